@@ -1,0 +1,54 @@
+// Package objective places the catalogue's terms in a problem: on which variables,
+// through which transform, and how a ring method steps on them.
+package objective
+
+import (
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// Use says how a ring method steps on a part.
+type Use int
+
+// The ways to step. UseDefault leaves the choice to the method.
+const (
+	UseDefault Use = iota
+	UseProx
+	UseGradient
+)
+
+// Values of Part.Batch other than a count of rows.
+const (
+	BatchDefault = 0
+	BatchAll     = -1
+)
+
+// Part is the function x ↦ Term(Transform(Scale ∘ x[Over])) of all of a problem's variables.
+// Like its term, it is not for concurrent use.
+type Part struct {
+	// Kind is the term's type as problem files spell it, and Origin is where it was written.
+	Kind   string
+	Origin fault.Position
+	// Term includes the weight and the envelope. In a constraint, a set is ½dist².
+	Term component.Term
+	// Over lists the variables that the term sees; nil means all, in order.
+	Over []int
+	// Scale, unless nil, has a positive factor for each variable that the term sees.
+	Scale []float64
+	// Transform is nil for the identity.
+	Transform trait.Linear
+	Use       Use
+	Batch     int
+}
+
+// Variables describes a problem's unknowns.
+type Variables struct {
+	Count int `json:"count"`
+	// Names is nil where they are x1, x2, ….
+	Names []string `json:"names,omitempty"`
+	// Shape is [h, w] or [h, w, 3] for an image, else nil.
+	Shape []int `json:"shape,omitempty"`
+	// Intercept reports that the last variable is the model's intercept.
+	Intercept bool `json:"intercept,omitempty"`
+}

@@ -1,0 +1,83 @@
+// Package result is the outcome of a job, and its file format.
+package result
+
+// Version is the format version of result files.
+const Version = 1
+
+// Status says how a run ended.
+type Status string
+
+// The statuses. Only the first three are successes.
+const (
+	Solved      Status = "solved"
+	Settled     Status = "settled"
+	Completed   Status = "completed"
+	Limit       Status = "limit"
+	Infeasible  Status = "infeasible"
+	Unbounded   Status = "unbounded"
+	Diverged    Status = "diverged"
+	Interrupted Status = "interrupted"
+	SiteLost    Status = "site_lost"
+)
+
+// Succeeded reports whether the run ended as it was asked to.
+func (s Status) Succeeded() bool { return s == Solved || s == Settled || s == Completed }
+
+// Result is the outcome of a job, in the data's units.
+type Result struct {
+	Version int    `json:"version"`
+	Name    string `json:"name"`
+	Method  string `json:"method"`
+	// MethodReason says why auto chose Method.
+	MethodReason       string   `json:"method_reason,omitempty"`
+	Status             Status   `json:"status"`
+	Message            string   `json:"message"`
+	Warnings           []string `json:"warnings,omitempty"`
+	Model              *Model   `json:"model,omitempty"`
+	Names              []string `json:"names"`
+	Shape              []int    `json:"shape,omitempty"`
+	X                  Vector   `json:"x"`
+	Average            Vector   `json:"average,omitempty"`
+	Objective          Number   `json:"objective"`
+	ConstraintValue    Number   `json:"constraint_value"`
+	Residual           Number   `json:"residual"`
+	ConstraintResidual Number   `json:"constraint_residual"`
+	StandardErrors     Vector   `json:"standard_errors,omitempty"`
+	Cycles             int      `json:"cycles"`
+	Rounds             int      `json:"rounds"`
+	Sites              []Site   `json:"sites"`
+	Bytes              int64    `json:"bytes"`
+	Seconds            float64  `json:"seconds"`
+}
+
+// Model is what a prediction needs besides the coefficients.
+type Model struct {
+	Loss  string  `json:"loss"`
+	Tau   float64 `json:"tau,omitempty"`
+	Delta float64 `json:"delta,omitempty"`
+	// Target is empty for LIBSVM files.
+	Target     string              `json:"target"`
+	Features   []string            `json:"features"`
+	Columns    []string            `json:"columns,omitempty"`
+	Categories map[string][]string `json:"categories,omitempty"`
+	Positive   []string            `json:"positive,omitempty"`
+	Intercept  bool                `json:"intercept"`
+	// Rows is the number of rows fitted, at all sites.
+	Rows int `json:"rows"`
+}
+
+// Site is a party that took part.
+type Site struct {
+	Name string `json:"name"`
+	// Rows were used for the model, and Dropped were left out for a missing cell.
+	Rows    int `json:"rows"`
+	Dropped int `json:"dropped"`
+	// Seconds is the time that the site spent computing.
+	Seconds float64 `json:"seconds"`
+}
+
+// Number is a float that JSON holds as null where it is not finite. Null reads as NaN.
+type Number float64
+
+// Vector is a list of floats that JSON holds like [Number]s.
+type Vector []float64
