@@ -37,10 +37,25 @@ type Iterate struct {
 	Residual, ConstraintResidual float64
 	// Violation is ‖∇g(X)‖/Lg where g has a gradient. No run settles while it is large.
 	Violation float64
+	// Unsettled reports that the method is about to change its own step, so no run may settle yet.
+	Unsettled bool
 	// Verdict, unless empty, ends the run: infeasible, unbounded, diverged, or limit for a
 	// method that can get no further. Message has the cause and what to try.
 	Verdict result.Status
 	Message string
+
+	// step is the distance from the point before, which the driver measures.
+	step float64
+}
+
+// copyFrom makes it a copy of other, in its own slices.
+func (it *Iterate) copyFrom(other Iterate) {
+	x, average := it.X, it.Average
+	*it = other
+	it.X = append(x[:0], other.X...)
+	if other.Average != nil {
+		it.Average = append(average[:0], other.Average...)
+	}
 }
 
 // NewIterate returns an iterate of which nothing is known yet.

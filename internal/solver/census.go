@@ -1,0 +1,54 @@
+package solver
+
+import (
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// Count returns the census of parts.
+func Count(parts []objective.Part) Census {
+	var c Census
+	for i := range parts {
+		c.add(&parts[i])
+	}
+	return c
+}
+
+func (c *Census) add(part *objective.Part) {
+	_, smooth := part.Term.(component.Smooth)
+	_, hasProx := part.Term.(component.Proximable)
+	_, curved := part.Term.(trait.Curved)
+	_, indicator := part.Term.(trait.Indicator)
+	_, operator := part.Term.(trait.Operator)
+	c.Terms++
+	countIf(&c.Rough, !smooth)
+	countIf(&c.Indicators, indicator)
+	countIf(&c.Operators, operator)
+	countIf(&c.NoProx, !hasProx)
+	countIf(&c.NoHessian, smooth && !curved && !operator)
+	countIf(&c.Transformed, part.Transform != nil)
+	countIf(&c.Coupled, part.Transform != nil && !part.Transform.Orthonormal())
+	if loss, ok := part.Term.(trait.Loss); ok {
+		rows := loss.Rows()
+		_, kinked := rows.Loss.(trait.Kinked)
+		countIf(&c.KinkedLosses, kinked)
+		c.Losses++
+		c.LossRows += len(rows.Target)
+		c.LossStored += rows.Matrix.Stored()
+	}
+}
+
+func countIf(count *int, condition bool) {
+	if condition {
+		*count++
+	}
+}
+
+// counters lists the fields in the order in which they travel.
+func (c *Census) counters() []*int {
+	return []*int{
+		&c.Terms, &c.Rough, &c.KinkedLosses, &c.Indicators, &c.Losses, &c.LossRows, &c.LossStored,
+		&c.Operators, &c.Transformed, &c.Coupled, &c.NoProx, &c.NoHessian,
+	}
+}
