@@ -16,3 +16,12 @@ func Axpy(dst []float64, scale float64, x []float64) {
 		dst[i] += scale * v
 	}
 }
+
+// AddMoments adds x − shift to sums and its squares to squares. The slices have equal lengths.
+func AddMoments(sums, squares, x, shift []float64) {
+	for i, v := range x {
+		d := v - shift[i]
+		sums[i] += d
+		squares[i] += d * d
+	}
+}

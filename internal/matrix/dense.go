@@ -32,6 +32,12 @@ func (a *Dense) RowDot(i int, x []float64) float64 { return kernel.Dot(a.Row(i),
 // AddRow implements [Matrix].
 func (a *Dense) AddRow(dst []float64, scale float64, i int) { kernel.Axpy(dst, scale, a.Row(i)) }
 
+// AddRowDotNext implements [Matrix].
+func (a *Dense) AddRowDotNext(x []float64, scale float64, i int) float64 {
+	a.AddRow(x, scale, i)
+	return a.RowDot(i+1, x)
+}
+
 // RowNormSquared implements [Matrix].
 func (a *Dense) RowNormSquared(i int) float64 { return kernel.Dot(a.Row(i), a.Row(i)) }
 

@@ -55,6 +55,12 @@ func (a *Sparse) AddRow(dst []float64, scale float64, i int) {
 	}
 }
 
+// AddRowDotNext implements [Matrix].
+func (a *Sparse) AddRowDotNext(x []float64, scale float64, i int) float64 {
+	a.AddRow(x, scale, i)
+	return a.RowDot(i+1, x)
+}
+
 // RowNormSquared implements [Matrix].
 func (a *Sparse) RowNormSquared(i int) float64 {
 	_, value := a.Row(i)
