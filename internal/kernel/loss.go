@@ -1,0 +1,46 @@
+package kernel
+
+import "math"
+
+// PoissonLimit is the margin past which [Poisson] follows its tangent, so that its results,
+// and sums of their squares, stay finite.
+const PoissonLimit = 300
+
+// Logistic returns Σ log(1 + eᶻ) − bz, and fills slope and curve, unless nil, with the derivatives.
+func Logistic(slope, curve, z, b []float64) float64 {
+	sum := 0.0
+	for i, v := range z {
+		// The loss is the same at (−z, 1 − b). On the side where z ≤ 0 nothing overflows or cancels.
+		target, sign := b[i], 1.0
+		if v > 0 {
+			v, target, sign = -v, 1-target, -1
+		}
+		e := math.Exp(v)
+		sum += math.Log1p(e) - target*v
+		p := e / (1 + e)
+		if slope != nil {
+			slope[i] = sign * (p - target)
+		}
+		if curve != nil {
+			curve[i] = p * (1 - p)
+		}
+	}
+	return sum
+}
+
+// Poisson returns Σ eᶻ − bz, and fills slope and curve, unless nil, with the derivatives.
+func Poisson(slope, curve, z, b []float64) float64 {
+	sum := 0.0
+	for i, v := range z {
+		capped := min(v, PoissonLimit)
+		e := math.Exp(capped)
+		sum += e*(1+(v-capped)) - b[i]*v
+		if slope != nil {
+			slope[i] = e - b[i]
+		}
+		if curve != nil {
+			curve[i] = e
+		}
+	}
+	return sum
+}

@@ -1,0 +1,118 @@
+package component
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/matrix"
+)
+
+// squaresTerm is a least-squares term. A tall one works from AᵀA in place of its rows. Its shape
+// alone decides that, never the calls so far, so that a restarted run repeats bit for bit.
+type squaresTerm struct {
+	smoothLossTerm
+	normal *normalEquations
+}
+
+// normalEquations hold ½‖Ax − b‖² expanded about an anchor near its minimum. About 0, the
+// expansion would cancel to nothing just where a constraint's value matters.
+type normalEquations struct {
+	gram        matrix.Dense
+	transTarget []float64 // Aᵀb
+
+	anchor, anchorGradient []float64
+	anchorValue            float64
+
+	offset, product []float64
+}
+
+// equations returns nil unless AᵀA is much smaller than A and cheap to form.
+func (t *squaresTerm) equations() *normalEquations {
+	const maxColumns = 1024
+	n := t.Size()
+	if t.normal != nil || n > maxColumns || t.a.Stored() < 2*n*n {
+		return t.normal
+	}
+	e := &normalEquations{
+		gram:        matrix.Dense{Rows: n, Cols: n, Data: matrix.Gram(t.a, nil, nil)},
+		transTarget: make([]float64, n), anchorGradient: make([]float64, n),
+		offset: make([]float64, n), product: make([]float64, n),
+	}
+	matrix.AddMulTrans(e.transTarget, t.a, t.target)
+	e.anchor = e.roughMinimiser()
+	e.anchorValue = t.pass.value(e.anchor)
+	t.pass.addGradient(e.anchorGradient, 1, e.anchor)
+	t.normal = e
+	return e
+}
+
+// roughMinimiser solves the equations with a small ridge, which keeps the answer bounded at any rank.
+func (e *normalEquations) roughMinimiser() []float64 {
+	const ridge = 1e-10
+	n := e.gram.Cols
+	factor := slices.Clone(e.gram.Data)
+	for j := range n {
+		factor[j*n+j] *= 1 + ridge
+		if factor[j*n+j] == 0 {
+			factor[j*n+j] = 1
+		}
+	}
+	kernel.Cholesky(factor, n)
+	x := slices.Clone(e.transTarget)
+	kernel.CholeskySolve(x, factor)
+	return x
+}
+
+// value reports false where cancellation has cost more than three digits.
+func (e *normalEquations) value(x []float64) (value float64, accurate bool) {
+	floats.SubTo(e.offset, x, e.anchor)
+	matrix.MulVec(e.product, &e.gram, e.offset)
+	value = e.anchorValue + kernel.Dot(e.anchorGradient, e.offset) + kernel.Dot(e.offset, e.product)/2
+	magnitude := 0.0
+	for j, d := range e.offset {
+		magnitude += e.gram.Data[j*len(x)+j] * d * d
+	}
+	return value, value > 1e-3*magnitude
+}
+
+func (t *squaresTerm) Value(x []float64) float64 {
+	if e := t.equations(); e != nil {
+		if value, accurate := e.value(x); accurate {
+			return t.weight * value
+		}
+	}
+	return t.lossTerm.Value(x)
+}
+
+func (t *squaresTerm) AddGradient(dst []float64, scale float64, x []float64) {
+	e := t.equations()
+	if e == nil {
+		t.smoothLossTerm.AddGradient(dst, scale, x)
+		return
+	}
+	matrix.MulVec(e.product, &e.gram, x)
+	floats.Sub(e.product, e.transTarget)
+	kernel.Axpy(dst, scale*t.weight, e.product)
+}
+
+func (t *squaresTerm) AddHessian(dst []float64, scale float64, x []float64) {
+	e := t.equations()
+	if e == nil {
+		t.smoothLossTerm.AddHessian(dst, scale, x)
+		return
+	}
+	n := len(x)
+	for j := range n {
+		kernel.Axpy(dst[j*n+j:(j+1)*n], scale*t.weight, e.gram.Row(j)[j:])
+	}
+}
+
+func (t *squaresTerm) Lipschitz() float64 {
+	if e := t.equations(); e != nil && !t.hasNorm {
+		t.norm, t.hasNorm = math.Sqrt(matrix.Norm(&e.gram)), true
+	}
+	return t.smoothLossTerm.Lipschitz()
+}
