@@ -75,9 +75,3 @@ type Site struct {
 	// Seconds is the time that the site spent computing.
 	Seconds float64 `json:"seconds"`
 }
-
-// Number is a float that JSON holds as null where it is not finite. Null reads as NaN.
-type Number float64
-
-// Vector is a list of floats that JSON holds like [Number]s.
-type Vector []float64
