@@ -35,6 +35,8 @@ type Selection struct {
 	DropMissing bool                `json:"drop_missing,omitempty"`
 	// Format overrides what would be detected. It is the site's own, and is never sent.
 	Format Format `json:"-"`
+	// MaxBytes limits the memory that the rows may take. It is never sent; 0 means the memory of the machine.
+	MaxBytes int64 `json:"-"`
 }
 
 // Format settles what a file leaves ambiguous. Empty fields are detected.
