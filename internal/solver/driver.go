@@ -102,6 +102,9 @@ func (d *Driver) Run(ctx context.Context, method Method) (Outcome, error) {
 	return d.exhausted(), nil
 }
 
+// Last returns the latest iterate. Its slices are valid until the next cycle.
+func (d *Driver) Last() Iterate { return d.last }
+
 // Abandon returns the best point so far, for a run that something outside has ended.
 func (d *Driver) Abandon(status result.Status, cause string) Outcome {
 	outcome := d.end(status, cause)

@@ -75,9 +75,12 @@ type Holdings struct {
 	Terms []objective.Part
 }
 
+// Auto is the name that leaves the choice of method to the solver.
+const Auto = "auto"
+
 // Settings is the method that the user asked for.
 type Settings struct {
-	// Name is "auto" unless given.
+	// Name is [Auto] unless given.
 	Name   string
 	Origin fault.Position
 	// The schedules.
