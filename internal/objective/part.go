@@ -25,7 +25,8 @@ const (
 )
 
 // Part is the function x ↦ Term(Transform(Scale ∘ x[Over])) of all of a problem's variables.
-// Like its term, it is not for concurrent use.
+// Like its term, it is not for concurrent use. Its fields must not change once a method has been
+// called; a copy may be changed, since it gets a workspace of its own.
 type Part struct {
 	// Kind is the term's type as problem files spell it, and Origin is where it was written.
 	Kind   string
@@ -40,15 +41,6 @@ type Part struct {
 	Transform trait.Linear
 	Use       Use
 	Batch     int
-}
 
-// Variables describes a problem's unknowns.
-type Variables struct {
-	Count int `json:"count"`
-	// Names is nil where they are x1, x2, ….
-	Names []string `json:"names,omitempty"`
-	// Shape is [h, w] or [h, w, 3] for an image, else nil.
-	Shape []int `json:"shape,omitempty"`
-	// Intercept reports that the last variable is the model's intercept.
-	Intercept bool `json:"intercept,omitempty"`
+	work *workspace
 }

@@ -30,14 +30,37 @@ type ProjectionDifferentiable interface {
 	ProjectionJacobian(x []float64) LowRank
 }
 
-// Coordinate is t ↦ Abs·|t − Kink| + ½Square·t² + Linear·t on [Lower, Upper], up to a constant.
-type Coordinate struct {
-	Abs, Kink, Square, Linear, Lower, Upper float64
+// Proximable is a term with a prox. It repeats component.Proximable, which this package cannot import.
+type Proximable interface {
+	Value(x []float64) float64
+	Prox(x []float64, step float64)
 }
 
-// Separable is a term that is a sum of one [Coordinate] for each entry.
-type Separable interface {
-	Coordinate(j int) Coordinate
+// MetricProximable is a term whose prox in a diagonal metric has a closed form.
+type MetricProximable interface {
+	// MetricProx replaces x by the y that minimises f(y) + Σ (yⱼ − xⱼ)²/(2·steps[j]).
+	MetricProx(x, steps []float64)
+}
+
+// MetricProjector is a set whose projection in a diagonal metric has a closed form.
+type MetricProjector interface {
+	// MetricProject replaces x by the y of the set that minimises Σ (yⱼ − xⱼ)²/steps[j].
+	MetricProject(x, steps []float64)
+}
+
+// Envelope is the Moreau envelope of f with parameter mu.
+type Envelope interface {
+	Enveloped() (f Proximable, mu float64)
+}
+
+// Quadratic is the term ½xᵀQx + cᵀx, weight included, with Q symmetric.
+type Quadratic interface {
+	Form() (q mat.Matrix, c []float64)
+}
+
+// Sized is a term or set that fixes the length of its argument. A size of 0 means any.
+type Sized interface {
+	Size() int
 }
 
 // Projector is a set. It repeats component.Set, which this package cannot import.
