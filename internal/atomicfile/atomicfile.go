@@ -8,14 +8,21 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/ringsolve/ringsolve/internal/fault"
 )
 
 // Write replaces path by what fill writes.
 func Write(path string, mode os.FileMode, fill func(io.Writer) error) error {
-	if err := replace(path, mode, fill); err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
+	draft, err := Create(path, mode)
+	if err != nil {
+		return err
 	}
-	return nil
+	if err := fill(draft); err != nil {
+		draft.Discard()
+		return cannotWrite(path, err)
+	}
+	return draft.Commit()
 }
 
 // WriteBytes replaces path by data.
@@ -26,44 +33,71 @@ func WriteBytes(path string, mode os.FileMode, data []byte) error {
 	})
 }
 
-func replace(path string, mode os.FileMode, fill func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return writeThrough(path, fill)
+// Draft is the next content of a file. It must end in Commit or Discard.
+type Draft struct {
+	*bufio.Writer
+	file *os.File
+	path string
+	// target is path with its links followed, or empty where file is the path itself.
+	target string
+}
+
+// Create starts a draft. A file that is replaced keeps any permissions narrower than mode.
+func Create(path string, mode os.FileMode) (*Draft, error) {
+	d := &Draft{path: path}
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		// A rename would destroy a device or a pipe.
+		d.file, err = os.OpenFile(path, os.O_WRONLY, 0)
+	} else {
+		if err == nil {
+			mode &= info.Mode().Perm()
+		}
+		if d.target, err = filepath.EvalSymlinks(path); err != nil {
+			d.target = path
+		}
+		if d.file, err = os.CreateTemp(filepath.Dir(d.target), "."+filepath.Base(d.target)+".*"); err == nil {
+			_ = d.file.Chmod(mode) // some mounts have no modes
+		}
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	draft, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
 	if err != nil {
-		return err
+		return nil, cannotWrite(path, err)
 	}
-	err = errors.Join(buffered(draft, fill), draft.Chmod(mode), draft.Sync(), draft.Close())
+	d.Writer = bufio.NewWriter(d.file)
+	return d, nil
+}
+
+// Commit puts the draft in the file's place.
+func (d *Draft) Commit() error {
+	if d.target == "" {
+		return cannotWrite(d.path, errors.Join(d.Flush(), d.file.Close()))
+	}
+	err := errors.Join(d.Flush(), d.file.Sync(), d.file.Close())
 	if err == nil {
-		err = os.Rename(draft.Name(), path)
+		err = os.Rename(d.file.Name(), d.target)
 	}
 	if err != nil {
-		return errors.Join(err, os.Remove(draft.Name()))
+		d.Discard()
+		return cannotWrite(d.path, err)
 	}
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+	if dir, err := os.Open(filepath.Dir(d.target)); err == nil {
 		_ = dir.Sync() // not every system can sync a folder
 		_ = dir.Close()
 	}
 	return nil
 }
 
-// writeThrough serves devices and pipes, which a rename would destroy.
-func writeThrough(path string, fill func(io.Writer) error) error {
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
+// Discard leaves the file as it was.
+func (d *Draft) Discard() {
+	_ = d.file.Close()
+	if d.target != "" {
+		_ = os.Remove(d.file.Name())
 	}
-	return errors.Join(buffered(file, fill), file.Close())
 }
 
-func buffered(file *os.File, fill func(io.Writer) error) error {
-	w := bufio.NewWriter(file)
-	if err := fill(w); err != nil {
-		return err
+func cannotWrite(path string, err error) error {
+	if err == nil {
+		return nil
 	}
-	return w.Flush()
+	return fmt.Errorf("cannot write %s: %w", path, fault.Reason(err))
 }

@@ -89,6 +89,11 @@ type Settings struct {
 	Metric []float64
 }
 
+// Schedules lists the schedules, given or not. Checkpoints depend on the order.
+func (s Settings) Schedules() []Expression {
+	return []Expression{s.Step, s.Penalty, s.Inertia, s.Relaxation, s.PrimalStep, s.DualStep}
+}
+
 // Expression is a schedule as it was written. Text is empty where none was given.
 type Expression struct {
 	Text   string
