@@ -11,14 +11,25 @@ import "math"
 func Cholesky(a []float64, n int) (condition float64) {
 	const epsilon = 0x1p-52
 	condition = 1
-	for i := range n {
-		row := a[i*n : (i+1)*n]
-		for j := range i {
-			row[j] = (a[j*n+i] - Dot(row[:j], a[j*n:j*n+j])) / a[j*n+j]
+	for first := 0; first < n; first += Group {
+		// A group of rows shares each read of the finished rows above it.
+		var buffer [Group]float64
+		products := buffer[:min(Group, n-first)]
+		for j := range first {
+			MulRows(products, a[first*n:], n, a[j*n:j*n+j])
+			for k, product := range products {
+				a[(first+k)*n+j] = (a[j*n+first+k] - product) / a[j*n+j]
+			}
 		}
-		pivot := max(row[i]-Dot(row[:i], row[:i]), float64(i+1)*epsilon*row[i])
-		condition = max(condition, row[i]/pivot)
-		row[i] = math.Sqrt(pivot)
+		for i := first; i < first+len(products); i++ {
+			row := a[i*n : (i+1)*n]
+			for j := first; j < i; j++ {
+				row[j] = (a[j*n+i] - Dot(row[:j], a[j*n:j*n+j])) / a[j*n+j]
+			}
+			pivot := max(row[i]-Dot(row[:i], row[:i]), float64(i+1)*epsilon*row[i])
+			condition = max(condition, row[i]/pivot)
+			row[i] = math.Sqrt(pivot)
+		}
 	}
 	return condition
 }

@@ -8,6 +8,10 @@ const PoissonLimit = 300
 
 // Logistic returns Σ log(1 + eᶻ) − bz, and fills slope and curve, unless nil, with the derivatives.
 func Logistic(slope, curve, z, b []float64) float64 {
+	return logistic(optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
+}
+
+func logisticGo(slope, curve, z, b []float64) float64 {
 	sum := 0.0
 	for i, v := range z {
 		// The loss is the same at (−z, 1 − b). On the side where z ≤ 0 nothing overflows or cancels.
@@ -30,6 +34,10 @@ func Logistic(slope, curve, z, b []float64) float64 {
 
 // Poisson returns Σ eᶻ − bz, and fills slope and curve, unless nil, with the derivatives.
 func Poisson(slope, curve, z, b []float64) float64 {
+	return poisson(optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
+}
+
+func poissonGo(slope, curve, z, b []float64) float64 {
 	sum := 0.0
 	for i, v := range z {
 		capped := min(v, PoissonLimit)
@@ -43,4 +51,12 @@ func Poisson(slope, curve, z, b []float64) float64 {
 		}
 	}
 	return sum
+}
+
+// optional cuts a slice that may be nil to its length, since assembly checks no bounds.
+func optional(x []float64, n int) []float64 {
+	if x == nil {
+		return nil
+	}
+	return x[:n]
 }

@@ -66,9 +66,7 @@ func AddColumnSquares(dst []float64, a Matrix, weights []float64) {
 	switch a := a.(type) {
 	case *Dense:
 		for i, weight := range weights {
-			for j, v := range a.Row(i) {
-				dst[j] += weight * v * v
-			}
+			kernel.AddSquares(dst, weight, a.Row(i))
 		}
 	case *Sparse:
 		for i, weight := range weights {

@@ -32,47 +32,24 @@ func (a *Dense) RowDot(i int, x []float64) float64 { return kernel.Dot(a.Row(i),
 // AddRow implements [Matrix].
 func (a *Dense) AddRow(dst []float64, scale float64, i int) { kernel.Axpy(dst, scale, a.Row(i)) }
 
-// AddRowDotNext implements [Matrix].
-func (a *Dense) AddRowDotNext(x []float64, scale float64, i int) float64 {
-	a.AddRow(x, scale, i)
-	return a.RowDot(i+1, x)
-}
-
 // RowNormSquared implements [Matrix].
 func (a *Dense) RowNormSquared(i int) float64 { return kernel.Dot(a.Row(i), a.Row(i)) }
 
 // MulRows implements [Matrix].
 func (a *Dense) MulRows(dst []float64, from int, x []float64) {
-	for k := range dst {
-		dst[k] = a.RowDot(from+k, x)
-	}
+	kernel.MulRows(dst, a.Data[from*a.Cols:], a.Cols, x[:a.Cols])
 }
 
 // AddRows implements [Matrix].
 func (a *Dense) AddRows(dst []float64, from int, y []float64) {
-	for k, scale := range y {
-		a.AddRow(dst, scale, from+k)
-	}
+	kernel.AddRows(dst[:a.Cols], a.Data[from*a.Cols:], a.Cols, y)
 }
 
 // AddGram implements [Matrix].
 func (a *Dense) AddGram(dst []float64, from int, weights, centre []float64) {
-	addGramByRows(a, dst, from, weights, centre)
-}
-
-func addGramByRows(a Matrix, dst []float64, from int, weights, centre []float64) {
-	_, n := a.Dims()
-	row := make([]float64, n)
+	gram := kernel.StartGram(dst, a.Cols, centre)
 	for k, weight := range weights {
-		clear(row)
-		a.AddRow(row, 1, from+k)
-		if centre != nil {
-			kernel.Axpy(row, -1, centre)
-		}
-		for i, v := range row {
-			if v != 0 {
-				kernel.Axpy(dst[i*n+i:(i+1)*n], weight*v, row[i:])
-			}
-		}
+		gram.Add(weight, a.Row(from+k))
 	}
+	gram.Finish()
 }

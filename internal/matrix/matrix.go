@@ -15,8 +15,6 @@ type Matrix interface {
 	RowDot(i int, x []float64) float64
 	// AddRow adds scale·aᵢ to dst.
 	AddRow(dst []float64, scale float64, i int)
-	// AddRowDotNext adds scale·aᵢ to x and returns the product of row i+1 with the new x.
-	AddRowDotNext(x []float64, scale float64, i int) float64
 	// RowNormSquared returns ‖aᵢ‖².
 	RowNormSquared(i int) float64
 	// MulRows sets dst[k] to the product of row from+k with x.

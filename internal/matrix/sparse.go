@@ -40,25 +40,13 @@ func (a *Sparse) Slice(from, to int) Matrix {
 // RowDot implements [Matrix].
 func (a *Sparse) RowDot(i int, x []float64) float64 {
 	index, value := a.Row(i)
-	sum := 0.0
-	for k, j := range index {
-		sum += value[k] * x[j]
-	}
-	return sum
+	return kernel.SparseDot(index, value, x)
 }
 
 // AddRow implements [Matrix].
 func (a *Sparse) AddRow(dst []float64, scale float64, i int) {
 	index, value := a.Row(i)
-	for k, j := range index {
-		dst[j] += scale * value[k]
-	}
-}
-
-// AddRowDotNext implements [Matrix].
-func (a *Sparse) AddRowDotNext(x []float64, scale float64, i int) float64 {
-	a.AddRow(x, scale, i)
-	return a.RowDot(i+1, x)
+	kernel.SparseAxpy(dst, scale, index, value)
 }
 
 // RowNormSquared implements [Matrix].
@@ -77,11 +65,8 @@ func (a *Sparse) MulRows(dst []float64, from int, x []float64) {
 // AddRows implements [Matrix].
 func (a *Sparse) AddRows(dst []float64, from int, y []float64) {
 	for k, scale := range y {
-		a.AddRow(dst, scale, from+k)
+		if scale != 0 {
+			a.AddRow(dst, scale, from+k)
+		}
 	}
-}
-
-// AddGram implements [Matrix].
-func (a *Sparse) AddGram(dst []float64, from int, weights, centre []float64) {
-	addGramByRows(a, dst, from, weights, centre)
 }

@@ -94,10 +94,10 @@ type lossTerm struct {
 	a      matrix.Matrix
 	target []float64
 
-	pass         lossPass
-	whole        *lossprox.Solver
-	normsSquared []float64
-	batches      lossBatches
+	pass    lossPass
+	whole   *lossprox.Solver
+	sweeper matrix.Sweeper
+	batches lossBatches
 }
 
 func (t *lossTerm) Rows() trait.Rows {

@@ -39,7 +39,7 @@ func (t *lossTerm) SweepProx(x []float64, step float64, batch int) {
 func (t *lossTerm) SweepGradient(x []float64, step float64, batch int) {
 	step *= t.weight
 	if batch = t.batchRows(batch); batch == 1 {
-		t.sweepRows(x, func(i int, z float64) float64 { return -step * t.loss.slope(z, t.target[i]) })
+		t.sweeper.Sweep(x, t.a, func(i int, z, _ float64) float64 { return -step * t.loss.slope(z, t.target[i]) })
 		return
 	}
 	if len(t.batches.slopes) < batch {
@@ -57,30 +57,12 @@ func (t *lossTerm) SweepGradient(x []float64, step float64, batch int) {
 
 // sweepRowsProx uses that the prox of one row moves x along that row, to the scalar prox of its margin.
 func (t *lossTerm) sweepRowsProx(x []float64, step float64) {
-	if t.normsSquared == nil {
-		t.normsSquared = make([]float64, len(t.target))
-		for i := range t.normsSquared {
-			t.normsSquared[i] = t.a.RowNormSquared(i)
-		}
-	}
-	t.sweepRows(x, func(i int, z float64) float64 {
-		squared := t.normsSquared[i]
+	t.sweeper.Sweep(x, t.a, func(i int, z, squared float64) float64 {
 		if step*squared == 0 {
 			return 0
 		}
 		return (t.loss.Prox(z, t.target[i], step*squared) - z) / squared
 	})
-}
-
-// sweepRows adds move(i, aᵢᵀx)·aᵢ to x for each row in turn. Adding one row and finding the margin
-// of the next share a loop.
-func (t *lossTerm) sweepRows(x []float64, move func(i int, margin float64) float64) {
-	last := len(t.target) - 1
-	margin := t.a.RowDot(0, x)
-	for i := range last {
-		margin = t.a.AddRowDotNext(x, move(i, margin), i)
-	}
-	t.a.AddRow(x, move(last, margin), last)
 }
 
 func (t *lossTerm) blocks(size int) []trait.Rows {
