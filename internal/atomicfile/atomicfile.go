@@ -80,11 +80,16 @@ func (d *Draft) Commit() error {
 		d.Discard()
 		return cannotWrite(d.path, err)
 	}
-	if dir, err := os.Open(filepath.Dir(d.target)); err == nil {
-		_ = dir.Sync() // not every system can sync a folder
+	SyncFolder(filepath.Dir(d.target))
+	return nil
+}
+
+// SyncFolder makes a change to a folder's entries durable, where the system can.
+func SyncFolder(path string) {
+	if dir, err := os.Open(path); err == nil {
+		_ = dir.Sync()
 		_ = dir.Close()
 	}
-	return nil
 }
 
 // Discard leaves the file as it was.

@@ -112,6 +112,9 @@ const (
 	RuleStep      Rule = "step"
 )
 
+// Rules lists the stop rules.
+var Rules = []Rule{RuleResidual, RuleChange, RuleRelative, RuleObjective, RuleStep}
+
 // Stop says when a run ends. A zero field was not given.
 type Stop struct {
 	// Cycles, if positive, is the exact number to run, with no rule.
