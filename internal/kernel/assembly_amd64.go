@@ -15,12 +15,6 @@ func axpyAVX2(dst []float64, scale float64, x []float64)
 func axpyAVX512(dst []float64, scale float64, x []float64)
 
 //go:noescape
-func addThenMulAVX2(x, a []float64, y *[Group]float64)
-
-//go:noescape
-func addThenMulAVX512(x, a []float64, y *[Group]float64)
-
-//go:noescape
 func addSquaresAVX2(dst []float64, scale float64, x []float64)
 
 //go:noescape

@@ -7,7 +7,6 @@
 
 #define DOT ·dotAVX2
 #define AXPY ·axpyAVX2
-#define ADD_THEN_MUL ·addThenMulAVX2
 #define ADD_SQUARES ·addSquaresAVX2
 #define ADD_MOMENTS ·addMomentsAVX2
 #define MUL_GROUPS ·mulGroupsAVX2

@@ -7,7 +7,6 @@
 
 #define DOT ·dotAVX512
 #define AXPY ·axpyAVX512
-#define ADD_THEN_MUL ·addThenMulAVX512
 #define ADD_SQUARES ·addSquaresAVX512
 #define ADD_MOMENTS ·addMomentsAVX512
 #define MUL_GROUPS ·mulGroupsAVX512

@@ -37,17 +37,6 @@ func axpy(dst []float64, scale float64, x []float64) {
 	}
 }
 
-func addThenMul(x, a []float64, y *[Group]float64) {
-	switch level {
-	case avx512:
-		addThenMulAVX512(x, a, y)
-	case avx2:
-		addThenMulAVX2(x, a, y)
-	default:
-		addThenMulGo(x, a, y)
-	}
-}
-
 func addSquares(dst []float64, scale float64, x []float64) {
 	switch level {
 	case avx512:

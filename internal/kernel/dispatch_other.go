@@ -8,10 +8,6 @@ func dot(x, y []float64) float64 { return dotGo(x, y) }
 
 func axpy(dst []float64, scale float64, x []float64) { axpyGo(dst, scale, x) }
 
-func addThenMul(x, a []float64, y *[Group]float64) {
-	addThenMulGo(x, a, y)
-}
-
 func addSquares(dst []float64, scale float64, x []float64) { addSquaresGo(dst, scale, x) }
 
 func addMoments(sums, squares, x, shift []float64) { addMomentsGo(sums, squares, x, shift) }

@@ -23,6 +23,8 @@ const (
 // so that a tile of the result stays in registers while the panels stream past.
 type Gram struct {
 	dst, centre []float64
+	dstStride   int
+	sign        float64
 	lanes       int // a panel's columns
 	stride      int // from one panel to the next
 	depth       int // rows packed so far
@@ -37,12 +39,17 @@ var grams = sync.Pool{New: func() any { return new(Gram) }}
 // StartGram begins a sum into the n × n row-major dst, about a centre that may be nil.
 // The sum is whole only after [Gram.Finish].
 func StartGram(dst []float64, n int, centre []float64) *Gram {
+	return startGram(dst, n, n, 1, centre)
+}
+
+// startGram adds or subtracts, by its sign, in a square that may lie inside a larger one.
+func startGram(dst []float64, n, stride int, sign float64, centre []float64) *Gram {
 	g := grams.Get().(*Gram)
 	if centre == nil {
 		g.zeros = slices.Grow(g.zeros[:0], n)
 		centre = g.zeros
 	}
-	g.dst, g.centre, g.lanes = dst[:n*n], centre[:n], 4
+	g.dst, g.dstStride, g.sign, g.centre, g.lanes = dst, stride, sign, centre[:n], 4
 	if level == avx512 {
 		g.lanes = maxLanes
 	}
@@ -109,7 +116,7 @@ func (g *Gram) addStrip(left, first, end int) {
 	for lane := range min(g.lanes, n-left*g.lanes) {
 		i := left*g.lanes + lane
 		from := max(i, offset)
-		axpy(g.dst[i*n+from:i*n+to], 1, g.strip[lane*gramStrip:][from-offset:to-offset])
+		axpy(g.dst[i*g.dstStride:][from:to], g.sign, g.strip[lane*gramStrip:][from-offset:to-offset])
 	}
 }
 

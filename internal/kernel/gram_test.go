@@ -48,8 +48,9 @@ func positiveDefinite(s source, n int) []float64 {
 func TestCholeskySolves(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {
 		s := newSource(t)
-		for _, n := range []int{1, 2, 3, 4, 5, 8, 11, 37, 130} {
+		for _, n := range []int{1, 2, 3, 4, 5, 8, 11, 37, choleskyBlock, choleskyBlock + 1, 350} {
 			a, want := positiveDefinite(s, n), s.vector(n)
+			original := slices.Clone(a)
 			var b mat.VecDense
 			b.MulVec(mat.NewSymDense(n, a), mat.NewVecDense(n, want))
 			if condition := Cholesky(a, n); condition < 1 || condition > 100 {
@@ -57,6 +58,9 @@ func TestCholeskySolves(t *testing.T) {
 			}
 			CholeskySolve(b.RawVector().Data, a)
 			requireNear(t, "solution", b.RawVector().Data, want, 1e-11)
+			for i := range n {
+				requireNear(t, "upper triangle", a[i*n+i+1:(i+1)*n], original[i*n+i+1:(i+1)*n], 0)
+			}
 		}
 	})
 }

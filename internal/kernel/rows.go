@@ -56,15 +56,6 @@ func addGroupsGo(dst, a []float64, stride int, y []float64) {
 	}
 }
 
-// AddThenMul is [AddRows] of y and a's first [Group] rows to x, and then [MulRows] of its next
-// Group rows and x into y, in one pass and to the same bits. The rows are adjacent.
-func AddThenMul(x, a []float64, y *[Group]float64) { addThenMul(x, a[:2*Group*len(x)], y) }
-
-func addThenMulGo(x, a []float64, y *[Group]float64) {
-	addGroupsGo(x, a, len(x), y[:])
-	mulGroupsGo(y[:], a[Group*len(x):], len(x), x)
-}
-
 func rowGroup(a []float64, stride, n int) (r0, r1, r2, r3 []float64) {
 	return a[:n], a[stride:][:n], a[2*stride:][:n], a[3*stride:][:n]
 }

@@ -39,21 +39,6 @@ func TestUpdatesMatchTheirTwins(t *testing.T) {
 	})
 }
 
-func TestAddThenMulIsAddRowsThenMulRows(t *testing.T) {
-	atEachLevel(t, func(t *testing.T) {
-		s := newSource(t)
-		for _, n := range lengths() {
-			a, x, y := s.vector(2*Group*n), s.vector(n), s.vector(Group)
-			wantX, wantY := s.clone(x), s.clone(y)
-			AddThenMul(x, a, (*[Group]float64)(y))
-			AddRows(wantX, a, n, wantY)
-			MulRows(wantY, a[Group*n:], n, wantX)
-			requireNear(t, "x", x, wantX, 0)
-			requireNear(t, "products", y, wantY, 0)
-		}
-	})
-}
-
 func TestRowKernelsMatchOneRowAtATime(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {
 		s := newSource(t)
@@ -97,7 +82,6 @@ func TestShortArgumentsPanicBeforeAssemblyRuns(t *testing.T) {
 	for name, call := range map[string]func(){
 		"Dot":        func() { Dot(long, short) },
 		"Axpy":       func() { Axpy(short, 1, long) },
-		"AddThenMul": func() { AddThenMul(long[:2], short, new([Group]float64)) },
 		"AddSquares": func() { AddSquares(short, 1, long) },
 		"AddMoments": func() { AddMoments(long, short, long, long) },
 		"MulRows":    func() { MulRows(long[:4], short, 2, long[:3]) },

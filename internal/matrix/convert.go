@@ -23,7 +23,7 @@ func From(m mat.Matrix) Matrix {
 		}
 	}
 	rows, cols := m.Dims()
-	a := &Dense{Rows: rows, Cols: cols, Data: make([]float64, rows*cols)}
+	a := &Dense{Rows: rows, Cols: cols, Data: Allocate[float64](rows * cols)}
 	for i := range rows {
 		mat.Row(a.Row(i), i, m)
 	}
@@ -59,10 +59,11 @@ func Rescaled(a Matrix, shift, factors []float64) Matrix {
 		return sparse.rescaled(factors)
 	}
 	dense := a.(*Dense)
-	out := &Dense{Rows: dense.Rows, Cols: dense.Cols, Data: slices.Clone(dense.Data)}
+	out := &Dense{Rows: dense.Rows, Cols: dense.Cols, Data: Allocate[float64](len(dense.Data))}
 	parallel.For(out.Rows, out.Stored(), func(from, to int) {
 		for i := from; i < to; i++ {
 			row := out.Row(i)
+			copy(row, dense.Row(i))
 			if shift != nil {
 				kernel.Axpy(row, -1, shift)
 			}

@@ -1,6 +1,9 @@
 package matrix
 
-import "github.com/ringsolve/ringsolve/internal/parallel"
+import (
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/parallel"
+)
 
 // gramWork estimates the work of AᵀA for package parallel, in the multiply-adds of a plain pass.
 func gramWork(a Matrix) int { return a.Stored() * (1 + entriesPerRow(a)/16) }
@@ -19,11 +22,7 @@ func Gram(a Matrix, weights, centre []float64) []float64 {
 	parallel.Sum(gram, rows, gramWork(a), func(partial []float64, from, to int) {
 		a.AddGram(partial, from, weights[from:to], centre)
 	})
-	for i := range n {
-		for j := range i {
-			gram[i*n+j] = gram[j*n+i]
-		}
-	}
+	kernel.Symmetrise(gram, n)
 	return gram
 }
 

@@ -55,18 +55,13 @@ func (s *Sweeper) prepare(a Matrix) {
 
 func (s *Sweeper) sweepGroups(x []float64, a *Dense, move Move) {
 	var y [kernel.Group]float64 // margins, then moves
-	x = x[:a.Cols]
-	a.MulRows(y[:], 0, x)
 	for g := range s.groups {
 		i, p := g*kernel.Group, &s.groups[g]
+		a.MulRows(y[:], i, x)
 		y[0] = move(i, y[0], p[0])
 		y[1] = move(i+1, y[1]+y[0]*p[1], p[2])
 		y[2] = move(i+2, y[2]+y[0]*p[3]+y[1]*p[4], p[5])
 		y[3] = move(i+3, y[3]+y[0]*p[6]+y[1]*p[7]+y[2]*p[8], p[9])
-		if g+1 < len(s.groups) {
-			kernel.AddThenMul(x, a.Data[i*a.Cols:], &y)
-		} else {
-			a.AddRows(x, i, y[:])
-		}
+		a.AddRows(x, i, y[:])
 	}
 }

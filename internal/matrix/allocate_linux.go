@@ -1,0 +1,6 @@
+package matrix
+
+import "golang.org/x/sys/unix"
+
+// adviseHugePages ignores a refusal, which costs only speed.
+func adviseHugePages(memory []byte) { _ = unix.Madvise(memory, unix.MADV_HUGEPAGE) }
