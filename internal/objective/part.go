@@ -31,6 +31,8 @@ type Part struct {
 	// Kind is the term's type as problem files spell it, and Origin is where it was written.
 	Kind   string
 	Origin fault.Position
+	// Label is a short phrase for summaries, such as "l1, weight 0.01". Private terms may have none.
+	Label string
 	// Term includes the weight and the envelope. In a constraint, a set is ½dist².
 	Term component.Term
 	// Over lists the variables that the term sees; nil means all, in order.
@@ -42,5 +44,6 @@ type Part struct {
 	Use       Use
 	Batch     int
 
-	work *workspace
+	work       *workspace
+	absorption *absorption
 }

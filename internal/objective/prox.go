@@ -3,9 +3,7 @@ package objective
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
 	"github.com/ringsolve/ringsolve/internal/trait"
-	"github.com/ringsolve/ringsolve/internal/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -23,8 +21,8 @@ const (
 	byCoordinates
 	// byMetric: under a scale, the term's own prox in a diagonal metric.
 	byMetric
-	// byRows: a loss whose rows have taken the map in.
-	byRows
+	// byAbsorbing: a term with a matrix, which has taken the map in.
+	byAbsorbing
 )
 
 func (p *Part) route() proxRoute {
@@ -34,28 +32,14 @@ func (p *Part) route() proxRoute {
 		return byTerm
 	case uniform && (p.Transform == nil || p.Transform.Orthonormal()):
 		return byIsometry
-	case p.IsBatched():
-		return byRows
-	case p.Transform != nil:
-		return byInnerSolve
-	case is[trait.Separable](p.Term):
+	case p.Transform == nil && is[trait.Separable](p.Term):
 		return byCoordinates
-	case metricProx(p.Term) != nil:
+	case p.Transform == nil && trait.InMetric(p.Term.(component.Proximable)) != nil:
 		return byMetric
+	case p.absorbed() != nil:
+		return byAbsorbing
 	}
 	return byInnerSolve
-}
-
-func metricProx(term component.Term) func(x, steps []float64) {
-	switch term := term.(type) {
-	case trait.MetricProximable:
-		return term.MetricProx
-	case trait.Indicator:
-		if set, ok := term.Domain().(trait.MetricProjector); ok {
-			return set.MetricProject
-		}
-	}
-	return nil
 }
 
 // HasProx reports whether [Part.Prox] may be called.
@@ -82,18 +66,18 @@ func (p *Part) newProx(w *workspace) func(seen []float64, step float64) {
 	case byTerm:
 		return term.Prox
 	case byIsometry:
-		return isometricProx(term, p.local().placement(len(w.seen)), w.argument)
+		return isometricProx(term, p.mapping(), w.argument)
 	case byCoordinates:
 		coordinates := FreeCoordinates(len(w.seen))
 		p.local().Fuse(coordinates)
 		return coordinateProx(coordinates)
 	case byMetric:
-		return scaledProx(metricProx(term), p.Scale, w.argument)
-	case byRows:
-		return p.mappedLoss(w).(component.Proximable).Prox
+		return scaledProx(trait.InMetric(term), p.Scale, w.argument)
+	case byAbsorbing:
+		return p.absorbed().(component.Proximable).Prox
 	default:
 		inner := newDualSolver(len(w.seen), nil)
-		inner.add(term, p.local().placement(len(w.seen)), p.IsOperator())
+		inner.add(term, p.mapping(), p.IsOperator())
 		return inner.prox
 	}
 }
@@ -110,7 +94,7 @@ func isometricProx(term component.Proximable, l *placement, argument []float64) 
 }
 
 // scaledProx uses that a scale on the variables is a diagonal metric on the term's argument.
-func scaledProx(prox func(x, steps []float64), scale, steps []float64) func([]float64, float64) {
+func scaledProx(prox trait.MetricProx, scale, steps []float64) func([]float64, float64) {
 	return func(x []float64, step float64) {
 		for k, s := range scale {
 			x[k] *= s
@@ -127,40 +111,13 @@ func (p *Part) IsBatched() bool { return is[trait.Batched](p.Term) && is[trait.L
 // SweepProx passes x through the prox of each batch of a batched part's rows. A batch below 1 is all rows.
 func (p *Part) SweepProx(x []float64, step float64, batch int) {
 	w := p.workspace(len(x))
-	p.mappedLoss(w).(trait.Batched).SweepProx(w.borrow(x), step, batch)
+	p.absorbed().(trait.Batched).SweepProx(w.borrow(x), step, batch)
 	w.giveBack(x)
 }
 
 // SweepGradient takes a gradient step on each batch of a batched part's rows in turn.
 func (p *Part) SweepGradient(x []float64, step float64, batch int) {
 	w := p.workspace(len(x))
-	p.mappedLoss(w).(trait.Batched).SweepGradient(w.borrow(x), step, batch)
+	p.absorbed().(trait.Batched).SweepGradient(w.borrow(x), step, batch)
 	w.giveBack(x)
-}
-
-// mappedLoss returns the loss on a copy of its rows that has taken in the scale and the transform.
-func (p *Part) mappedLoss(w *workspace) component.Term {
-	if p.Scale == nil && p.Transform == nil {
-		return p.Term
-	}
-	if w.loss == nil {
-		rows := p.Term.(trait.Loss).Rows()
-		loss, err := component.Loss(rows.Weight, rows.Loss.(component.RowLoss), p.mappedRows(rows.Matrix), rows.Target)
-		if err != nil {
-			panic(err) // the weight, the loss and the target passed the same checks before
-		}
-		w.loss = loss
-	}
-	return w.loss
-}
-
-// mappedRows returns a·Transform·diag(Scale).
-func (p *Part) mappedRows(a matrix.Matrix) matrix.Matrix {
-	if p.Transform != nil {
-		a = formed(compose(transform.Matrix(a), p.Transform))
-	}
-	if p.Scale != nil {
-		a = matrix.Rescaled(a, nil, p.Scale)
-	}
-	return a
 }

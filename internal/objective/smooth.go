@@ -35,11 +35,7 @@ func (p *Part) Lipschitz() float64 {
 	if p.Scale == nil && p.Transform == nil {
 		return term.Lipschitz()
 	}
-	width := len(p.Scale)
-	if p.Transform != nil {
-		_, width = p.Transform.Dims()
-	}
-	place := p.local().placement(width)
+	place := p.mapping()
 	switch term := term.(type) {
 	case trait.Loss:
 		return lossLipschitz(term.Rows(), place)

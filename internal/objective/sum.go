@@ -74,7 +74,7 @@ func (s *Sum) fuse(part *Part, taken []bool) bool {
 	for k := range place.width() {
 		j := place.variable(k)
 		c := s.coordinates[j]
-		if taken[j] || c.Abs != 0 || c.Square != square || !math.IsInf(c.Lower, -1) || !math.IsInf(c.Upper, 1) {
+		if taken[j] || !c.IsQuadratic() || c.Square != square {
 			return false
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 // workspace is what a part derives from its fields, on first use.
@@ -17,7 +16,6 @@ type workspace struct {
 	argument, image, seen []float64
 
 	prox     func(x []float64, step float64)
-	loss     component.Term
 	hessian  []float64
 	formed   *matrix.Dense
 	combined []float64
@@ -73,7 +71,7 @@ func (w *workspace) giveBack(x []float64) {
 // The factors are positive, one for each of the problem's variables; nil means ones.
 func (p *Part) Rescaled(factors []float64) Part {
 	rescaled := *p
-	rescaled.work = nil
+	rescaled.work, rescaled.absorption = nil, nil
 	if factors == nil {
 		return rescaled
 	}
@@ -85,6 +83,15 @@ func (p *Part) Rescaled(factors []float64) Part {
 		rescaled.Scale = nil
 	}
 	return rescaled
+}
+
+// mapping returns the scale and the transform, on the variables that the term sees. One must be set.
+func (p *Part) mapping() *placement {
+	width := len(p.Scale)
+	if p.Transform != nil {
+		_, width = p.Transform.Dims()
+	}
+	return p.local().placement(width)
 }
 
 // local returns the part as a function of just the variables that it sees.

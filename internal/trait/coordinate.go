@@ -55,3 +55,8 @@ func (c Coordinate) Scaled(s float64) Coordinate {
 		Lower: c.Lower / s, Upper: c.Upper / s,
 	}
 }
+
+// IsQuadratic reports whether c has neither a kink nor a bound.
+func (c Coordinate) IsQuadratic() bool {
+	return c.Abs == 0 && math.IsInf(c.Lower, -1) && math.IsInf(c.Upper, 1)
+}

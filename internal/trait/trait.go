@@ -6,13 +6,6 @@ package trait
 
 import "gonum.org/v1/gonum/mat"
 
-// LowRank is the symmetric matrix diag(Diagonal) + Σₖ Weights[k]·Vectors[k]Vectors[k]ᵀ.
-type LowRank struct {
-	Diagonal []float64
-	Weights  []float64
-	Vectors  [][]float64
-}
-
 // Curved is a smooth term with a Hessian, generalised where the gradient has kinks.
 type Curved interface {
 	// AddHessian adds scale·∇²f(x) to the upper triangle of the row-major square dst.
@@ -34,18 +27,6 @@ type ProjectionDifferentiable interface {
 type Proximable interface {
 	Value(x []float64) float64
 	Prox(x []float64, step float64)
-}
-
-// MetricProximable is a term whose prox in a diagonal metric has a closed form.
-type MetricProximable interface {
-	// MetricProx replaces x by the y that minimises f(y) + Σ (yⱼ − xⱼ)²/(2·steps[j]).
-	MetricProx(x, steps []float64)
-}
-
-// MetricProjector is a set whose projection in a diagonal metric has a closed form.
-type MetricProjector interface {
-	// MetricProject replaces x by the y of the set that minimises Σ (yⱼ − xⱼ)²/steps[j].
-	MetricProject(x, steps []float64)
 }
 
 // Envelope is the Moreau envelope of f with parameter mu.
@@ -101,4 +82,9 @@ type Linear interface {
 	Norm() float64
 	// Orthonormal reports whether L is square with LᵀL = I.
 	Orthonormal() bool
+}
+
+// Grouped is the term weight·Σ ‖x[group]‖₂ over disjoint groups.
+type Grouped interface {
+	Groups() (weight float64, groups [][]int)
 }

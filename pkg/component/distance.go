@@ -1,0 +1,82 @@
+package component
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// Distance returns weight·dist(x, set), which is [Proximable].
+func Distance(weight float64, set Set) (Term, error) {
+	if err := checkSet(weight, set); err != nil {
+		return nil, err
+	}
+	f := &distance{nearSet: nearSet{weight: weight, set: set}}
+	if curved, ok := set.(trait.ProjectionDifferentiable); ok {
+		return &curvedDistance{f, curved}, nil
+	}
+	return f, nil
+}
+
+type distance struct {
+	nearSet
+	gap, steps scratch
+}
+
+func (f *distance) Value(x []float64) float64 { return f.weight * norm(f.excess(x)) }
+
+func (f *distance) Prox(x []float64, step float64) {
+	point := f.nearest(x)
+	gap := floats.SubTo(f.gap.take(len(x)), point, x)
+	if length, reach := norm(gap), step*f.weight; length > reach {
+		kernel.Axpy(x, reach/length, gap)
+	} else {
+		copy(x, point)
+	}
+}
+
+// InMetric uses that the prox is that of dist²/(2λ), for the λ at which that has a gradient of norm weight.
+func (f *distance) InMetric() trait.MetricProx {
+	set, ok := f.set.(trait.MetricProjector)
+	if !ok {
+		return nil
+	}
+	return func(x, steps []float64) {
+		if f.weight == 0 {
+			return
+		}
+		longer, gradient := f.steps.take(len(x)), f.gap.take(len(x))
+		gentle := func(lambda float64) bool {
+			for j, step := range steps {
+				longer[j] = step + lambda
+			}
+			set.MetricProject(f.work.copyOf(x), longer)
+			floats.Div(floats.SubTo(gradient, x, f.work[:len(x)]), longer)
+			return norm(gradient) <= f.weight
+		}
+		lambda := bisect(norm(f.excess(x))/f.weight, gentle)
+		gentle(lambda)
+		for j, step := range steps {
+			x[j] = pull(x[j], f.work[j], step/lambda)
+		}
+	}
+}
+
+type curvedDistance struct {
+	*distance
+	curved trait.ProjectionDifferentiable
+}
+
+func (f *curvedDistance) ProxJacobian(x []float64, step float64) trait.LowRank {
+	excess := f.excess(x)
+	length, reach := norm(excess), step*f.weight
+	switch {
+	case reach == 0:
+		return multiple(1, len(x))
+	case length <= reach:
+		return f.curved.ProjectionJacobian(x)
+	}
+	share := reach / length
+	return f.curved.ProjectionJacobian(x).Blend(1-share, share).Plus(share, direction(excess, length))
+}

@@ -1,0 +1,76 @@
+package component
+
+import (
+	"math"
+
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// L1 returns weight·‖x − center‖₁, which is [Proximable]. A nil center is 0.
+func L1(weight float64, center []float64) (Term, error) {
+	if err := checkCentred(weight, center); err != nil {
+		return nil, err
+	}
+	return &l1{weighted{vector{fill: weight}, vectorOf(center)}}, nil
+}
+
+// WeightedL1 returns Σ weights[j]·|xⱼ − center[j]|, which is [Proximable]. A nil center is 0.
+func WeightedL1(weights, center []float64) (Term, error) {
+	if err := checkWeighted(weights, center); err != nil {
+		return nil, err
+	}
+	return &l1{weighted{vectorOf(weights), vectorOf(center)}}, nil
+}
+
+type l1 struct{ weighted }
+
+func (f *l1) Value(x []float64) float64 {
+	sum := 0.0
+	for j, v := range x {
+		sum += f.weights.at(j) * math.Abs(v-f.center.at(j))
+	}
+	return sum
+}
+
+func (f *l1) Prox(x []float64, step float64) {
+	for j, v := range x {
+		c, reach := f.center.at(j), step*f.weights.at(j)
+		x[j] = min(max(c, v-reach), v+reach)
+	}
+}
+
+func (f *l1) ProxJacobian(x []float64, step float64) trait.LowRank {
+	jacobian := multiple(1, len(x))
+	for j, v := range x {
+		if math.Abs(v-f.center.at(j)) < step*f.weights.at(j) {
+			jacobian.Diagonal[j] = 0
+		}
+	}
+	return jacobian
+}
+
+func (f *l1) Coordinate(j int) trait.Coordinate {
+	c := trait.Free()
+	c.Abs, c.Kink = f.weights.at(j), f.center.at(j)
+	return c
+}
+
+// weighted is what the terms that draw each entry towards a center have in common.
+type weighted struct{ weights, center vector }
+
+func (f *weighted) Size() int { return max(len(f.weights.values), len(f.center.values)) }
+
+// Minimisers pins each entry that has a weight.
+func (f *weighted) Minimisers() (trait.Projector, bool) {
+	if f.weights.values == nil {
+		return unlessWeightless(f.weights.fill, &box{f.center, f.center}), true
+	}
+	lower, upper := make([]float64, f.Size()), make([]float64, f.Size())
+	for j, weight := range f.weights.values {
+		lower[j], upper[j] = math.Inf(-1), math.Inf(1)
+		if weight > 0 {
+			lower[j], upper[j] = f.center.at(j), f.center.at(j)
+		}
+	}
+	return &box{vector{values: lower}, vector{values: upper}}, true
+}

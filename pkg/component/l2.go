@@ -1,0 +1,68 @@
+package component
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// L2 returns weight·‖x − center‖₂, which is [Proximable]. A nil center is 0.
+func L2(weight float64, center []float64) (Term, error) {
+	if err := checkCentred(weight, center); err != nil {
+		return nil, err
+	}
+	return &l2{centredNorm: centredNorm{weight, vectorOf(center)}}, nil
+}
+
+// centredNorm is what the norms that do not separate have in common.
+type centredNorm struct {
+	weight float64
+	center vector
+}
+
+func (f *centredNorm) Size() int { return len(f.center.values) }
+
+func (f *centredNorm) Minimisers() (trait.Projector, bool) {
+	return unlessWeightless(f.weight, &box{f.center, f.center}), true
+}
+
+type l2 struct {
+	centredNorm
+	work scratch
+}
+
+func (f *l2) Value(x []float64) float64 { return f.weight * norm(f.work.offset(x, f.center)) }
+
+func (f *l2) Prox(x []float64, step float64) {
+	reach := step * f.weight
+	if reach == 0 {
+		return
+	}
+	f.center.addTo(x, -1)
+	if length := norm(x); length <= reach {
+		clear(x)
+	} else {
+		floats.Scale(1-reach/length, x)
+	}
+	f.center.addTo(x, 1)
+}
+
+func (f *l2) InMetric() trait.MetricProx { return f.metricProx }
+
+func (f *l2) metricProx(x, steps []float64) {
+	if f.weight == 0 {
+		return
+	}
+	f.center.addTo(x, -1)
+	lambda := secular(x, steps, f.weight, f.work.take(len(x)))
+	for j, step := range steps {
+		x[j] *= lambda / (step + lambda)
+	}
+	f.center.addTo(x, 1)
+}
+
+func (f *l2) ProxJacobian(x []float64, step float64) trait.LowRank {
+	// The prox is what the projection on the dual ball leaves over.
+	dual := ball{center: f.center, radius: step * f.weight}
+	return dual.ProjectionJacobian(x).Blend(1, -1)
+}

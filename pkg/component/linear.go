@@ -1,0 +1,47 @@
+package component
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// Linear returns weight·cᵀx, which is [Smooth] and [Proximable].
+func Linear(weight float64, c []float64) (Term, error) {
+	if err := errors.Join(checkNonNegative("weight", weight), checkFinite("vector", c)); err != nil {
+		return nil, err
+	}
+	slope := vectorOf(c)
+	floats.Scale(weight, slope.values)
+	return &linear{slope}, nil
+}
+
+type linear struct{ slope vector }
+
+func (f *linear) Size() int { return len(f.slope.values) }
+
+func (f *linear) Value(x []float64) float64 { return kernel.Dot(f.slope.values, x[:f.Size()]) }
+
+func (f *linear) AddGradient(dst []float64, scale float64, _ []float64) { f.slope.addTo(dst, scale) }
+
+func (*linear) Lipschitz() float64 { return 0 }
+
+func (*linear) AddHessian([]float64, float64, []float64) {}
+
+func (f *linear) Prox(x []float64, step float64) { f.slope.addTo(x, -step) }
+
+func (*linear) ProxJacobian(x []float64, _ float64) trait.LowRank { return multiple(1, len(x)) }
+
+func (f *linear) Coordinate(j int) trait.Coordinate {
+	c := trait.Free()
+	c.Linear = f.slope.at(j)
+	return c
+}
+
+func (f *linear) Minimisers() (trait.Projector, bool) {
+	return everything(), !slices.ContainsFunc(f.slope.values, func(v float64) bool { return v != 0 })
+}

@@ -1,0 +1,65 @@
+package component
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ringsolve/ringsolve/internal/affine"
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/monotone"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// Quadratic returns weight·(½xᵀQx + cᵀx), which is [Smooth] and [Proximable]. Only Q's symmetric part
+// counts, and that must be positive semidefinite. A nil c is 0.
+func Quadratic(weight float64, q mat.Matrix, c []float64) (Term, error) {
+	square, err := checkAffineMap(weight, q, c)
+	if err != nil {
+		return nil, err
+	}
+	if !monotone.Is(square) {
+		return nil, errors.New("the matrix is not positive semidefinite, so the term is not convex")
+	}
+	return &quadratic{affineMap: newAffineMap(weight, monotone.SymmetricPart(square), c)}, nil
+}
+
+type quadratic struct{ affineMap }
+
+func (f *quadratic) Form() (q mat.Matrix, c []float64) { return f.m, f.q }
+
+func (f *quadratic) Value(x []float64) float64 {
+	return (kernel.Dot(x, f.at(x)) + kernel.Dot(x, f.q)) / 2
+}
+
+func (f *quadratic) AddHessian(dst []float64, scale float64, x []float64) {
+	n := len(x)
+	row := f.image
+	for i := range n {
+		clear(row)
+		f.m.AddRow(row, 1, i)
+		kernel.Axpy(dst[i*n+i:(i+1)*n], scale, row[i:])
+	}
+}
+
+func (f *quadratic) hessian() []float64 {
+	h := make([]float64, len(f.q)*len(f.q))
+	f.AddHessian(h, 1, f.q)
+	return h
+}
+
+func (f *quadratic) ProxJacobian(x []float64, step float64) trait.LowRank {
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	jacobian := multiple(1, len(x))
+	if !eigen.Factorize(mat.NewSymDense(len(x), f.hessian()), true) {
+		return jacobian
+	}
+	eigen.VectorsTo(&vectors)
+	for k, value := range eigen.Values(nil) {
+		jacobian = jacobian.Plus(1/(1+step*max(value, 0))-1, mat.Col(nil, k, &vectors))
+	}
+	return jacobian
+}
+
+func (f *quadratic) Minimisers() (trait.Projector, bool) { return affine.Stationary(f.hessian(), f.q) }
