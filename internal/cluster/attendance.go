@@ -79,11 +79,11 @@ func (a *attendance) epochNumber() uint32 {
 }
 
 // pinged returns the Pong for a Ping that is not stale.
-func (a *attendance) pinged(ping protocol.Frame) (protocol.Frame, bool) {
+func (a *attendance) pinged(ping protocol.Frame, coordinator secure.PublicKey) (protocol.Frame, bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if a.epoch == nil || ping.Epoch > a.epoch.number {
-		a.beginEpoch(ping)
+		a.beginEpoch(ping, coordinator)
 	}
 	e := a.epoch
 	if e == nil || ping.Epoch != e.number {
@@ -104,10 +104,10 @@ func (a *attendance) pinged(ping protocol.Frame) (protocol.Frame, bool) {
 	return pong, true
 }
 
-func (a *attendance) beginEpoch(ping protocol.Frame) {
+func (a *attendance) beginEpoch(ping protocol.Frame, coordinator secure.PublicKey) {
 	e := &epoch{number: ping.Epoch, key: secure.NewKey(), masked: ping.Flags&protocol.Secure != 0, links: map[string]*link{}}
 	var err error
-	if e.coordinator, err = a.connect(e, protocol.Coordinator, secure.PublicKey(ping.Body)); err != nil {
+	if e.coordinator, err = a.connect(e, protocol.Coordinator, coordinator); err != nil {
 		return
 	}
 	e.ctx, e.cancel = context.WithCancel(context.Background())

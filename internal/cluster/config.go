@@ -7,6 +7,7 @@ package cluster
 
 import (
 	"cmp"
+	"crypto/rand"
 	"time"
 
 	"go.uber.org/zap"
@@ -23,8 +24,13 @@ const (
 
 // JobConfig says who takes part in a job.
 type JobConfig struct {
+	// ID is from [NewJobID]. One is made if it is empty.
+	ID string
 	// Sites is the ring, in order. Sites that are not listed follow them, ordered by name.
 	Sites []string
+	// Local names the sites that only a worker bound to this job may serve. A standing worker
+	// under such a name holds other data, and stays out.
+	Local []string
 	// MinSites is the fewest sites that the job runs with. With no Sites, it starts with that many.
 	MinSites int
 	// LateJoin takes in any worker that appears.
@@ -39,10 +45,18 @@ type JobConfig struct {
 	Timing Timing
 }
 
+// NewJobID returns an ID that no other job has.
+func NewJobID() string {
+	const length = 12
+	return rand.Text()[:length]
+}
+
 // WorkerConfig describes a worker.
 type WorkerConfig struct {
 	Name string
 	Site ring.Site
+	// OnlyJob, if set, binds the worker to the job of that ID. It then lays no claim to its name.
+	OnlyJob string
 	// Secure refuses jobs that are not sealed and masked.
 	Secure bool
 	Log    *zap.Logger

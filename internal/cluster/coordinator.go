@@ -2,7 +2,6 @@ package cluster
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"slices"
 	"sync"
@@ -18,7 +17,6 @@ import (
 )
 
 const (
-	jobIDLength = 12
 	// farewellTime is how long Close waits for the End to reach the broker.
 	farewellTime = time.Second
 	// maxRefusal bounds the text of a Refuse, in characters.
@@ -30,7 +28,7 @@ var errClosed = errors.New("the job has been closed")
 // coordinator is the [ring.Network] of one job.
 type coordinator struct {
 	JobConfig
-	id           string
+	local        []protocol.Party
 	port         *port
 	subscription *nats.Subscription
 	// changed wakes the caller that waits in a round.
@@ -64,22 +62,26 @@ func coordinate(conn connection, config JobConfig) (ring.Network, error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
+	config.ID = cmp.Or(config.ID, NewJobID())
 	config.MinSites = max(config.MinSites, 1)
 	config.Wait = cmp.Or(config.Wait, DefaultWait)
 	config.Log = cmp.Or(config.Log, zap.NewNop())
 	config.Timing = config.Timing.withDefaults()
 	c := &coordinator{
-		JobConfig: config, id: rand.Text()[:jobIDLength], port: newPort(conn, protocol.Coordinator), roster: newRoster(config),
+		JobConfig: config, port: newPort(conn, protocol.Coordinator), roster: newRoster(config),
 		changed: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}
+	for _, name := range config.Local {
+		c.local = append(c.local, protocol.Site(name))
+	}
 	err := c.port.listen(
-		c.port.from(protocol.AnyParty, protocol.ControlLane, c.id),
+		c.port.from(protocol.AnyParty, protocol.ControlLane, c.ID),
 		c.port.from(protocol.AnyParty, protocol.ControlLane, protocol.NoJob),
 	)
 	if err != nil {
 		return nil, err
 	}
-	if c.subscription, err = c.port.receiveData(c.id, c.receiveData); err != nil {
+	if c.subscription, err = c.port.receiveData(c.ID, c.receiveData); err != nil {
 		c.port.stopListening()
 		return nil, err
 	}
@@ -166,14 +168,20 @@ func (c *coordinator) pingAll() {
 }
 
 func (c *coordinator) ping(party protocol.Party) {
-	ping := protocol.Frame{Kind: protocol.Ping, Epoch: c.epoch, Round: c.round.number, Body: c.key.Public[:]}
+	body := summons{key: c.key.Public}
+	if party == protocol.AllSites {
+		body.local = c.local
+	} else if slices.Contains(c.local, party) {
+		body.local = []protocol.Party{party}
+	}
+	ping := protocol.Frame{Kind: protocol.Ping, Epoch: c.epoch, Round: c.round.number, Body: body.encode()}
 	if c.round.active {
 		ping.Round--
 	}
 	if c.Secure {
 		ping.Flags = protocol.Secure
 	}
-	c.port.tell(party, protocol.ControlLane, c.id, ping)
+	c.port.tell(party, protocol.ControlLane, c.ID, ping)
 }
 
 func (c *coordinator) receiveControl(msg *nats.Msg) {
@@ -186,8 +194,10 @@ func (c *coordinator) receiveControl(msg *nats.Msg) {
 	var other *protocol.VersionError
 	switch {
 	case p == nil:
-	case subject.Job == protocol.NoJob:
+	case subject.Job == protocol.NoJob || frame.Kind == protocol.Arrive:
 		c.ping(p.party)
+	case errors.As(err, &other) && slices.Contains(c.local, p.party):
+		// A bound worker is of our own version. This is a namesake that could not read the Ping.
 	case errors.As(err, &other):
 		c.roster.refuse(p, fault.New("its worker speaks protocol version %d and this coordinator version %d", other.Version, protocol.Version).
 			WithFix("run the same release of ringsolve at both"))
@@ -229,7 +239,7 @@ func (c *coordinator) Close() {
 		<-c.stopped
 		c.update(func() {
 			c.failure = errClosed
-			c.port.tell(protocol.AllSites, protocol.ControlLane, c.id, protocol.Frame{Kind: protocol.End, Epoch: c.epoch})
+			c.port.tell(protocol.AllSites, protocol.ControlLane, c.ID, protocol.Frame{Kind: protocol.End, Epoch: c.epoch})
 		})
 		unsubscribe(c.subscription)
 		c.port.stopListening()

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -145,7 +146,7 @@ func (r *rig) connect(party string) connection {
 
 // serve starts a worker, and returns the function that stops it.
 func (r *rig) serve(config WorkerConfig) func() {
-	config.Log, config.Timing, config.Secure = r.log, r.timing, r.secure
+	config.Log, config.Timing, config.Secure = r.log, cmp.Or(config.Timing, r.timing), config.Secure || r.secure
 	conn := r.connect(config.Name)
 	ctx, cancel := context.WithCancel(r.ctx)
 	done := make(chan error, 1)
@@ -207,6 +208,13 @@ func (r *rig) eventually(what string, holds func() bool) {
 func (r *rig) awaitLog(text string) {
 	r.Helper()
 	r.eventually(text, func() bool { return r.logs.FilterMessageSnippet(text).Len() > 0 })
+}
+
+func (r *rig) wantReset(err error) {
+	r.Helper()
+	if !errors.Is(err, ring.ErrReset) {
+		r.Fatalf("got %v, want a reset", err)
+	}
 }
 
 // wantError checks that err has a cause of type E, and all the words.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/ring"
@@ -13,6 +14,28 @@ import (
 )
 
 var errMalformed = errors.New("a message of the round is malformed")
+
+// summons is the body of a Ping.
+type summons struct {
+	key secure.PublicKey
+	// local has the receivers that only a bound worker may answer for.
+	local []protocol.Party
+}
+
+func (s summons) encode() []byte {
+	body := s.key[:]
+	for _, party := range s.local {
+		body = append(append(body, ' '), party...)
+	}
+	return body
+}
+
+func decodeSummons(body []byte) (s summons, ok bool) {
+	for _, party := range strings.Fields(string(body[copy(s.key[:], body):])) {
+		s.local = append(s.local, protocol.Party(party))
+	}
+	return s, len(body) >= len(s.key)
+}
 
 // greeting is the body of a Pong.
 type greeting struct {

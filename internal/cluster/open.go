@@ -62,7 +62,7 @@ func (c *coordinator) openEpoch(ctx context.Context, brief []byte) ([]ring.Membe
 		}
 		if c.roster.optional(p) {
 			c.roster.reject(p, p.failure)
-			c.port.tell(p.party, protocol.ControlLane, c.id, protocol.Frame{Kind: protocol.End, Epoch: c.epoch})
+			c.port.tell(p.party, protocol.ControlLane, c.ID, protocol.Frame{Kind: protocol.End, Epoch: c.epoch})
 		}
 	}
 	if err := c.siteErrors(); err != nil {
@@ -101,7 +101,7 @@ func (c *coordinator) connectRing() (opening, error) {
 	senders := map[string]*peer{}
 	for _, p := range c.roster.ring {
 		p.link = &link{
-			out: c.port, subject: c.port.to(p.party, protocol.DataLane, c.id).String(), epoch: c.epoch,
+			out: c.port, subject: c.port.to(p.party, protocol.DataLane, c.ID).String(), epoch: c.epoch,
 			sentBytes: func(n int) { c.bytes += int64(n) },
 		}
 		if c.Secure {
@@ -111,7 +111,7 @@ func (c *coordinator) connectRing() (opening, error) {
 			}
 		}
 		p.answered, p.reached = 0, 0
-		senders[c.port.from(p.party, protocol.DataLane, c.id).String()] = p
+		senders[c.port.from(p.party, protocol.DataLane, c.ID).String()] = p
 		o.keys = append(o.keys, p.key)
 	}
 	c.senders = senders

@@ -39,7 +39,9 @@ func StartPrivate() (*Private, error) {
 
 // Connect returns a new connection to the server.
 func (p *Private) Connect() (*nats.Conn, error) {
-	conn, err := nats.Connect("", nats.InProcessServer(p.server), nats.Timeout(patience), nats.MaxReconnects(-1))
+	conn, err := nats.Connect("", nats.InProcessServer(p.server), nats.Timeout(patience), nats.MaxReconnects(-1),
+		// The default prints to standard error, of losses that the protocol repairs.
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
 	if err != nil {
 		return nil, fmt.Errorf("connecting to the embedded NATS server: %w", err)
 	}

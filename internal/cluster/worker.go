@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -12,7 +13,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
-	"github.com/ringsolve/ringsolve/internal/secure"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
@@ -62,23 +62,28 @@ func serve(ctx context.Context, conn connection, config WorkerConfig) error {
 		jobs:         map[string]*attendance{},
 		refused:      map[string]bool{},
 	}
-	err := w.port.listen(
-		w.port.from(protocol.Coordinator, protocol.ControlLane, protocol.AnyJob),
-		protocol.Subject{From: protocol.Coordinator, To: protocol.AllSites, Lane: protocol.ControlLane, Job: protocol.AnyJob},
-		w.port.from(w.port.self, protocol.ClaimLane, protocol.NoJob),
-	)
-	if err != nil {
+	jobs := cmp.Or(config.OnlyJob, protocol.AnyJob)
+	subjects := []protocol.Subject{
+		w.port.from(protocol.Coordinator, protocol.ControlLane, jobs),
+		{From: protocol.Coordinator, To: protocol.AllSites, Lane: protocol.ControlLane, Job: jobs},
+	}
+	if !w.bound() {
+		subjects = append(subjects, w.port.from(w.port.self, protocol.ClaimLane, protocol.NoJob))
+	}
+	if err := w.port.listen(subjects...); err != nil {
 		return err
 	}
 	defer w.stop()
 	return w.run(ctx)
 }
 
+func (w *worker) bound() bool { return w.OnlyJob != "" }
+
 func (w *worker) run(ctx context.Context) error {
 	ticker := time.NewTicker(w.Timing.Heartbeat)
 	defer ticker.Stop()
 	objections := w.Timing.grace()
-	if w.port.inProcess() {
+	if w.bound() || w.port.inProcess() {
 		objections = 0
 	}
 	unopposed := time.After(objections)
@@ -118,11 +123,13 @@ func (w *worker) update(change func()) {
 	}
 	w.Log.Info("ready for jobs", zap.String("site", w.Name))
 	w.tellNamesakes(protocol.Taken)
-	w.port.tell(protocol.Coordinator, protocol.ControlLane, protocol.NoJob, protocol.Frame{Kind: protocol.Arrive})
+	w.port.tell(protocol.Coordinator, protocol.ControlLane, cmp.Or(w.OnlyJob, protocol.NoJob), protocol.Frame{Kind: protocol.Arrive})
 }
 
 func (w *worker) tellNamesakes(kind protocol.Kind) {
-	w.port.tell(w.port.self, protocol.ClaimLane, protocol.NoJob, protocol.Frame{Kind: kind, Body: w.claim.id[:]})
+	if !w.bound() {
+		w.port.tell(w.port.self, protocol.ClaimLane, protocol.NoJob, protocol.Frame{Kind: kind, Body: w.claim.id[:]})
+	}
 }
 
 func (w *worker) tick() {
@@ -153,7 +160,7 @@ func (w *worker) receive(msg *nats.Msg) {
 	case errors.As(err, &other):
 		w.refuse(subject.Job, fmt.Sprintf("the coordinator speaks protocol version %d and this worker version %d",
 			other.Version, protocol.Version))
-	case frame.Kind == protocol.Ping && len(frame.Body) == len(secure.PublicKey{}):
+	case frame.Kind == protocol.Ping:
 		w.answerPing(subject.Job, frame)
 	case frame.Kind == protocol.End:
 		if job := w.jobs[subject.Job]; job != nil && frame.Epoch >= job.epochNumber() {
@@ -173,6 +180,10 @@ func (w *worker) receiveClaim(frame protocol.Frame) {
 }
 
 func (w *worker) answerPing(id string, ping protocol.Frame) {
+	called, ok := decodeSummons(ping.Body)
+	if !ok || !w.bound() && slices.Contains(called.local, w.port.self) {
+		return
+	}
 	if w.Secure && ping.Flags&protocol.Secure == 0 {
 		w.refuse(id, "this worker serves only jobs that are sealed and masked")
 		return
@@ -189,7 +200,7 @@ func (w *worker) answerPing(id string, ping protocol.Frame) {
 		}
 		w.jobs[id] = job
 	}
-	if pong, ok := job.pinged(ping); ok {
+	if pong, ok := job.pinged(ping, called.key); ok {
 		job.quiet = 0
 		w.port.tell(protocol.Coordinator, protocol.ControlLane, id, pong)
 	}

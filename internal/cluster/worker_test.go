@@ -1,0 +1,227 @@
+package cluster
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"runtime"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/pkg/protocol"
+)
+
+func TestErrorsCrossWithoutTheirPrivateDetail(t *testing.T) {
+	bothWays(t, tickless, func(r *rig) {
+		bad := fault.At(fault.Position{File: "b.csv", Line: 7}, "age is not a number").WithFix("mend it").WithPrivate("Ada")
+		r.start(&mixer{name: "b", onOpen: func(ring.Job) error { return errors.Join(bad, fault.New("second")) }})
+		r.start(&mixer{name: "c", onOpen: func(ring.Job) error { return errors.New("disk on fire") }})
+		r.startAll("a")
+		network := r.job(JobConfig{Sites: []string{"a", "b", "c"}})
+		members, err := network.Open(r.ctx, nil)
+		wantError[*ring.SiteError](r, err, "site b: b.csv:7: age", "site c: disk on fire")
+		if len(members) != 1 || members[0].Name != "a" {
+			r.Errorf("the members are %v", members)
+		}
+		want := *bad
+		want.Private = ""
+		if faults := fault.All(err); len(faults) != 2 || *faults[0] != want {
+			r.Errorf("the faults are %+v", faults)
+		}
+		if r.logs.FilterField(zap.String("detail", "Ada")).Len() != 1 {
+			r.Error("the owner's log lacks the detail")
+		}
+		r.wantReset(r.sum(network))
+	})
+}
+
+func TestAWorkerSurvivesAPanic(t *testing.T) {
+	bothWays(t, tickless, func(r *rig) {
+		r.start(&mixer{name: "b", onServe: func(_ context.Context, call ring.Call, _ []float64) error {
+			if call.Op == "test.panic" {
+				panic("Ada")
+			}
+			return nil
+		}})
+		r.startAll("a", "c")
+		network := r.job(JobConfig{Sites: []string{"a", "b", "c"}})
+		r.open(network, "a", "b", "c")
+		call := ring.Call{Op: "test.panic"}
+		for _, err := range []error{network.Sum(r.ctx, call, make([]float64, 1)), network.Lap(r.ctx, call, []float64{1}, nil)} {
+			if wantError[*ring.SiteError](r, err, "site b"); strings.Contains(err.Error(), "Ada") || fault.Is(err) {
+				r.Errorf("got %v", err)
+			}
+		}
+		r.must(short.check(r.ctx, network, "a", "b", "c"))
+	})
+}
+
+func TestASecureWorkerRefusesAnOpenJob(t *testing.T) {
+	r := newRig(t, tickless, false)
+	r.serve(WorkerConfig{Name: "a", Site: counter{}, Secure: true})
+	_, err := r.job(JobConfig{Sites: []string{"a"}}).Open(r.ctx, nil)
+	wantError[*ring.SiteError](r, err, "site a", "sealed and masked")
+}
+
+func TestAnotherProtocolVersionIsNamed(t *testing.T) {
+	for _, newer := range []string{"a", "coordinator"} {
+		r := newRig(t, brisk, false)
+		r.wrap = func(party string, conn connection) connection {
+			return filtered{conn, func(subject string, data []byte) error {
+				if party == newer {
+					data = []byte{'R', 'S', protocol.Version + 1}
+					data = binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+				}
+				return conn.Publish(subject, data)
+			}}
+		}
+		r.startAll("a")
+		_, err := r.job(JobConfig{Sites: []string{"a"}}).Open(r.ctx, nil)
+		wantError[*ring.SiteError](r, err, "site a", "protocol version 2", "version 1")
+	}
+}
+
+func TestLimitsAreRefusedAtOnce(t *testing.T) {
+	bothWays(t, tickless, func(r *rig) {
+		r.serve(WorkerConfig{Name: "a", Site: &mixer{name: "a"}, MaxJobs: 1, MaxRoundBytes: 1 << 20})
+		first, second := r.job(JobConfig{Sites: []string{"a"}}), r.job(JobConfig{Sites: []string{"a"}})
+		r.open(first, "a")
+		large := make([]float64, 1<<18)
+		wantError[*fault.Error](r, first.Sum(r.ctx, ring.Call{}, large), "site a", "limit is 1 MiB")
+		wantError[*fault.Error](r, first.Lap(r.ctx, ring.Call{}, large, nil), "site a", "needs 2 MiB")
+		r.must(r.sum(first))
+
+		_, err := second.Open(r.ctx, nil)
+		wantError[*ring.SiteError](r, err, "limit of 1 open jobs")
+		first.Close()
+		r.must(short.check(r.ctx, second, "a"))
+	})
+}
+
+type testMeter struct {
+	serving                      atomic.Bool
+	jobs, rounds, received, sent atomic.Int64
+}
+
+func (m *testMeter) Serving(serving bool)      { m.serving.Store(serving) }
+func (m *testMeter) Jobs(open int)             { m.jobs.Store(int64(open)) }
+func (m *testMeter) Round(time.Duration, bool) { m.rounds.Add(1) }
+
+func (m *testMeter) Traffic(received, sent int) {
+	m.received.Add(int64(received))
+	m.sent.Add(int64(sent))
+}
+
+func TestTheMeterAgreesWithTheCoordinator(t *testing.T) {
+	r := newRig(t, tickless, true)
+	var meter testMeter
+	stop := r.serve(WorkerConfig{Name: "a", Site: &mixer{name: "a"}, Meter: &meter})
+	network := r.job(JobConfig{Sites: []string{"a"}})
+	r.must(short.check(r.ctx, network, "a"))
+	if !meter.serving.Load() || meter.jobs.Load() != 1 {
+		t.Error("the meter shows no job")
+	}
+	stop()
+	stats := network.Stats()
+	if meter.rounds.Load() != int64(stats.Rounds) || meter.received.Load()+meter.sent.Load() != stats.Bytes ||
+		meter.serving.Load() || meter.jobs.Load() != 0 {
+		t.Errorf("the meter has %+v, and the coordinator %+v", &meter, stats)
+	}
+}
+
+func TestASecondWorkerUnderOneNameStandsBy(t *testing.T) {
+	r := newRig(t, wary, true)
+	stop := r.start(&mixer{name: "a"})
+	network := r.job(JobConfig{Sites: []string{"a"}})
+	r.open(network, "a")
+	twin := &mixer{name: "a"}
+	r.start(twin)
+	r.awaitLog(`another worker is already serving under the name "a"`)
+	r.must(short.check(r.ctx, network, "a"))
+	if twin.sessions.Load() != 0 {
+		t.Error("the second worker took the job")
+	}
+	stop()
+	r.wantReset(r.sum(network))
+	r.must(short.check(r.ctx, network, "a"))
+}
+
+func TestOfTwoWorkersThatBothServeTheLaterYields(t *testing.T) {
+	earlier := claim{id: newWorkerID(time.Unix(1, 0)), standing: serving}
+	later := claim{id: newWorkerID(time.Unix(2, 0)), standing: serving}
+	earlier.heard(later.id)
+	later.heard(earlier.id)
+	// A newcomer yields even if its clock is behind.
+	newcomer := claim{id: newWorkerID(time.Unix(0, 0))}
+	newcomer.heard(earlier.id)
+	newcomer.unopposed()
+	got := []standing{earlier.standing, later.standing, newcomer.standing}
+	if !slices.Equal(got, []standing{serving, standingBy, standingBy}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestAKilledCoordinatorsJobIsFreed(t *testing.T) {
+	for _, lease := range []time.Duration{wary.Silence, time.Hour} {
+		r := newRig(t, Timing{Heartbeat: wary.Heartbeat, Silence: wary.Silence, Lease: lease}, false)
+		gag := r.gag()
+		site := &mixer{name: "a"}
+		r.serve(WorkerConfig{Name: "a", Site: site, MaxJobs: 1})
+		r.open(r.job(JobConfig{Sites: []string{"a"}}), "a")
+		gag("coordinator", true)
+		if lease == wary.Silence {
+			r.eventually("the session closed", func() bool { return site.sessions.Load() == 0 })
+			continue
+		}
+		// Long before the lease ends, a job that needs its place gets it.
+		r.wrap = nil
+		next := r.job(JobConfig{Sites: []string{"a"}})
+		r.eventually("room for the next job", func() bool { return short.check(r.ctx, next, "a") == nil })
+		r.eventually("one session", func() bool { return site.sessions.Load() == 1 })
+	}
+}
+
+func TestTwoHundredJobsLeaveAWorkerFlat(t *testing.T) {
+	r := newRig(t, tickless, true)
+	r.log = zap.NewNop()
+	sites := []*mixer{{name: "a"}, {name: "b"}}
+	for _, site := range sites {
+		r.start(site)
+	}
+	conn := r.conn()
+	run := func(jobs int) {
+		for i := range jobs {
+			network, err := Coordinate(conn, JobConfig{Sites: []string{"a", "b"}, Secure: true, Timing: tickless})
+			r.must(err)
+			r.must(script{brief: fmt.Sprint(i), rounds: 2, points: 4000, entries: 1000}.check(r.ctx, network, "a", "b"))
+			network.Close()
+		}
+		r.eventually("no sessions", func() bool { return sites[0].sessions.Load()+sites[1].sessions.Load() == 0 })
+	}
+	heap := func() int64 {
+		// Pools empty at the second collection.
+		runtime.GC()
+		runtime.GC()
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	run(10)
+	goroutines, before := runtime.NumGoroutine(), heap()
+	run(200)
+	r.eventually("the goroutines end", func() bool { return runtime.NumGoroutine() <= goroutines })
+	// One job's buffers are over 100 kB at each worker.
+	grown := heap() - before
+	if t.Logf("the heap grew by %d bytes", grown); grown > 1<<20 {
+		t.Fail()
+	}
+}
