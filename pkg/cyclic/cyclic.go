@@ -42,13 +42,6 @@ func NewState(start []float64) *State {
 	return &State{X: slices.Clone(start)}
 }
 
-// Set makes s a copy of from, reusing s's storage.
-func (s *State) Set(from *State) {
-	x, sum, previous := s.X, s.Sum, s.Previous
-	*s = *from
-	s.X, s.Sum, s.Previous = assign(x, from.X), assign(sum, from.Sum), assign(previous, from.Previous)
-}
-
 // Average writes Σ αₖxₖ / Σ αₖ over dst, which it grows if need be, and returns it.
 // It returns nil unless a penalty method has made a cycle.
 func (s *State) Average(dst []float64) []float64 {

@@ -19,17 +19,5 @@ type BackwardPrimalDual struct {
 
 // Cycle implements [Method].
 func (m *BackwardPrimalDual) Cycle(ctx context.Context, state *State) error {
-	predict := func(y []float64, alpha float64, x []float64) error {
-		if err := m.Ring.AddGradient(ctx, y, -alpha, x); err != nil {
-			return err
-		}
-		return m.Ring.PredictDuals(ctx, y, alpha, x)
-	}
-	correct := func(q []float64, alpha float64, p []float64) error {
-		if err := m.Ring.AddGradient(ctx, q, -alpha, p); err != nil {
-			return err
-		}
-		return m.Ring.CorrectDuals(ctx, q, alpha, p)
-	}
-	return m.points.cycle(ctx, m.Ring, state, m.Step, m.Penalty, predict, correct)
+	return m.points.cycle(ctx, m.Ring, state, m.Step, m.Penalty, m.Ring.Predict, m.Ring.Correct)
 }

@@ -21,17 +21,18 @@ type Ring interface {
 // parameter μᵢ ≥ 0 of a Moreau envelope. The duals stay with their owners.
 type DualRing interface {
 	Ring
-	// PredictDuals subtracts step·ΣLᵢᵀvᵢ from dst, and sets
+	// Predict subtracts step·(G(x) + ΣLᵢᵀvᵢ) from dst, and sets
 	// yᵢ = vᵢ − step·(μᵢvᵢ − Lᵢx) and pᵢ = prox of step·fᵢ* at yᵢ.
-	PredictDuals(ctx context.Context, dst []float64, step float64, x []float64) error
-	// CorrectDuals subtracts step·ΣLᵢᵀpᵢ from dst, and sets vᵢ to vᵢ − yᵢ + pᵢ − step·(μᵢpᵢ − Lᵢp).
-	CorrectDuals(ctx context.Context, dst []float64, step float64, p []float64) error
+	Predict(ctx context.Context, dst []float64, step float64, x []float64) error
+	// Correct subtracts step·(G(p) + ΣLᵢᵀpᵢ) from dst, and sets
+	// vᵢ to vᵢ − yᵢ + pᵢ − step·(μᵢpᵢ − Lᵢp).
+	Correct(ctx context.Context, dst []float64, step float64, p []float64) error
 }
 
-// Resolver is a problem as the fixed-step methods see it. A diagonal metric M needs no
-// support here: it is the change of variables √M·x.
+// Resolver is a problem as the fixed-step methods see it, in a metric M of its own.
 type Resolver interface {
-	// Resolve sets dst to J(y), the prox of step times the sum of the prox terms at y − step·G(y).
+	// Resolve sets dst to J(y), the prox in the metric of step times the sum of the
+	// prox terms, at y − step·M⁻¹G(y).
 	Resolve(ctx context.Context, dst, y []float64, step float64) error
 }
 
@@ -48,7 +49,7 @@ type SaddleResolver interface {
 // CurvedResolver is a [Resolver] that can measure its smooth part.
 type CurvedResolver interface {
 	Resolver
-	// Curvature returns ⟨G(to) − G(from), to − from⟩ / ‖to − from‖², or 0 where
-	// the points are too near to tell.
+	// Curvature returns ⟨G(to) − G(from), to − from⟩ / ‖to − from‖², the norm being the
+	// metric's, or 0 where the points are too near to tell.
 	Curvature(ctx context.Context, from, to []float64) (float64, error)
 }

@@ -19,7 +19,7 @@ type BackwardTseng struct {
 
 // Cycle implements [Method].
 func (m *BackwardTseng) Cycle(ctx context.Context, state *State) error {
-	forward := func(dst []float64, alpha float64, x []float64) error {
+	forward := func(ctx context.Context, dst []float64, alpha float64, x []float64) error {
 		return m.Ring.AddGradient(ctx, dst, -alpha, x)
 	}
 	return m.points.cycle(ctx, m.Ring, state, m.Step, m.Penalty, forward, forward)
@@ -28,7 +28,7 @@ func (m *BackwardTseng) Cycle(ctx context.Context, state *State) error {
 type tsengPoints struct{ y, p, q []float64 }
 
 // forwardStep subtracts α times an operator at x from dst.
-type forwardStep func(dst []float64, alpha float64, x []float64) error
+type forwardStep func(ctx context.Context, dst []float64, alpha float64, x []float64) error
 
 func (t *tsengPoints) cycle(
 	ctx context.Context, ring Ring, state *State, step, penalty Schedule, first, second forwardStep,
@@ -39,7 +39,7 @@ func (t *tsengPoints) cycle(
 		return at.err
 	}
 	t.y = assign(t.y, state.X)
-	if err := first(t.y, alpha, state.X); err != nil {
+	if err := first(ctx, t.y, alpha, state.X); err != nil {
 		return err
 	}
 	t.p = assign(t.p, t.y)
@@ -47,7 +47,7 @@ func (t *tsengPoints) cycle(
 		return err
 	}
 	t.q = assign(t.q, t.p)
-	if err := second(t.q, alpha, t.p); err != nil {
+	if err := second(ctx, t.q, alpha, t.p); err != nil {
 		return err
 	}
 	for j, x := range state.X {

@@ -1,0 +1,167 @@
+package papers_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/papers"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
+	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/transform"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// fixture is a problem and its sites.
+type fixture struct {
+	solver.Problem
+	sites []solvertest.Site
+}
+
+func variables(n int) solver.Problem {
+	return solver.Problem{Variables: objective.Variables{Count: n}}
+}
+
+func holding(parts ...objective.Part) solvertest.Site { return solvertest.Site{Terms: parts} }
+
+// with returns the fixture under a method, whose settings are given as keys and values.
+func (f fixture) with(name string, settings ...string) fixture {
+	s := solver.Settings{Name: name, Metric: f.Settings.Metric}
+	fields := map[string]*solver.Expression{
+		"step": &s.Step, "penalty": &s.Penalty, "inertia": &s.Inertia,
+		"relaxation": &s.Relaxation, "primal_step": &s.PrimalStep, "dual_step": &s.DualStep,
+	}
+	for pair := range slices.Chunk(settings, 2) {
+		fields[pair[0]].Text = pair[1]
+	}
+	f.Settings = s
+	return f
+}
+
+func (f fixture) until(stop solver.Stop) fixture {
+	f.Stop = stop
+	return f
+}
+
+func (f fixture) open(tb testing.TB) (solver.Method, *solver.Problem, *ring.Direct, error) {
+	tb.Helper()
+	f.Stop = f.Stop.WithDefaults(false)
+	p, r := solvertest.Setup(tb, f.Problem, f.sites, solver.Families{papers.Family: papers.NewSite})
+	method, err := papers.New(tb.Context(), p, r)
+	return method, p, r, err
+}
+
+func (f fixture) method(tb testing.TB) (solver.Method, *ring.Direct) {
+	tb.Helper()
+	method, _, r, err := f.open(tb)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return method, r
+}
+
+func (f fixture) run(tb testing.TB) solver.Outcome {
+	tb.Helper()
+	method, p, _, err := f.open(tb)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	outcome, err := solver.Drive(tb.Context(), p, method)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return outcome
+}
+
+func next(tb testing.TB, method solver.Method, cycles int) (it solver.Iterate) {
+	tb.Helper()
+	for range cycles {
+		var err error
+		if it, err = method.Next(tb.Context()); err != nil {
+			tb.Fatal(err)
+		}
+	}
+	return it
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func term(t component.Term, err error) objective.Part {
+	return objective.Part{Kind: "test", Term: must(t, err)}
+}
+
+func using(use objective.Use, part objective.Part) objective.Part {
+	part.Use = use
+	return part
+}
+
+func batched(batch int, part objective.Part) objective.Part {
+	part.Batch = batch
+	return part
+}
+
+func differenced(n int, part objective.Part) objective.Part {
+	part.Transform = transform.Difference([]int{n})
+	return part
+}
+
+// over places a part on the first n variables.
+func over(n int, part objective.Part) objective.Part {
+	for j := range n {
+		part.Over = append(part.Over, j)
+	}
+	return part
+}
+
+func near(set component.Set, err error) objective.Part {
+	return term(component.SquaredDistance(1, must(set, err)))
+}
+
+func box(n int, lower, upper float64) objective.Part {
+	return near(component.Box(repeat(n, lower), repeat(n, upper)))
+}
+
+func squares(a *matrix.Dense, b []float64) objective.Part {
+	return term(component.Loss(1, component.LeastSquares(), a, b))
+}
+
+func model(loss component.RowLoss) *solver.Model { return &solver.Model{Loss: loss.(trait.RowLoss)} }
+
+func repeat(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
+
+// source draws the tests' data.
+type source struct{ *rand.Rand }
+
+func seeded(seed uint64) source { return source{rand.New(rand.NewPCG(seed, 7))} }
+
+func (s source) vector(n int, scale float64) []float64 {
+	v := make([]float64, n)
+	for j := range v {
+		v[j] = scale * s.NormFloat64()
+	}
+	return v
+}
+
+func (s source) matrix(rows, cols int) *matrix.Dense {
+	return &matrix.Dense{Rows: rows, Cols: cols, Data: s.vector(rows*cols, 1)}
+}
+
+// gap returns the largest difference, relative to the largest entry of want.
+func gap(got, want []float64) float64 {
+	if len(got) != len(want) || floats.HasNaN(got) {
+		return math.Inf(1)
+	}
+	return floats.Distance(got, want, math.Inf(1)) / floats.Norm(want, math.Inf(1))
+}

@@ -1,0 +1,116 @@
+package papers
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/solver"
+)
+
+// pace is the penalty methods' step where the user gave none.
+//
+// At a constant step the iterates tend to a point that is off by about a multiple of that step.
+// So pace holds the step for a stage, and compares how far the point moves in the stage's two halves.
+// It halves the step once the point has come to rest, doubles it while the point travels at an even
+// speed, and otherwise lets the stage run twice as long.
+type pace struct {
+	// The step stays between lowest/k and highest·(lateCycle/k)^0.6, so that Σα = ∞ and Σα² < ∞.
+	lowest, highest float64
+	// budget is the number of cycles that will be run, or 0.
+	budget    int
+	tolerance float64
+
+	step float64
+	// The stage began at origin, in cycle began, and is next looked at in cycle due.
+	began, due int
+	// middle is the point half way there, or empty before that.
+	origin, middle []float64
+	// calm counts the latest stages in a row that the stop rule's tolerance would call motionless.
+	calm int
+}
+
+const (
+	// A second half that moves less than resting times the first has come to rest,
+	// and one that moves more than travelling times the first is still on its way.
+	resting, travelling = 0.3, 0.8
+	// Half a stage lasts at least 1/stageShare of the cycles so far.
+	stageShare = 16
+	lateCycle  = 1e4
+	stepRange  = 1e12
+	// A long step can pin the point where it does not belong, so rest counts only after calmStages shorter ones.
+	calmStages = 6
+	// In the last 1/closingShare of a known number of cycles the step falls by closingFall. That takes
+	// the bias out of the directions that settle quickly, and costs the slow ones little.
+	closingShare, closingFall = 6, 100
+)
+
+func newPace(first, longest float64, stop solver.Stop) *pace {
+	return &pace{
+		step: first, lowest: first / stepRange, highest: min(longest, first*stepRange),
+		budget: stop.Cycles, tolerance: max(stop.Tolerance, 1e-6),
+	}
+}
+
+// at returns the step of cycle k, the one after the last observed.
+func (p *pace) at(k int) float64 {
+	if closing := p.closing(k); closing > 0 {
+		return p.step * math.Pow(closingFall, -closing)
+	}
+	return p.step
+}
+
+// closing returns how much of the run's closing phase cycle k completes.
+func (p *pace) closing(k int) float64 {
+	length := p.budget / closingShare
+	if length == 0 {
+		return 0
+	}
+	return min(1, float64(k-p.budget+length)/float64(length))
+}
+
+// unsettled reports that a point that has stopped moving would move again at a shorter step.
+func (p *pace) unsettled() bool { return p != nil && p.calm < calmStages }
+
+// observe is told of the point after each cycle k.
+func (p *pace) observe(k int, x []float64) {
+	switch {
+	case p == nil || k < p.due || p.closing(k) > 0:
+		return
+	case len(p.origin) == 0:
+		p.begin(k, x, 1)
+		return
+	case len(p.middle) == 0:
+		p.extend(k, x)
+		return
+	}
+	first, second := floats.Distance(p.origin, p.middle, 2), floats.Distance(p.middle, x, 2)
+	size := floats.Norm(x, 2)
+	if p.calm++; first+second > p.tolerance*(1+size)*float64(k-p.began) {
+		p.calm = 0
+	}
+	const rounding = 1e-13
+	switch {
+	case first+second <= rounding*size:
+		p.begin(k, x, 0.25)
+	case second <= resting*first:
+		p.begin(k, x, 0.5)
+	case second >= travelling*first:
+		p.begin(k, x, 2)
+	default:
+		p.extend(k, x)
+	}
+}
+
+// begin starts a stage. Its halves are even in length, which hides a swing from side to side.
+func (p *pace) begin(k int, x []float64, factor float64) {
+	ceiling := p.highest * min(1, math.Pow(lateCycle/float64(k), 0.6))
+	p.step = min(max(p.step*factor, p.lowest/float64(k)), ceiling)
+	p.began, p.due = k, k+2*(1+k/(2*stageShare))
+	p.origin, p.middle = append(p.origin[:0], x...), p.middle[:0]
+}
+
+// extend makes the stage so far the first half of a longer one.
+func (p *pace) extend(k int, x []float64) {
+	p.middle, p.due = append(p.middle[:0], x...), 2*k-p.began
+}
