@@ -84,7 +84,7 @@ func (s *system) set(scale float64, weights []float64) {
 func (s *system) factorByColumns() {
 	if !s.hasGram {
 		clear(s.gram)
-		s.a.AddGram(s.gram, 0, s.weights, nil)
+		matrix.AddGram(s.gram, s.a, s.weights, nil)
 		s.hasGram = true
 	}
 	floats.ScaleTo(s.factor, s.scale, s.gram)

@@ -51,9 +51,10 @@ func addMoments(sums, squares, counts []float64, a Matrix, shift []float64) {
 			counts[j] += float64(a.Rows)
 		}
 	case *Sparse:
-		for k := a.Start[0]; k < a.Start[a.Rows]; k++ {
-			j := a.Index[k]
-			d := a.Value[k] - shift[j]
+		first, last := a.Start[0], a.Start[a.Rows]
+		value := a.Value[first:last]
+		for k, j := range a.Index[first:last] {
+			d := value[k] - shift[j]
 			sums[j] += d
 			squares[j] += d * d
 			counts[j]++

@@ -1,6 +1,8 @@
 package matrix
 
 import (
+	"slices"
+
 	"github.com/ringsolve/ringsolve/internal/kernel"
 	"github.com/ringsolve/ringsolve/internal/parallel"
 )
@@ -8,20 +10,23 @@ import (
 // gramWork estimates the work of AᵀA for package parallel, in the multiply-adds of a plain pass.
 func gramWork(a Matrix) int { return a.Stored() * (1 + entriesPerRow(a)/16) }
 
+// AddGram is a's method of that name over all rows, on all cores.
+func AddGram(dst []float64, a Matrix, weights, centre []float64) {
+	p := products.Get().(*product)
+	p.a, p.src, p.centre = a, weights, centre
+	parallel.Sum(dst, len(weights), gramWork(a), p.addGram)
+	p.release()
+}
+
 // Gram returns Σᵢ weights[i]·(aᵢ − centre)(aᵢ − centre)ᵀ as a full row-major square, on all cores.
 // Nil weights are ones, and a nil centre is 0.
 func Gram(a Matrix, weights, centre []float64) []float64 {
 	rows, n := a.Dims()
 	if weights == nil {
-		weights = make([]float64, rows)
-		for i := range weights {
-			weights[i] = 1
-		}
+		weights = slices.Repeat([]float64{1}, rows)
 	}
-	gram := make([]float64, n*n)
-	parallel.Sum(gram, rows, gramWork(a), func(partial []float64, from, to int) {
-		a.AddGram(partial, from, weights[from:to], centre)
-	})
+	gram := Allocate[float64](n * n)
+	AddGram(gram, a, weights, centre)
 	kernel.Symmetrise(gram, n)
 	return gram
 }

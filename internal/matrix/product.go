@@ -8,21 +8,22 @@ import (
 
 // product carries the arguments of a parallel product. A closure would be allocated on each call.
 type product struct {
-	a        Matrix
-	dst, src []float64
-	mul      func(from, to int)
-	addTrans func(partial []float64, from, to int)
+	a                 Matrix
+	dst, src, centre  []float64
+	mul               func(from, to int)
+	addTrans, addGram func(partial []float64, from, to int)
 }
 
 var products = sync.Pool{New: func() any {
 	p := new(product)
 	p.mul = func(from, to int) { p.a.MulRows(p.dst[from:to], from, p.src) }
 	p.addTrans = func(partial []float64, from, to int) { p.a.AddRows(partial, from, p.src[from:to]) }
+	p.addGram = func(partial []float64, from, to int) { p.a.AddGram(partial, from, p.src[from:to], p.centre) }
 	return p
 }}
 
 func (p *product) release() {
-	p.a, p.dst, p.src = nil, nil, nil
+	p.a, p.dst, p.src, p.centre = nil, nil, nil, nil
 	products.Put(p)
 }
 
