@@ -117,9 +117,9 @@ func narrowTile(out, a, b []float64, depth int) {
 func logistic(slope, curve, z, b []float64) float64 {
 	switch level {
 	case avx512:
-		return logisticAVX512(slope, curve, z, b)
+		return logisticAVX512(slope, curve, z, b, &series)
 	case avx2:
-		return logisticAVX2(slope, curve, z, b)
+		return logisticAVX2(slope, curve, z, b, &series)
 	default:
 		return logisticGo(slope, curve, z, b)
 	}
@@ -128,9 +128,9 @@ func logistic(slope, curve, z, b []float64) float64 {
 func poisson(slope, curve, z, b []float64) float64 {
 	switch level {
 	case avx512:
-		return poissonAVX512(slope, curve, z, b)
+		return poissonAVX512(slope, curve, z, b, &series)
 	case avx2:
-		return poissonAVX2(slope, curve, z, b)
+		return poissonAVX2(slope, curve, z, b, &series)
 	default:
 		return poissonGo(slope, curve, z, b)
 	}

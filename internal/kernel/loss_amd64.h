@@ -98,14 +98,14 @@
 	STORE_IF(PUT, V4, DI); \
 	STORE_IF(PUT, V5, R8)
 
-// LOSS is the body of func(slope, curve, z, b []float64) float64.
+// LOSS is the body of func(slope, curve, z, b []float64, table *seriesTable) float64.
 #define LOSS(RULE) \
 	MOVQ slope_base+0(FP), DI; \
 	MOVQ curve_base+24(FP), R8; \
 	MOVQ z_base+48(FP), SI; \
 	MOVQ z_len+56(FP), CX; \
 	MOVQ b_base+72(FP), BX; \
-	LEAQ ·series(SB), R12; \
+	MOVQ table+96(FP), R12; \
 	SET_TAIL; \
 	ZERO(V0); \
 	XORL AX, AX; \
@@ -123,11 +123,11 @@ tail: \
 	VADDPD V3, V0, V0; \
 finished: \
 	SUM_LANES; \
-	VMOVSD X0, ret+96(FP); \
+	VMOVSD X0, ret+104(FP); \
 	RETURN
 
-TEXT LOGISTIC(SB), NOSPLIT, $0-104
+TEXT LOGISTIC(SB), NOSPLIT, $0-112
 	LOSS(LOGISTIC_RULE)
 
-TEXT POISSON(SB), NOSPLIT, $0-104
+TEXT POISSON(SB), NOSPLIT, $0-112
 	LOSS(POISSON_RULE)

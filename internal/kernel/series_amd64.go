@@ -18,7 +18,7 @@ type seriesTable struct {
 	atanh [17]float64
 }
 
-var series = newSeriesTable() //nolint:unused // The assembly reads it.
+var series = newSeriesTable()
 
 func newSeriesTable() seriesTable {
 	const log2High = 0x1.62e42feep-1
