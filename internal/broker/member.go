@@ -93,7 +93,7 @@ func (s *state) inviteCoordinator() error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteBytes(filepath.Join(s.dir, CoordinatorInvite), invite.Mode, text)
+	return s.write(filepath.Join(s.dir, CoordinatorInvite), text)
 }
 
 func (s *state) invite(name string) ([]byte, error) {
@@ -121,7 +121,7 @@ func (s *state) enrol(name string) (member, error) {
 		return member{}, err
 	}
 	m := member{key: key, Name: name, Seed: string(seed)}
-	return m, writeSecret(s.memberPath(key), &m)
+	return m, writeJSON(s, s.memberPath(key), &m)
 }
 
 func (s *state) memberPath(key string) string {

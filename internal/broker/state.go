@@ -81,16 +81,23 @@ func openState(dir string) (*state, error) {
 // publish records the address at which the broker now listens, and invites the coordinator to it.
 func (s *state) publish(address string) error {
 	s.Address = address
-	if err := writeSecret(filepath.Join(s.dir, stateFile), s); err != nil {
+	if err := writeJSON(s, filepath.Join(s.dir, stateFile), s); err != nil {
 		return err
 	}
 	return s.inviteCoordinator()
 }
 
-func writeSecret[T state | member](path string, value *T) error {
+func writeJSON[T state | member](s *state, path string, value *T) error {
 	text, err := json.MarshalIndent(value, "", "  ")
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteBytes(path, secretMode, append(text, '\n'))
+	return s.write(path, append(text, '\n'))
+}
+
+func (s *state) write(path string, secret []byte) error {
+	if err := atomicfile.WriteBytes(path, secretMode, secret); err != nil {
+		return err
+	}
+	return s.handOver(path)
 }
