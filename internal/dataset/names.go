@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 )
 
 // SameName reports whether two column names or labels match, whatever their letter case and stray spaces.
@@ -14,13 +15,16 @@ func SameName(a, b string) bool { return nameKey(a) == nameKey(b) }
 
 // nameKey is equal for the spellings of a name that look alike on a screen.
 func nameKey(name string) string {
-	return norm.NFC.String(cases.Fold().String(tidyName(name)))
+	if isASCII(name) {
+		return strings.ToLower(tidyName(name))
+	}
+	return norm.NFC.String(cases.Fold().String(width.Fold.String(tidyName(name))))
 }
 
 // tidyName drops invisible characters and leaves single spaces between words.
 func tidyName(name string) string {
 	visible := strings.Map(func(r rune) rune {
-		if unicode.Is(unicode.Cf, r) {
+		if r == 0 || unicode.Is(unicode.Cf, r) {
 			return -1
 		}
 		return r
@@ -32,8 +36,9 @@ func tidyName(name string) string {
 // FeatureCount, and then the intercept.
 func (s Selection) Names() []string {
 	var names []string
+	categories := s.levelsByKey()
 	for _, feature := range s.Features {
-		levels := s.levels(feature)
+		levels := categories[nameKey(feature)]
 		if levels == nil {
 			names = append(names, feature)
 			continue
@@ -53,12 +58,13 @@ func (s Selection) Names() []string {
 	return names
 }
 
-// levels returns a category's levels, or nil for any other column.
-func (s Selection) levels(column string) []string {
+// levelsByKey returns the categories under the keys of their names.
+func (s Selection) levelsByKey() map[string][]string {
+	categories := map[string][]string{}
 	for name, levels := range s.Categories {
-		if len(levels) > 0 && SameName(name, column) {
-			return levels
+		if len(levels) > 0 {
+			categories[nameKey(name)] = levels
 		}
 	}
-	return nil
+	return categories
 }

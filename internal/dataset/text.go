@@ -3,10 +3,17 @@ package dataset
 import (
 	"bytes"
 	"errors"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -78,4 +85,66 @@ func detectWide(head []byte) *charset {
 		return utf16BE
 	}
 	return nil
+}
+
+// namedCharset returns the encoding of that name, or nil.
+func namedCharset(name string) *charset {
+	name = strings.ToLower(strings.TrimSpace(name))
+	if alias, ok := charsetAliases[name]; ok {
+		name = alias
+	}
+	found, err := htmlindex.Get(name)
+	if err != nil {
+		if found, _ = ianaindex.IANA.Encoding(name); found == nil {
+			return nil
+		}
+	}
+	return &charset{name, found}
+}
+
+var charsetAliases = map[string]string{
+	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "latin-1": "latin1", "utf-8-sig": "utf-8",
+}
+
+// codePages are tried in turn on a cell that should be a name or a label of the problem's.
+var codePages = []encoding.Encoding{
+	charmap.Windows1252, charmap.Windows1250, charmap.Windows1251, charmap.Windows1253, charmap.Windows1254,
+	charmap.Windows1255, charmap.Windows1256, charmap.Windows1257, charmap.Windows1258, charmap.Windows874,
+	japanese.ShiftJIS, simplifiedchinese.GBK, korean.EUCKR, traditionalchinese.Big5,
+	charmap.CodePage850, charmap.Macintosh,
+}
+
+// cellText returns a cell as UTF-8, taking other bytes for Windows-1252.
+func cellText(cell []byte) string {
+	if !utf8.Valid(cell) {
+		cell, _ = charmap.Windows1252.NewDecoder().Bytes(cell) // every byte has a meaning
+	}
+	return string(cell)
+}
+
+// lookUp finds a cell among name keys. A file does not say which code page it is in, so
+// the right one is that in which the cell spells a known name.
+func lookUp[T any](known map[string]T, cell []byte) (value T, found bool) {
+	if utf8.Valid(cell) {
+		if value, found = known[nameKey(string(cell))]; found || isASCII(cell) {
+			return value, found
+		}
+	}
+	for _, page := range codePages {
+		if text, err := page.NewDecoder().Bytes(cell); err == nil {
+			if value, found = known[nameKey(string(text))]; found {
+				break
+			}
+		}
+	}
+	return value, found
+}
+
+func isASCII[T string | []byte](text T) bool {
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
 }

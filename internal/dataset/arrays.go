@@ -1,0 +1,106 @@
+package dataset
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/matrix"
+)
+
+// ReadMatrix reads a finite matrix from delimited text, a workbook, Matrix Market or npy.
+func ReadMatrix(path string) (matrix.Matrix, error) {
+	return withSource(path, 0, func(s *source) (matrix.Matrix, error) { return readArray(s, kindNumber) })
+}
+
+// ReadVector reads one row or one column of numbers, which may be infinite, or an image's values.
+func ReadVector(path string) ([]float64, error) {
+	return withSource(path, 0, func(s *source) ([]float64, error) {
+		if isImage(s) {
+			picture, err := readImage(s)
+			return picture.values, err
+		}
+		a, err := readArray(s, kindBound)
+		if err != nil {
+			return nil, err
+		}
+		rows, cols := a.Dims()
+		if rows > 1 && cols > 1 {
+			return nil, s.fault(0, "a vector must be one row or one column, and this is %d × %d", rows, cols).
+				WithFix("keep one column; if the commas in it are decimal marks, replace them by points")
+		}
+		values := make([]float64, rows*cols)
+		for i := range rows {
+			for j := range cols {
+				values[i*cols+j] = a.At(i, j)
+			}
+		}
+		return values, nil
+	})
+}
+
+func readArray(s *source, kind fieldKind) (matrix.Matrix, error) {
+	read := readGrid
+	switch {
+	case s.startsWith(npyMagic):
+		read = readNpy
+	case isMarket(s):
+		read = readMarket
+	}
+	a, err := read(s, kind)
+	if err != nil {
+		return nil, err
+	}
+	if rows, cols := a.Dims(); rows == 0 || cols == 0 {
+		return nil, s.fault(0, "the file holds no numbers").WithFix("export the data again")
+	}
+	return a, nil
+}
+
+var missingEntry = &complaint{"has a missing value or NaN", "give every entry a number"}
+
+// checkEntry is for formats that store floats.
+func checkEntry(value float64, kind fieldKind) *complaint {
+	switch {
+	case math.IsNaN(value):
+		return missingEntry
+	case math.IsInf(value, 0) && kind != kindBound:
+		return &complaint{infinite.cause, "give every entry a finite number"}
+	}
+	return nil
+}
+
+// readGrid reads a table of numbers, passing over titles, a header and an unnamed index column.
+func readGrid(s *source, kind fieldKind) (matrix.Matrix, error) {
+	t, err := openTable(s, Format{}, nil, 0)
+	if err != nil {
+		return nil, err
+	}
+	t.pointMayGroup = false // a matrix has no format to settle it, and comes from a program
+	first := t.firstData()
+	if first == t.body && first < len(t.records) && t.records[first].words == 0 && t.isNumbering(first) {
+		first++
+	}
+	width := 0
+	for _, r := range t.records[first:] {
+		if len(r.cells) == t.width {
+			width = max(width, r.extent())
+		}
+	}
+	hasIndex := false
+	if first > 0 && width > 1 {
+		names := t.namesIn(first - 1)
+		hasIndex = len(names) == t.width && len(names[0]) == 0 && !slices.ContainsFunc(names[1:width], func(name []byte) bool { return len(name) == 0 })
+	}
+	t.startAt(first, slices.Repeat([][]byte{{'x'}}, width))
+	p := newPlan(width)
+	for j := int(oneIf(hasIndex)); j < width; j++ {
+		p.use(j, field{kind: kind, title: fmt.Sprintf("column %d", j+1), advice: "correct the cell"})
+	}
+	if width == 0 {
+		return &matrix.Dense{}, nil
+	}
+	d := &denseReader{table: t, plan: p, gapFault: missingEntry}
+	err = d.read()
+	return d.out, err
+}

@@ -1,0 +1,150 @@
+package dataset
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+)
+
+// header is a record that may name the columns.
+type header struct {
+	// index is its place in the sample, or -1 if there is none.
+	index int
+	// names has one for each column of the data, empty where it has none.
+	names [][]byte
+	// matches counts the wanted names among them, and words their distinct words.
+	matches, words int
+}
+
+// findHeader picks, among the records that cannot be data, the one with most of the wanted names.
+// Whatever names are asked for, it never takes a row of data for the header.
+func (s *sample) findHeader(wanted map[string]int) header {
+	best := header{index: -1}
+	for i, r := range s.records {
+		standsApart := r.afterGap && r.numbers == 0 && s.wordsOverNumbers(r) > 1
+		if i >= s.body && !standsApart && (i > s.body || !s.isNumbering(i)) {
+			continue
+		}
+		h := header{index: i, names: s.namesIn(i)}
+		found, words := map[int]bool{}, map[string]bool{}
+		for _, name := range h.names {
+			if k, ok := lookUp(wanted, name); ok {
+				found[k] = true
+			}
+			if len(name) > 0 {
+				words[string(name)] = true
+			}
+		}
+		h.matches, h.words = len(found), len(words)
+		if len(wanted) == 0 && !s.spans(h) {
+			continue
+		}
+		if best.index < 0 || s.prefers(h, best) {
+			best = h
+		}
+	}
+	return best
+}
+
+func (s *sample) prefers(a, b header) bool {
+	switch {
+	case a.matches != b.matches:
+		return a.matches > b.matches
+	case s.spans(a) != s.spans(b):
+		return s.spans(a)
+	}
+	return a.words > b.words && s.records[a.index].numbers <= s.records[b.index].numbers
+}
+
+// spans reports whether h is as wide as the data, and mostly named.
+func (s *sample) spans(h header) bool {
+	if h.index < 0 || 2*h.words < len(h.names) && h.matches == 0 {
+		return false
+	}
+	return len(h.names) == s.width || s.body < len(s.records) && extent(h.names) == s.records[s.body].extent()
+}
+
+// isNumbering recognises a header such as 0,1,2,label or 400,410,420,class: evenly rising numbers,
+// beside words or an empty corner that never come again below them.
+func (s *sample) isNumbering(i int) bool {
+	r := s.records[i]
+	var numbers []float64
+	for j, cell := range r.cells[:r.extent()] {
+		if value, ok := plainNumber(cell, '.'); ok {
+			numbers = append(numbers, value)
+		} else if !r.isWord(j) && (j > 0 || len(cell) > 0) || s.occurrences(i+1, j, cell) > 0 {
+			return false
+		}
+	}
+	if len(numbers) == 0 || len(numbers) == r.extent() || i+1 == len(s.records) {
+		return false
+	}
+	step := 1.0
+	if len(numbers) > 3 {
+		step = numbers[1] - numbers[0]
+	}
+	for k := 1; k < len(numbers); k++ {
+		if step <= 0 || numbers[k]-numbers[k-1] != step {
+			return false
+		}
+	}
+	return numbers[0] == 0 || len(numbers) > 2
+}
+
+// placeholder matches the names that pandas and R make up for a column that had none.
+var placeholder = regexp.MustCompile(`^(Unnamed: \d+|\.\.\.\d+)$`)
+
+// namesIn lines a record's cells up with the data's columns.
+func (s *sample) namesIn(i int) [][]byte {
+	names := slices.Clone(s.records[i].cells)
+	first := names[0]
+	if len(names) == s.width+1 && s.separator == ' ' && (isOneOf(first, "#", "%") || bytes.HasSuffix(first, []byte{':'})) {
+		names = names[1:]
+	} else {
+		names[0] = bytes.TrimPrefix(first, []byte("# ")) // as NumPy writes a header
+	}
+	for j, name := range names {
+		if placeholder.Match(name) {
+			names[j] = nil
+		}
+	}
+	if len(names) == s.width-1 && s.hasRowNames(i+1) {
+		names = slices.Insert(names, 0, nil)
+	}
+	return names
+}
+
+// hasRowNames recognises R's tables, whose header has no cell above the rows' names.
+// Between commas these must be quoted: a decimal comma also makes one cell too many.
+func (s *sample) hasRowNames(from int) bool {
+	seen, lastIsUsed := map[string]bool{}, false
+	for _, r := range s.records[from:] {
+		if seen[string(r.cells[0])] || s.separator == ',' && !r.startsQuoted {
+			return false
+		}
+		seen[string(r.cells[0])] = true
+		lastIsUsed = lastIsUsed || r.extent() == s.width
+	}
+	return lastIsUsed
+}
+
+// firstData returns the first record that is no title or header, for a file whose columns are not found by name.
+// Whatever might be a spoilt row counts as data, so that it is reported and not skipped.
+func (s *sample) firstData() int {
+	for i, r := range s.records[:s.body] {
+		first := slices.IndexFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 })
+		lead := r.cells[first]
+		isComment := lead[0] == '#' && !resemblesMissing(lead) || lead[0] == '%'
+		isNote := r.isWord(first) && !resemblesMissing(lead) && (len(r.cells) != s.width && r.numbers < r.words+1 || 2*r.filled <= s.width)
+		isHeader := r.numbers == 0 && r.words > 0 && !resemblesMissing(lead) && !startsLikeNumber(lead) &&
+			(s.wordsOverNumbers(r) > 1 || s.width == 1 || r.filled == 1 || len(r.cells[0]) == 0)
+		if !isComment && !isNote && !isHeader {
+			return i
+		}
+	}
+	return s.body
+}
+
+func startsLikeNumber(cell []byte) bool {
+	return bytes.IndexByte([]byte("0123456789+-.<>~"), cell[0]) >= 0
+}

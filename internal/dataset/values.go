@@ -1,0 +1,239 @@
+package dataset
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/ringsolve/ringsolve/internal/fault"
+)
+
+type fieldKind uint8
+
+const (
+	kindSkipped  fieldKind = iota
+	kindNumber             // finite
+	kindBound              // a number that may be infinite
+	kindCount              // a number that is not negative
+	kindCategory           // read as its level's place in the list
+	kindClass              // a binary target, read as 1, 0 or -1
+)
+
+// field is a column that is used.
+type field struct {
+	kind fieldKind
+	// name is the problem's spelling, and title is how an error that leaves the site may refer to it.
+	name, title string
+	// labels are a category's levels or a target's positive values.
+	labels *labels
+	// advice is the fix for text in place of a number.
+	advice string
+}
+
+func targetField(s Selection, title string) field {
+	f := field{kind: kindNumber, name: s.Target, title: title, advice: "correct the cell"}
+	switch s.TargetKind {
+	case TargetCount:
+		f.kind = kindCount
+	case TargetBinary:
+		f.kind = kindClass
+		if s.Positive != nil {
+			f.labels = newLabels(s.Positive)
+		}
+	}
+	return f
+}
+
+// labels finds a cell in a list, by name or by value.
+type labels struct {
+	list    []string
+	byName  map[string]int
+	byValue map[float64]int
+}
+
+func newLabels(list []string) *labels {
+	l := &labels{list: list, byName: map[string]int{}, byValue: map[float64]int{}}
+	for k, label := range slices.Backward(list) {
+		l.byName[nameKey(label)] = k
+		if value, ok := plainNumber(truthAsDigit(trim([]byte(label))), '.'); ok {
+			l.byValue[value] = k
+		}
+	}
+	return l
+}
+
+func truthAsDigit(cell []byte) []byte {
+	switch {
+	case isOneOf(cell, "true"):
+		return []byte{'1'}
+	case isOneOf(cell, "false"):
+		return []byte{'0'}
+	}
+	return cell
+}
+
+// nearlyHas reports whether a cell that is not in the list was surely meant to be.
+func (l *labels) nearlyHas(cell []byte) bool {
+	isYes := func(word []byte) bool { return isOneOf(word, "yes", "y", "true", "t", "1", "ja", "oui", "si", "sí") }
+	if _, found := lookUp(l.byName, bytes.TrimFunc(cell, unicode.IsPunct)); found && !isNumber(cell) {
+		return true
+	}
+	return len(l.list) == 1 && isYes([]byte(l.list[0])) && isYes(cell)
+}
+
+// complaint is what is wrong with a cell, in words that do not give the cell away.
+type complaint struct{ cause, fix string }
+
+var (
+	missingCell = &complaint{"has a missing value", "fill it in, or set missing: drop in the model to leave such rows out"}
+	unclearMark = &complaint{
+		"has a number whose point or comma may mark either decimals or thousands",
+		`give the site format: {decimal: "."} or format: {decimal: ","}, or save the file without thousands separators`,
+	}
+	otherMark = &complaint{"has a number with another decimal mark than the rest of the file", "use one decimal mark throughout"}
+	infinite  = &complaint{"has an infinite value", "correct the cell, or leave it empty"}
+	negative  = &complaint{"has a negative value, and a count cannot be negative", "correct the cell, or choose another loss"}
+	oddGap    = &complaint{
+		"has a spreadsheet error or an unknown mark for a missing value", "correct the cell, or write it as missing: empty, ?, NA or NaN",
+	}
+	notBinary = &complaint{"has a value other than 1, 0 and -1", "list the values that mean 1 under positive in the model"}
+	nearMiss  = &complaint{
+		"has a value that resembles the positive one but is not it", "spell it as the model does, or add it to positive",
+	}
+)
+
+func (c *complaint) about(s *source, line int, f *field, cell []byte) *fault.Error {
+	bad := s.fault(line, "%s %s", f.title, c.cause).WithFix("%s", c.fix)
+	if len(cell) > 0 {
+		bad.Private = fmt.Sprintf("the cell holds %.60q", cellText(cell))
+	}
+	return bad
+}
+
+// valueReader turns cells into values, NaN for a missing one. Each goroutine has its own.
+type valueReader struct {
+	// mark is noMark until a cell needs findMark.
+	mark     byte
+	findMark func() byte
+	// pointIsPlain makes a point a decimal mark in every plain number, as in a workbook.
+	pointIsPlain bool
+	seen         map[*field]map[string]float64
+}
+
+// plainMark is the mark for [scanNumber].
+func (r *valueReader) plainMark() byte {
+	if r.pointIsPlain {
+		return '.'
+	}
+	return r.mark
+}
+
+func (r *valueReader) read(f *field, cell []byte) (float64, *complaint) {
+	if f.kind >= kindCategory {
+		return r.rememberedLabel(f, cell)
+	}
+	value, isNumber, bad := r.number(cell)
+	switch {
+	case bad != nil:
+		return 0, bad
+	case isNumber && math.IsInf(value, 0) && f.kind != kindBound:
+		return 0, infinite
+	case isNumber && value < 0 && f.kind == kindCount:
+		return 0, negative
+	case isNumber:
+		return value, nil
+	case isMissing(cell):
+		return math.NaN(), nil
+	case resemblesMissing(cell):
+		return 0, oddGap
+	case bytes.ContainsAny(cell, "%$€£¥") && bytes.ContainsAny(cell, "0123456789"):
+		return 0, &complaint{"has a number with a percent or currency sign", "format the column as plain numbers"}
+	}
+	return 0, &complaint{"has a value that is not a number", f.advice}
+}
+
+func (r *valueReader) number(cell []byte) (value float64, isNumber bool, bad *complaint) {
+	if value, ok := plainNumber(cell, r.plainMark()); ok || len(cell) == 0 {
+		return value, ok, nil
+	}
+	byPoint, pointFits := readNumber(cell, '.')
+	byComma, commaFits := readNumber(cell, ',')
+	if pointFits == commaFits && (!pointFits || byPoint == byComma) {
+		return byPoint, pointFits, nil
+	}
+	if r.mark == noMark {
+		r.mark = r.findMark()
+	}
+	switch {
+	case r.mark == noMark:
+		return 0, false, unclearMark
+	case r.mark == '.' && pointFits:
+		return byPoint, true, nil
+	case r.mark == ',' && commaFits:
+		return byComma, true, nil
+	}
+	return 0, false, otherMark
+}
+
+func (r *valueReader) rememberedLabel(f *field, cell []byte) (float64, *complaint) {
+	const mostRemembered = 1 << 14
+	seen := r.seen[f]
+	if value, ok := seen[string(cell)]; ok {
+		return value, nil
+	}
+	value, bad := r.label(f, cell)
+	if bad == nil && len(seen) < mostRemembered {
+		if r.seen == nil {
+			r.seen = map[*field]map[string]float64{}
+		}
+		if seen == nil {
+			r.seen[f] = map[string]float64{}
+		}
+		r.seen[f][string(cell)] = value
+	}
+	return value, bad
+}
+
+func (r *valueReader) label(f *field, cell []byte) (float64, *complaint) {
+	place, found := 0, false
+	if f.labels != nil {
+		place, found = lookUp(f.labels.byName, cell)
+	}
+	value, isNumber := 0.0, false
+	if !found && (f.labels == nil || len(f.labels.byValue) > 0) {
+		var bad *complaint
+		if value, isNumber, bad = r.number(truthAsDigit(cell)); bad != nil {
+			return 0, bad
+		}
+		if isNumber && f.labels != nil {
+			place, found = f.labels.byValue[value]
+		}
+	}
+	switch {
+	case found && f.kind == kindCategory:
+		return float64(place), nil
+	case found:
+		return 1, nil
+	case isMissing(cell):
+		return math.NaN(), nil
+	case resemblesMissing(cell):
+		return 0, oddGap
+	case f.kind == kindCategory:
+		return 0, &complaint{
+			fmt.Sprintf("has a value that is none of its levels (%.200s)", strings.Join(f.labels.list, ", ")),
+			"correct the cell, or add the level under categories",
+		}
+	case f.labels == nil && isNumber && (value == 0 || math.Abs(value) == 1):
+		return value, nil
+	case f.labels == nil:
+		return 0, notBinary
+	case f.labels.nearlyHas(cell):
+		return 0, nearMiss
+	case !isNumber && len(f.labels.byValue) == len(f.labels.list):
+		return 0, &complaint{"has a word where positive lists numbers", "correct the cell, or list the words that mean 1 under positive"}
+	}
+	return 0, nil
+}
