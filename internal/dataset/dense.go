@@ -49,7 +49,7 @@ func (d *denseReader) read() error {
 	if err != nil {
 		return err
 	}
-	d.out.Data, d.target = make([]float64, lines*d.out.Cols), make([]float64, lines)
+	d.out.Data, d.target = matrix.Allocate[float64](lines*d.out.Cols), make([]float64, lines)
 	chunks, err := d.chunks(d.data, d.dialect)
 	if err != nil {
 		return err

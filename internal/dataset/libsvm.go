@@ -96,7 +96,8 @@ func (r *sparseReader) read() error {
 	}
 	room := colons + lines*int(oneIf(r.selection.Intercept))
 	r.out = &matrix.Sparse{
-		Cols: r.selection.FeatureCount, Start: make([]int, lines+1), Index: make([]int32, room), Value: make([]float64, room),
+		Cols: r.selection.FeatureCount, Start: make([]int, lines+1),
+		Index: matrix.Allocate[int32](room), Value: matrix.Allocate[float64](room),
 	}
 	r.target = make([]float64, lines)
 	chunks, err := r.chunks(start, dialect{})

@@ -74,7 +74,7 @@ func readNpy(s *source, kind fieldKind) (matrix.Matrix, error) {
 		return nil, err
 	}
 	r := bufio.NewReaderSize(content, chunkBytes)
-	a := &matrix.Dense{Rows: h.rows, Cols: h.cols, Data: make([]float64, h.rows*h.cols)}
+	a := &matrix.Dense{Rows: h.rows, Cols: h.cols, Data: matrix.Allocate[float64](h.rows * h.cols)}
 	for k := 0; k < len(a.Data); {
 		block, err := r.Peek(min(chunkBytes, (len(a.Data)-k)*h.size))
 		if err != nil {

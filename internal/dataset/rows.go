@@ -24,7 +24,7 @@ type Selection struct {
 	// Positive lists the target's values that mean 1; nil means 1, against 0 or -1.
 	Positive []string `json:"positive,omitempty"`
 	// Features is nil for all other columns, in the file's order.
-	Features []string `json:"features,omitempty"`
+	Features []string `json:"features,omitzero"`
 	// FeatureCount is the width of a LIBSVM file; 0 means its highest index.
 	FeatureCount int `json:"feature_count,omitempty"`
 	// Columns names the columns of a file that has no header.
