@@ -23,12 +23,14 @@ type proxer interface {
 }
 
 // dualSolver finds the prox of h + Σ fᵢ(Lᵢ·) from the proxes of h and the fᵢ. It runs the accelerated
-// proximal gradient method, with restarts, on the dual problem, starting from the last answer.
+// proximal gradient method, with restarts, on the dual problem.
 type dualSolver struct {
 	// base is the prox of h, or nil for 0. The answer comes out of it, and so lies in h's domain.
 	base   func(x []float64, step float64)
 	blocks []dualBlock
 	centre []float64
+	// warm starts each solve from the last one's duals.
+	warm bool
 	// Momentum is safe on functions alone.
 	hasOperator bool
 }
@@ -61,7 +63,7 @@ func (s *dualSolver) prox(x []float64, step float64) {
 	size := len(x)
 	for i := range s.blocks {
 		b := &s.blocks[i]
-		if !(kernel.Dot(b.dual, b.dual) < math.Inf(1)) {
+		if !s.warm || !(kernel.Dot(b.dual, b.dual) < math.Inf(1)) {
 			clear(b.dual)
 		}
 		copy(b.ahead, b.dual)

@@ -21,6 +21,8 @@ const (
 	byCoordinates
 	// byMetric: under a scale, the term's own prox in a diagonal metric.
 	byMetric
+	// byChain: the total variation of a vector.
+	byChain
 	// byAbsorbing: a term with a matrix, which has taken the map in.
 	byAbsorbing
 )
@@ -36,6 +38,8 @@ func (p *Part) route() proxRoute {
 		return byCoordinates
 	case p.Transform == nil && trait.InMetric(p.Term.(component.Proximable)) != nil:
 		return byMetric
+	case p.isTotalVariation():
+		return byChain
 	case p.absorbed() != nil:
 		return byAbsorbing
 	}
@@ -73,6 +77,8 @@ func (p *Part) newProx(w *workspace) func(seen []float64, step float64) {
 		return coordinateProx(coordinates)
 	case byMetric:
 		return scaledProx(trait.InMetric(term), p.Scale, w.argument)
+	case byChain:
+		return newChainSolver(term.(trait.Separable), p.mapping()).prox
 	case byAbsorbing:
 		return p.absorbed().(component.Proximable).Prox
 	default:

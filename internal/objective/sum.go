@@ -107,6 +107,14 @@ func (s *Sum) closedForm(x []float64, step float64) {
 	}
 }
 
+// WarmStart makes each inner solve begin where the last one ended. That is much faster along
+// converging iterates, but an answer's last digits then depend on the calls before it.
+func (s *Sum) WarmStart() {
+	if s.inner != nil {
+		s.inner.warm = true
+	}
+}
+
 // IsExact reports whether the prox has a closed form.
 func (s *Sum) IsExact() bool { return s.inner == nil }
 

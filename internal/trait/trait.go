@@ -88,3 +88,8 @@ type Linear interface {
 type Grouped interface {
 	Groups() (weight float64, groups [][]int)
 }
+
+// Chain is a [Linear] that may be the differences xⱼ₊₁ − xⱼ of a vector.
+type Chain interface {
+	IsChain() bool
+}

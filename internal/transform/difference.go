@@ -48,3 +48,5 @@ func (d difference) Norm() float64 { return math.Hypot(pathNorm(d.height), pathN
 func pathNorm(n int) float64 { return 2 * math.Sin(math.Pi*float64(n-1)/float64(2*n)) }
 
 func (difference) Orthonormal() bool { return false }
+
+func (d difference) IsChain() bool { return d.channels == 1 && min(d.height, d.width) == 1 }

@@ -21,6 +21,8 @@ type simplex struct {
 	work  scratch
 }
 
+func (s *simplex) Total() float64 { return s.total }
+
 func (s *simplex) Project(x []float64) { s.MetricProject(x, nil) }
 
 func (s *simplex) MetricProject(x, steps []float64) { waterFill(x, vector{steps, 1}, s.total) }
