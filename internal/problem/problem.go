@@ -28,6 +28,17 @@ type Problem struct {
 	// Start and Metric are nil unless given.
 	Start, Metric Vector
 	Stop          solver.Stop
+	// Files lists the problem file and every file that it or its site files name.
+	Files []string
+}
+
+// SiteNames returns the names of the listed sites, in ring order.
+func (p *Problem) SiteNames() []string {
+	var names []string
+	for _, site := range p.Sites {
+		names = append(names, site.Name)
+	}
+	return names
 }
 
 // Terms is a list of terms that waits for the problem's variables.

@@ -1,0 +1,64 @@
+package document
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/fault"
+)
+
+// maxShown keeps one mistake in a long list from burying the rest.
+const maxShown = 30
+
+// maxKept bounds the memory that a file of nothing but faults takes.
+const maxKept = 10_000
+
+// Faults gathers what is wrong with a file, so that the user sees all of it at once.
+type Faults struct {
+	list  []*fault.Error
+	count int
+}
+
+// At records a fault and returns it, for its fix.
+func (f *Faults) At(at fault.Position, format string, args ...any) *fault.Error {
+	bad := fault.At(at, format, args...)
+	f.Add(bad)
+	return bad
+}
+
+// Add records faults made elsewhere.
+func (f *Faults) Add(bad ...*fault.Error) {
+	if f.count += len(bad); len(f.list) < maxKept {
+		f.list = append(f.list, bad...)
+	}
+}
+
+// Count returns how many faults were recorded.
+func (f *Faults) Count() int { return f.count }
+
+// Err joins the faults by file and line, without the repeats that aliases cause. It is nil for none.
+func (f *Faults) Err() error {
+	var distinct []*fault.Error
+	seen, fileOrder := map[fault.Error]bool{}, map[string]int{}
+	for _, bad := range f.list {
+		if !seen[*bad] {
+			seen[*bad] = true
+			distinct = append(distinct, bad)
+		}
+		if fileOrder[bad.File] == 0 {
+			fileOrder[bad.File] = len(distinct)
+		}
+	}
+	slices.SortStableFunc(distinct, func(a, b *fault.Error) int {
+		return cmp.Or(cmp.Compare(fileOrder[a.File], fileOrder[b.File]), cmp.Compare(a.Line, b.Line))
+	})
+	if len(distinct) > maxShown {
+		distinct = append(distinct[:maxShown], fault.New("there are more faults").WithFix("mend those above first"))
+	}
+	errs := make([]error, len(distinct))
+	for i, bad := range distinct {
+		errs[i] = bad
+	}
+	return errors.Join(errs...)
+}

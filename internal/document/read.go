@@ -1,0 +1,106 @@
+package document
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/dataset"
+	"github.com/ringsolve/ringsolve/internal/fault"
+)
+
+// Limits that keep a wrong or hostile file from exhausting memory.
+const (
+	maxBytes   = 32 << 20
+	maxDepth   = 32
+	maxAliased = 2_000_000 // values that aliases stand for
+)
+
+// Read returns the tree of a file. After a fault that leaves no tree, it returns nil.
+func Read(path string, faults *Faults) *Node {
+	at := fault.Position{File: path}
+	data, err := readLimited(path)
+	if err != nil {
+		faults.Add(fault.Unreadable(path, err))
+		return nil
+	}
+	if len(data) > maxBytes {
+		faults.At(at, "the file is larger than %d MiB", maxBytes>>20).
+			WithFix("move large vectors and matrices to files of their own, and name those")
+		return nil
+	}
+	return Parse(path, data, faults)
+}
+
+func readLimited(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
+	return data, errors.Join(err, file.Close())
+}
+
+// Parse is [Read] for a file's bytes.
+func Parse(path string, data []byte, faults *Faults) *Node {
+	at := fault.Position{File: path}
+	decoded, err := dataset.DecodeText(data)
+	if err != nil {
+		faults.At(at, "this is not a text file").WithFix("save it as plain text, in UTF-8")
+		return nil
+	}
+	text, known := tidy(string(decoded)), faults.Count()
+	if strings.HasPrefix(text, `{\rtf`) {
+		faults.At(at, "this is a rich-text file").WithFix("save it as plain text")
+		return nil
+	}
+	var root *Node
+	if json.Valid([]byte(text)) {
+		root = parseJSON(path, text, faults)
+	} else {
+		root = parseYAML(path, text, faults)
+	}
+	if root.Kind() != Null {
+		return root
+	}
+	if faults.Count() == known {
+		faults.At(at, "the file is empty").WithFix("write its keys and values, in YAML or JSON")
+	}
+	return nil
+}
+
+// What editors, web pages and word processors leave in text, none of it meant.
+var (
+	strayMarks = strings.NewReplacer(
+		"\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n",
+		"\u00a0", " ", "\u2007", " ", "\u2009", " ", "\u202f", " ", "\u3000", " ",
+		"\ufeff", "", "\u200b", "", "\u2060", "", "\u200e", "", "\u200f", "",
+	)
+	typesetBullet = regexp.MustCompile(`(?m)^( *)[–—•] `)
+	trailingSpace = regexp.MustCompile(`(?m)[ \t]+$`)
+)
+
+// tidy keeps each line where it is.
+func tidy(text string) string {
+	text = strayMarks.Replace(strings.TrimRight(text, "\x00\x1a"))
+	text = trailingSpace.ReplaceAllString(text, "")
+	return typesetBullet.ReplaceAllString(text, "$1- ")
+}
+
+// addEntry appends to a map, unless the key is there already.
+func (n *Node) addEntry(entry Entry, lines map[string]int, faults *Faults) {
+	if line, twice := lines[entry.Key.text]; twice {
+		faults.At(entry.Key.At, "the key %q is given twice, first on line %d", entry.Key.text, line).
+			WithFix("keep one; if they belong to two items of a list, begin each item with \"- \"")
+		return
+	}
+	lines[entry.Key.text] = entry.Key.At.Line
+	n.entries = append(n.entries, entry)
+}
+
+func tooDeep(at fault.Position, faults *Faults) {
+	faults.At(at, "lists and maps are nested more than %d deep", maxDepth).WithFix("look for brackets that are never closed")
+}

@@ -1,0 +1,33 @@
+package problem
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/document"
+)
+
+// label describes a term in a few words, for summaries.
+func label(term, over *document.Node) string {
+	const mostNamed = 4
+	text := term.Get("type").Text()
+	if set := term.Get("set"); set != nil {
+		text += " (" + set.Get("type").Text() + ")"
+	}
+	if transform := term.Get("transform"); transform != nil {
+		text += " of the " + transform.Get("type").Text() + " transform"
+	}
+	if names := over.Texts(); len(names) > mostNamed {
+		text += fmt.Sprintf(" over %d names", len(names))
+	} else if names != nil {
+		text += " over " + strings.Join(names, ", ")
+	}
+	for _, key := range []string{"weight", "envelope"} {
+		if value, isNumber := term.Get(key).Number(); isNumber {
+			text += fmt.Sprintf(", %s %g", key, value)
+		} else if term.Get(key) != nil {
+			text += ", a " + key + " for each variable"
+		}
+	}
+	return text
+}

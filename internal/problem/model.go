@@ -1,0 +1,127 @@
+package problem
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/dataset"
+	"github.com/ringsolve/ringsolve/internal/document"
+	"github.com/ringsolve/ringsolve/internal/form"
+	"github.com/ringsolve/ringsolve/internal/objective"
+)
+
+func modelForm() form.Form {
+	fields := []form.Field{
+		form.Optional("target", textForm.Called("a column's name"), "the column to explain"),
+		form.Optional("features", form.Either("a list of columns, or a count for LIBSVM files",
+			form.Whole(1, MaxVariables), form.NotNumber, nameList).Named("features"), "the columns to explain it by"),
+		form.Optional("columns", nameList, "the names of the columns of files that have no header"),
+		form.Optional("categories", form.Dictionary("a map from columns to their levels", nameList.Called("a list of levels")),
+			"each category's levels, the reference first"),
+		form.Optional("positive", namesForm.Called("a value or a list of values"), "the target's values that mean 1"),
+		form.Optional("intercept", form.Bool, "add the variable (intercept)"),
+		form.Optional("standardize", form.Bool, "public terms see each variable times its column's standard deviation"),
+		form.Optional("missing", form.Word("missing", "error", "drop"), "what to do with a row that lacks a cell"),
+		useField, batchField,
+	}
+	var variants []form.Variant
+	for _, loss := range lossTypes {
+		variants = append(variants, form.Variant{Name: loss.name, Help: loss.formula, Fields: slices.Concat(fields, loss.fields)})
+	}
+	return form.Tagged("model", "loss", variants...)
+}
+
+func (l *loader) model(node *document.Node) *Model {
+	if node == nil {
+		return nil
+	}
+	loss, _ := findLoss(node.Get("loss").Text())
+	l.checkDistinct(node.Get("columns"), "column")
+	selection := dataset.Selection{
+		Target:      strings.TrimSpace(node.Get("target").Text()),
+		TargetKind:  loss.target,
+		Positive:    node.Get("positive").Texts(),
+		Columns:     node.Get("columns").Texts(),
+		Intercept:   node.Get("intercept").Bool(true),
+		DropMissing: node.Get("missing").Text() == "drop",
+	}
+	if selection.Positive != nil {
+		selection.TargetKind = dataset.TargetBinary
+	}
+	l.features(&selection, node)
+	l.categories(&selection, node.Get("categories"))
+	return &Model{
+		Loss: readLoss(loss.name, node), Selection: selection,
+		Standardize: node.Get("standardize").Bool(false),
+		Use:         readUse(node), Batch: readBatch(node), Origin: node.At,
+	}
+}
+
+func (l *loader) features(selection *dataset.Selection, model *document.Node) {
+	features := model.Get("features")
+	if _, isCount := features.Number(); isCount {
+		selection.FeatureCount = features.Int(0)
+		for _, key := range []string{"target", "columns", "categories"} {
+			if named := model.Get(key); named != nil {
+				l.At(named.At, "features is a count, as for LIBSVM files, and those have no %s to name", key).
+					WithFix("list the features by name, or remove %s", key)
+			}
+		}
+		return
+	}
+	selection.Features = features.Texts()
+	l.checkDistinct(features, "feature")
+	named := features != nil || model.Get("columns") != nil || model.Get("categories") != nil
+	if named && selection.Target == "" && l.Count() == 0 {
+		l.At(model.At, `the model needs the key "target"`).WithFix("add target: with the column to explain")
+	}
+	for _, feature := range features.Items() {
+		if selection.Target != "" && fold(feature.Text()) == fold(selection.Target) {
+			l.At(feature.At, "the target %q is also a feature", selection.Target).WithFix("remove it from features")
+		}
+	}
+}
+
+func (l *loader) categories(selection *dataset.Selection, categories *document.Node) {
+	seen := map[string]bool{}
+	for _, entry := range categories.Entries() {
+		column := strings.TrimSpace(entry.Key.Text())
+		isColumn := func(name string) bool { return fold(name) == fold(column) }
+		switch {
+		case seen[fold(column)]:
+			l.At(entry.Key.At, "the category %q is given twice", column).WithFix("keep one")
+		case isColumn(selection.Target):
+			l.At(entry.Key.At, "the target %q cannot be a category", column).WithFix("name its values that mean 1 under positive")
+		case selection.Features != nil && !slices.ContainsFunc(selection.Features, isColumn):
+			bad := form.Unknown(entry.Key, "feature", selection.Features)
+			l.Add(bad.WithFix("add it to features, or %s", bad.Fix))
+		}
+		seen[fold(column)] = true
+		l.checkDistinct(entry.Value, "level")
+		if selection.Categories == nil {
+			selection.Categories = map[string][]string{}
+		}
+		selection.Categories[column] = entry.Value.Texts()
+	}
+}
+
+// fold maps names and labels that match each other to one text.
+func fold(name string) string {
+	name = strings.ToLower(strings.TrimSpace(name))
+	if value, err := strconv.ParseFloat(name, 64); err == nil {
+		return strconv.FormatFloat(value, 'g', -1, 64)
+	}
+	return name
+}
+
+func readUse(node *document.Node) objective.Use {
+	return map[string]objective.Use{"prox": objective.UseProx, "gradient": objective.UseGradient}[node.Get("use").Text()]
+}
+
+func readBatch(node *document.Node) int {
+	if node.Get("batch").Text() == "all" {
+		return objective.BatchAll
+	}
+	return node.Get("batch").Int(objective.BatchDefault)
+}

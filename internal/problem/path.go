@@ -1,0 +1,95 @@
+package problem
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/document"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/form"
+)
+
+// resolve returns the path that node names, ready to open, or "" if it names none.
+func resolve(node *document.Node) string {
+	name := strings.TrimSpace(node.Text())
+	if name == "" {
+		return ""
+	}
+	beside := func(name string) string {
+		if filepath.IsAbs(name) {
+			return name
+		}
+		return filepath.Join(filepath.Dir(node.At.File), name)
+	}
+	if _, err := os.Stat(beside(name)); err == nil {
+		return beside(name)
+	}
+	name = strings.ReplaceAll(name, `\`, "/") // written on Windows
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(name, "~/") {
+		return filepath.Join(home, name[1:])
+	}
+	return beside(name)
+}
+
+// path is [resolve], and keeps the path for [Problem.Files].
+func (l *loader) path(node *document.Node) string {
+	path := resolve(node)
+	if path != "" {
+		l.files = append(l.files, path)
+	}
+	return path
+}
+
+// existing is [loader.path] for a file that must be there, and reports whether it is.
+func (l *loader) existing(node *document.Node) (string, bool) {
+	path := l.path(node)
+	if path == "" {
+		return "", false
+	}
+	info, err := os.Stat(path)
+	if err == nil && info.IsDir() {
+		err = errors.New("it is a folder")
+	}
+	if err != nil {
+		l.Add(unreadable(node, err))
+	}
+	return path, err == nil
+}
+
+// checkSource reports a vector or a matrix that names a missing file.
+func (l *loader) checkSource(node *document.Node) {
+	if form.NotNumber.Accepts(node) {
+		l.existing(node)
+	}
+}
+
+// sourceKeys are the keys of terms, sets and transforms that may name a file.
+var sourceKeys = []string{"center", "centers", "vector", "matrix", "target", "values", "mask", "lower", "upper", "normal"}
+
+// checkSources reports the missing files of a term.
+func (l *loader) checkSources(term *document.Node) {
+	if kind, _ := termTypes.find(term); kind.has("weight") {
+		l.checkSource(term.Get("weight"))
+	}
+	for _, node := range []*document.Node{term, term.Get("set"), term.Get("transform")} {
+		for _, entry := range node.Entries() {
+			if slices.Contains(sourceKeys, entry.Key.Text()) {
+				l.checkSource(entry.Value)
+			}
+		}
+	}
+}
+
+// unreadable blames the place that names a file.
+func unreadable(name *document.Node, err error) *fault.Error {
+	path := resolve(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fault.At(name.At, "the file %s does not exist", path).WithFix("check the path, which is relative to the file that names it")
+	}
+	bad := fault.Unreadable(path, err)
+	return fault.At(name.At, "%s: %s", path, bad.Cause).WithFix("%s", bad.Fix)
+}
