@@ -1,10 +1,12 @@
 package cluster
 
 import (
+	"bytes"
 	"fmt"
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
 	"github.com/ringsolve/ringsolve/internal/ring"
@@ -41,37 +43,80 @@ func timed(times int, do func()) time.Duration {
 	return time.Since(began)
 }
 
-// BenchmarkLap takes turns with bare forwarding of the point's bytes, so that both meet the same load.
+// overTCP moves the rig to a server on loopback.
+func (r *rig) overTCP() {
+	s, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, NoLog: true})
+	r.must(err)
+	s.Start()
+	r.Cleanup(s.Shutdown)
+	if !s.ReadyForConnections(deadline) {
+		r.Fatal("the server did not start")
+	}
+	r.dial = func() (*nats.Conn, error) { return nats.Connect(s.ClientURL()) }
+}
+
 func BenchmarkLap(b *testing.B) {
-	const turn = 10
-	for _, secure := range []bool{false, true} {
+	for _, mode := range []struct {
+		name        string
+		secure, tcp bool
+	}{{"embedded", false, false}, {"embedded-secure", true, false}, {"tcp-secure", true, true}} {
 		for _, variables := range []int{10, 1000, 100_000} {
-			b.Run(fmt.Sprintf("secure=%v/variables=%d", secure, variables), func(b *testing.B) {
-				r := newRig(b, Timing{}, secure)
-				names := siteNames(benchSites)
-				for _, name := range names {
-					r.serve(WorkerConfig{Name: name, Site: counter{}})
+			b.Run(fmt.Sprintf("%s/variables=%d", mode.name, variables), func(b *testing.B) {
+				r := newRig(b, Timing{}, mode.secure)
+				if mode.tcp {
+					r.overTCP()
 				}
-				network := r.job(JobConfig{Sites: names})
-				r.open(network, names...)
-				point, total := make([]float64, variables), make([]float64, 1)
-				lap := func() {
-					if err := network.Lap(r.ctx, ring.Call{Op: "bench.lap"}, point, total); err != nil {
-						b.Fatal(err)
-					}
-				}
-				bare := bareRing(r, variables*words.Size)
-				var lapTime, bareTime time.Duration
-				for b.Loop() {
-					lapTime += timed(turn, lap)
-					bareTime += timed(turn, bare)
-				}
-				b.ReportMetric(float64(lapTime)/float64(turn*b.N), "ns/op")
-				b.ReportMetric(float64(bareTime)/float64(turn*b.N), "bare-ns/op")
-				b.ReportMetric(float64(lapTime)/float64(bareTime), "x-bare")
+				compareLaps(b, r, variables)
 			})
 		}
 	}
+}
+
+// compareLaps takes turns with bare forwarding of the point's bytes, so that both meet the same load.
+func compareLaps(b *testing.B, r *rig, variables int) {
+	const turn = 10
+	names := siteNames(benchSites)
+	for _, name := range names {
+		r.serve(WorkerConfig{Name: name, Site: counter{}})
+	}
+	network := r.job(JobConfig{Sites: names})
+	r.open(network, names...)
+	point, total := make([]float64, variables), make([]float64, 1)
+	lap := func() {
+		if err := network.Lap(r.ctx, ring.Call{Op: "bench.lap"}, point, total); err != nil {
+			b.Fatal(err)
+		}
+	}
+	bare := bareRing(r, variables*words.Size)
+	var lapTime, bareTime time.Duration
+	for b.Loop() {
+		lapTime += timed(turn, lap)
+		bareTime += timed(turn, bare)
+	}
+	b.ReportMetric(float64(lapTime)/float64(turn*b.N), "ns/op")
+	b.ReportMetric(float64(bareTime)/float64(turn*b.N), "bare-ns/op")
+	b.ReportMetric(float64(lapTime)/float64(bareTime), "x-bare")
+}
+
+// BenchmarkOpen joins standing workers to a secure job when every frame takes 20 ms.
+func BenchmarkOpen(b *testing.B) {
+	const delay = 20 * time.Millisecond
+	r := newRig(b, Timing{}, true)
+	r.wrap = func(_ string, conn connection) connection {
+		return filtered{conn, func(subject string, data []byte) error {
+			data = bytes.Clone(data)
+			time.AfterFunc(delay, func() { _ = conn.Publish(subject, data) })
+			return nil
+		}}
+	}
+	names := siteNames(benchSites)
+	r.startAll(names...)
+	network := r.job(JobConfig{Sites: names})
+	r.open(network, names...)
+	for b.Loop() {
+		r.open(network, names...)
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/float64(2*delay), "round-trips")
 }
 
 // BenchmarkStart is what the network adds to a job in one process: broker, workers, Open and Close.

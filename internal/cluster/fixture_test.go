@@ -218,7 +218,7 @@ func (r *rig) wantReset(err error) {
 }
 
 // wantError checks that err has a cause of type E, and all the words.
-func wantError[E error](r *rig, err error, words ...string) E {
+func wantError[E error](r *rig, err error, words ...string) {
 	r.Helper()
 	cause, ok := errors.AsType[E](err)
 	if !ok {
@@ -229,7 +229,6 @@ func wantError[E error](r *rig, err error, words ...string) E {
 			r.Errorf("%q lacks %q", err, word)
 		}
 	}
-	return cause
 }
 
 // script is a job: each round's arguments come from the one before.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -33,9 +32,7 @@ func TestTheCoordinatorMayStartFirst(t *testing.T) {
 func TestWaitingEndsByNamingWhoIsMissing(t *testing.T) {
 	r := newRig(t, wary, false)
 	_, err := r.job(JobConfig{Sites: []string{"a", "b"}, Wait: 50 * time.Millisecond}).Open(r.ctx, nil)
-	if lost := wantError[*ring.LostError](r, err, "did not appear"); !slices.Equal(lost.Sites, []string{"a", "b"}) {
-		t.Errorf("lost %q", lost.Sites)
-	}
+	wantError[*ring.LostError](r, err, "site a, b: did not appear")
 	r.awaitLog("waiting for a, b")
 
 	_, err = r.job(JobConfig{MinSites: 2, Wait: 50 * time.Millisecond}).Open(r.ctx, nil)
