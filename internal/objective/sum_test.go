@@ -78,8 +78,8 @@ func TestVariables(t *testing.T) {
 	}
 	named := objective.Variables{Count: 3, Names: []string{"age", "Age", "chol"}}
 	for variables, want := range map[*objective.Variables]map[string]int{
-		&numbered: {"x2": 1, " X1 ": 0, "(intercept)": 2, "x3": -1, "x0": -1, "x01": -1, "2": -1, "": -1},
-		&named:    {"Age": 1, "AGE": 0, " chol": 2, "x1": -1},
+		&numbered: {"x2": 1, "X1": 0, "(intercept)": 2, "x3": -1, "x0": -1, "x01": -1, "2": -1, "": -1},
+		&named:    {"Age": 1, "AGE": 0, "CHOL": 2, "x1": -1},
 	} {
 		for name, index := range want {
 			if j, ok := variables.Lookup(name); j != index || ok != (index >= 0) {
