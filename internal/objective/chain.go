@@ -4,9 +4,12 @@ import "github.com/ringsolve/ringsolve/internal/trait"
 
 // isTotalVariation reports whether the part is Σ wⱼ|uⱼ₊₁ − uⱼ| of the scaled variables u.
 func (p *Part) isTotalVariation() bool {
-	chain, ok := p.Transform.(trait.Chain)
+	differences, ok := p.Transform.(trait.Differences)
 	term, separable := p.Term.(trait.Separable)
-	if !ok || !separable || !chain.IsChain() {
+	if !ok || !separable {
+		return false
+	}
+	if height, width, channels := differences.Grid(); channels > 1 || min(height, width) > 1 {
 		return false
 	}
 	links, _ := p.Transform.Dims()

@@ -89,7 +89,8 @@ type Grouped interface {
 	Groups() (weight float64, groups [][]int)
 }
 
-// Chain is a [Linear] that may be the differences xⱼ₊₁ − xⱼ of a vector.
-type Chain interface {
-	IsChain() bool
+// Differences is the [Linear] that takes the differences along each row of an image, and then
+// those down its columns. A vector is one row.
+type Differences interface {
+	Grid() (height, width, channels int)
 }

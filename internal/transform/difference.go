@@ -49,4 +49,5 @@ func pathNorm(n int) float64 { return 2 * math.Sin(math.Pi*float64(n-1)/float64(
 
 func (difference) Orthonormal() bool { return false }
 
-func (d difference) IsChain() bool { return d.channels == 1 && min(d.height, d.width) == 1 }
+// Grid returns the sides of the image. A vector is one row.
+func (d difference) Grid() (height, width, channels int) { return d.height, d.width, d.channels }
