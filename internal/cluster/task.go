@@ -94,13 +94,12 @@ func (a *attendance) dispatch(t task) (out answer, err error) {
 func (a *attendance) failed(t task, err error) answer {
 	a.part = a.part[:0]
 	if t.ctx.Err() == nil {
-		fields := []zap.Field{zap.Error(err)}
-		for _, bad := range fault.All(err) {
-			if bad.Private != "" {
-				fields = append(fields, zap.String("detail", bad.Private))
-			}
+		// Logs get shipped, so they hold no more than the coordinator is told.
+		event := "could not serve a round"
+		if slices.ContainsFunc(fault.All(err), func(bad *fault.Error) bool { return bad.Private != "" }) {
+			event += "; `worker check --problem FILE` shows the private detail"
 		}
-		a.log.Warn("could not serve a round", fields...)
+		a.log.Warn(event, zap.Error(err))
 	}
 	return answer{to: t.epoch.coordinator, kind: protocol.Failure, message: encodeFailure(err), window: maxChunk}
 }

@@ -37,8 +37,8 @@ func TestErrorsCrossWithoutTheirPrivateDetail(t *testing.T) {
 		if faults := fault.All(err); len(faults) != 2 || *faults[0] != want {
 			r.Errorf("the faults are %+v", faults)
 		}
-		if r.logs.FilterField(zap.String("detail", "Ada")).Len() != 1 {
-			r.Error("the owner's log lacks the detail")
+		if log := fmt.Sprint(r.logs.All()); !strings.Contains(log, "worker check") || strings.Contains(log, "Ada") {
+			r.Errorf("the log has %s", log)
 		}
 		r.wantReset(r.sum(network))
 	})
