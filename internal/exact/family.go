@@ -1,0 +1,89 @@
+// Package exact has the methods that reach full accuracy, and auto's choice among them.
+package exact
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/exact/newton"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/solver"
+)
+
+// The methods, as problem files name them.
+const (
+	Newton     = "newton"
+	WorkingSet = "working-set"
+	ADMM       = "admm"
+)
+
+// Names lists the methods.
+var Names = []string{Newton, WorkingSet, ADMM}
+
+// family is one method's two ends.
+type family struct {
+	name, prefix string
+	// fits returns why the method cannot do a problem.
+	fits    func(*solver.Problem) error
+	build   func(context.Context, *solver.Problem, ring.Ring) (solver.Method, error)
+	newSite func(*solver.Holdings) ring.Handler
+}
+
+var families = []family{
+	{Newton, newton.Prefix, newtonFits, buildNewton, newton.NewSite},
+}
+
+// Families has the methods' site ends, by the prefix of their ops.
+var Families = func() solver.Families {
+	ends := solver.Families{}
+	for _, f := range families {
+		ends[f.prefix] = f.newSite
+	}
+	return ends
+}()
+
+// MethodOf returns the name of the method whose ops have the prefix, or "".
+func MethodOf(prefix string) string {
+	for _, f := range families {
+		if f.prefix == prefix {
+			return f.name
+		}
+	}
+	return ""
+}
+
+func named(name string) (family, bool) {
+	at := slices.IndexFunc(families, func(f family) bool { return f.name == name })
+	if at < 0 {
+		return family{}, false
+	}
+	return families[at], true
+}
+
+// New returns the named method. One that cannot do the problem is refused, naming one that can.
+func New(ctx context.Context, name string, p *solver.Problem, r ring.Ring) (solver.Method, error) {
+	f, known := named(name)
+	if !known {
+		return nil, fault.At(p.Settings.Origin, "there is no method %q", name).WithFix("use auto")
+	}
+	if cause := f.refusal(p); cause != nil {
+		refusal := fault.At(p.Settings.Origin, "%s cannot solve this problem: %v", name, cause)
+		if other, _, err := Choose(p, func(string) bool { return true }); err == nil {
+			return nil, refusal.WithFix("use method %s, or leave the method out so that auto chooses", other)
+		}
+		return nil, refusal.WithFix(penaltyFix)
+	}
+	if modelIsConstraint(p) {
+		return newStages(f, p, r), nil
+	}
+	return f.build(ctx, p, r)
+}
+
+// refusal returns why the method cannot do the problem, both its stages counted.
+func (f family) refusal(p *solver.Problem) error {
+	if modelIsConstraint(p) {
+		return f.stagesFit(p)
+	}
+	return f.fits(p)
+}

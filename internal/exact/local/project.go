@@ -1,0 +1,74 @@
+package local
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// Project returns the point nearest x, in units, of all the sets among parts.
+// If they are shown not to meet, it returns false and a point that lies between them.
+func Project(ctx context.Context, parts []objective.Part, frame Frame, units, x []float64) ([]float64, bool, error) {
+	sets := slices.DeleteFunc(slices.Clone(parts), func(part objective.Part) bool { return !part.IsIndicator() })
+	if Distance(sets, x) == 0 {
+		return slices.Clone(x), true, nil
+	}
+	s, n := New(sets, frame, units), len(x)
+	s.onlySets = true
+	m := &Model{X: x, Gradient: make([]float64, n), Size: make([]float64, n), Hessian: make([]float64, n*n), Damping: 1}
+	// The distance to the sets gives the scale of both the lengths and the forces.
+	for _, b := range s.blocks {
+		b.origin, b.penalty = b.at(x), slices.Repeat([]float64{1}, len(b.dual))
+		_, b.near = b.split(m.Gradient)
+		m.Length = max(m.Length, b.gap(b.origin))
+	}
+	floats.AddScaled(m.Size, s.Reach(m, x), units)
+	step, err := s.Minimise(ctx, m)
+	return step.X, !step.Infeasible, err
+}
+
+// Distance returns the largest dist(Lx, C)/(1 + ‖Lx‖) over the sets among parts.
+func Distance(parts []objective.Part, x []float64) float64 {
+	worst := 0.0
+	for i := range parts {
+		if part := &parts[i]; part.IsIndicator() {
+			worst = max(worst, part.Distance(x)/(1+argumentNorm(part, x)))
+		}
+	}
+	return worst
+}
+
+func argumentNorm(part *objective.Part, x []float64) float64 {
+	l := part.Map(len(x))
+	argument := make([]float64, height(l))
+	l.Apply(argument, x)
+	return floats.Norm(argument, 2)
+}
+
+// FinalSlope returns the slope that the sum of the parts ends with along ray: +Inf if the ray
+// leaves one of their sets, and vast if they curve upwards.
+func FinalSlope(parts []objective.Part, x, ray []float64) float64 {
+	const horizon, parallel = 1e30, 1e-10
+	far, slope := floats.AddScaledTo(make([]float64, len(x)), x, horizon, ray), 0.0
+	for i := range parts {
+		part := &parts[i]
+		if !part.IsIndicator() {
+			slope += (part.Value(far) - part.Value(x)) / horizon
+			continue
+		}
+		// Bounds involve no rounding, so the ray may not cross them at any angle.
+		allowed := parallel * argumentNorm(part, far)
+		if _, exact := part.Term.(trait.Separable); exact && part.Transform == nil {
+			allowed = 0
+		}
+		if part.Distance(far) > allowed+part.Distance(x)+1e-9*argumentNorm(part, x) {
+			return math.Inf(1)
+		}
+	}
+	return slope
+}

@@ -1,0 +1,179 @@
+// Package newton is the proximal Newton method over a ring. The sites sum the value, gradient and
+// Hessian of their terms; the coordinator minimises that model plus the public terms on the
+// constraint, and tries several lengths of the step in the next round.
+package newton
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/ringsolve/ringsolve/internal/exact/local"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// MaxVariables bounds the Hessians, which are dense.
+const MaxVariables = 5000
+
+// Fits returns why the method cannot solve p, or nil.
+func Fits(p *solver.Problem) error {
+	switch private := p.Private; {
+	case p.Variables.Count > MaxVariables:
+		return fmt.Errorf("it forms the Hessian, which limits it to %d variables", MaxVariables)
+	case private.Operators > 0 || solver.Count(p.Public).Operators > 0:
+		return errors.New("an operator is not the gradient of a function")
+	case private.Indicators > 0:
+		return errors.New("a site keeps a set to itself")
+	case private.Rough > private.KinkedLosses:
+		return errors.New("a site has a term that is neither smooth nor a loss")
+	case private.NoHessian > 0:
+		return errors.New("a site has a term with no known Hessian")
+	}
+	for i := range p.Public {
+		if part := &p.Public[i]; !isLoss(part) && !local.Handles(part) {
+			return fmt.Errorf("the public %s term has no known Hessian", part.Kind)
+		}
+	}
+	return nil
+}
+
+func isLoss(part *objective.Part) bool {
+	_, ok := part.Term.(trait.Loss)
+	return ok
+}
+
+// Weights multiply the sites' model, and all other terms. A weight of 0 leaves them out.
+type Weights struct{ Model, Terms float64 }
+
+// Method is the coordinator's end.
+type Method struct {
+	problem *solver.Problem
+	ring    ring.Ring
+	// own expands the public losses. It is nil if there are none.
+	own *site
+	// public has the other public terms, and the sets of the constraint.
+	public []objective.Part
+	// common is what all requests share.
+	common request
+	local  *local.Solver
+
+	progress
+	// here is the last point, and step the Newton step from it.
+	here *point
+	step local.Step
+	// ended repeats a verdict.
+	ended *solver.Iterate
+}
+
+// progress is what the method has learnt so far, besides the point.
+type progress struct {
+	cycle int
+	// units has a size for each variable's column.
+	units []float64
+	// length and force are the problem's scales at the start, in units.
+	length, force float64
+	// startLoss is the value at the start of the rows with a kink.
+	startLoss, smoothing, damping float64
+	// lastMove is the length of the last Newton step, and lastShare the share of it that was best.
+	lastMove, lastShare float64
+	// drift is how far the point has moved since its Hessian was found.
+	drift float64
+	// idle counts the steps since the residual or the objective last fell.
+	idle         int
+	bestResidual float64
+	// memory is the local solver's before it found the step.
+	memory []float64
+}
+
+// New returns the method for a problem that it [Fits], whose constraint lists indicators alone.
+// It makes no round, and r may be nil where there are no private terms.
+func New(p *solver.Problem, r ring.Ring, weights Weights) *Method {
+	m := &Method{problem: p, ring: r, common: request{weights: weights}}
+	losses := solver.Holdings{Variables: p.Variables}
+	for _, part := range p.Public {
+		if isLoss(&part) {
+			losses.Terms = append(losses.Terms, part)
+		} else {
+			m.public = append(m.public, part)
+		}
+	}
+	if m.public = append(m.public, p.Constraint...); losses.Terms != nil {
+		m.own = newSite(&losses)
+	}
+	m.chooseFrame()
+	m.bestResidual = math.Inf(1)
+	return m
+}
+
+// Next implements [solver.Method].
+func (m *Method) Next(ctx context.Context) (solver.Iterate, error) {
+	m.cycle++
+	if m.ended == nil {
+		if err := m.prepare(ctx); err != nil {
+			return solver.Iterate{}, err
+		}
+	}
+	// A small residual can hide a long step, where the problem is nearly flat or has no minimum.
+	// So the cycle that reaches the tolerance goes on until the steps are small too.
+	const maxExtraSteps = 12
+	for extra := 0; m.ended == nil; extra++ {
+		advance := m.advanceSmooth
+		if m.here.kinked() {
+			advance = m.advanceKinked
+		}
+		it, final, err := advance(ctx)
+		if err != nil {
+			return solver.Iterate{}, err
+		}
+		if m.ended == nil && (final || extra == maxExtraSteps || !m.wouldStop(it)) {
+			return m.unlessStalled(it), nil
+		}
+	}
+	m.ended.Cycle = m.cycle
+	return *m.ended, nil
+}
+
+func (m *Method) wouldStop(it solver.Iterate) bool {
+	stop := m.problem.Stop
+	return stop.Cycles == 0 && stop.Rule == solver.RuleResidual && max(it.Residual, it.ConstraintResidual) <= stop.Tolerance
+}
+
+// tolerance is the accuracy to aim at, which another stop rule does not loosen.
+func (m *Method) tolerance() float64 {
+	const usual = 1e-8
+	if stop := m.problem.Stop; stop.Rule == solver.RuleResidual && stop.Tolerance > 0 {
+		return stop.Tolerance
+	}
+	return usual
+}
+
+func (m *Method) unlessStalled(it solver.Iterate) solver.Iterate {
+	const patience = 6
+	if m.idle++; it.Residual < m.bestResidual/2 {
+		m.idle, m.bestResidual = 0, it.Residual
+	}
+	if m.idle > patience && m.problem.Stop.Rule == solver.RuleResidual {
+		it.Verdict = result.Limit
+		it.Message = fmt.Sprintf("newton can get no closer than a residual of %.1e; "+
+			"loosen the tolerance, rescale or drop nearly collinear columns, or try method admm",
+			max(m.bestResidual, it.ConstraintResidual))
+	}
+	return it
+}
+
+func (m *Method) iterate(at *point, residual float64) solver.Iterate {
+	it := solver.NewIterate(m.cycle, at.x)
+	it.Objective, it.Residual = at.head[sumExact]+at.public, residual
+	it.ConstraintValue, it.ConstraintResidual = 0, local.Distance(m.public, at.x)
+	return it
+}
+
+func (m *Method) end(it solver.Iterate, verdict result.Status, message string) {
+	it.Verdict, it.Message, it.Residual = verdict, message, math.NaN()
+	m.ended = &it
+}

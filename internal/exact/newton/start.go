@@ -1,0 +1,152 @@
+package newton
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/exact/local"
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// Disjoint is the verdict on sets that do not meet.
+const Disjoint = "no point lies in all the sets of the constraint and the indicator terms; widen one of them, or drop it"
+
+// chooseFrame centres the model's columns, if one of them is constant, and takes their sizes as units.
+func (m *Method) chooseFrame() {
+	n, model := m.problem.Variables.Count, m.problem.Model
+	m.units = slices.Repeat([]float64{1}, n)
+	if model == nil {
+		return
+	}
+	// Sums centred afterwards lose the square of mean/deviation in accuracy. Centring the rows
+	// first costs time, and much time where they are sparse.
+	farMean := 30.0
+	if model.Sparse {
+		farMean = 3000
+	}
+	frame := &m.common.frame
+	for j, deviation := range model.Deviation {
+		if deviation == 0 && model.Mean[j] != 0 {
+			frame.Pivot, frame.Shift = j, make([]float64, n)
+		}
+	}
+	for j, deviation := range model.Deviation {
+		mean := model.Mean[j]
+		if frame.Shift != nil && deviation > 0 {
+			m.common.centreRows = m.common.centreRows || math.Abs(mean) > farMean*deviation
+			frame.Shift[j], mean = mean/model.Mean[frame.Pivot], 0
+		}
+		if size := math.Hypot(mean, deviation); size > 0 {
+			m.units[j] = size
+		}
+	}
+}
+
+// start returns the given start, or else the best model with only an intercept.
+func (m *Method) start() []float64 {
+	p, frame := m.problem, m.common.frame
+	x := slices.Clone(p.Start)
+	if p.StartGiven || !m.hasModel() || frame.Shift == nil {
+		return x
+	}
+	margin := p.Model.TargetMean
+	switch p.Model.Loss.Name() {
+	case component.Logistic().Name():
+		margin = math.Log(margin / (1 - margin))
+	case component.Poisson().Name():
+		margin = math.Log(margin)
+	case component.Hinge().Name():
+		margin = 0
+	}
+	if !math.IsNaN(margin) && !math.IsInf(margin, 0) {
+		x[frame.Pivot] = margin / p.Model.Mean[frame.Pivot]
+	}
+	return x
+}
+
+// prepare makes sure that the method has a point and a step from it.
+func (m *Method) prepare(ctx context.Context) error {
+	if m.step.X != nil {
+		return nil
+	}
+	if m.here != nil {
+		return m.resume(ctx)
+	}
+	x, feasible, err := local.Project(ctx, m.public, m.common.frame, m.units, m.start())
+	if err != nil {
+		return err
+	}
+	if !feasible {
+		m.end(solver.NewIterate(0, x), result.Infeasible, Disjoint)
+		m.ended.ConstraintResidual = local.Distance(m.public, x)
+		return nil
+	}
+	if err := m.begin(ctx, x); err != nil || m.ended != nil {
+		return err
+	}
+	_, err = m.plan(ctx)
+	return err
+}
+
+// begin expands the problem at x, and measures its scales there.
+func (m *Method) begin(ctx context.Context, x []float64) error {
+	if m.hasKinks() {
+		if err := m.startSmoothing(ctx, x); err != nil {
+			return err
+		}
+	}
+	if err := m.expandAt(ctx, x, 0); err != nil {
+		return err
+	}
+	if !m.here.finite() {
+		m.end(solver.NewIterate(0, x), result.Diverged, "the objective overflows at the start; rescale the data, or give another start")
+		return nil
+	}
+	if m.problem.Model == nil {
+		m.unitsFromCurvature()
+	}
+	m.local = local.New(m.public, m.common.frame, m.units)
+	size := m.model().Size
+	m.force, m.length = m.local.Force(size), m.naturalLength(size)
+	if m.here.kinked() {
+		m.dampBarrier()
+	}
+	return nil
+}
+
+func (m *Method) hasKinks() bool {
+	if m.hasModel() {
+		if _, kinked := m.problem.Model.Loss.(trait.Kinked); kinked {
+			return true
+		}
+	}
+	return m.hasPrivateTerms() && m.problem.Private.KinkedLosses > 0 || solver.Count(m.problem.Public).KinkedLosses > 0
+}
+
+// unitsFromCurvature takes the roots of the Hessian's diagonal, scaled to a geometric mean of 1.
+func (m *Method) unitsFromCurvature() {
+	n := len(m.units)
+	hessian := slices.Clone(m.here.hessian)
+	for i := range m.public {
+		if part := &m.public[i]; part.HasHessian() {
+			part.AddHessian(hessian, 1, m.here.x)
+		}
+	}
+	logs, known := make([]float64, n), make([]float64, n)
+	for j := range n {
+		if curvature := hessian[j*n+j]; curvature > 0 {
+			logs[j], known[j] = math.Log(curvature)/2, 1
+		}
+	}
+	mean := kernel.Dot(logs, known) / kernel.Dot(known, known)
+	for j := range n {
+		if known[j] > 0 {
+			m.units[j] = math.Exp(logs[j] - mean)
+		}
+	}
+}

@@ -1,0 +1,207 @@
+package exact
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/exact/newton"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+func modelIsConstraint(p *solver.Problem) bool { return p.Model != nil && p.Model.IsConstraint }
+
+// stages solves `constraint: model`. It fits the model, and then minimises the objective over the best fits.
+//
+// Those of a strictly convex loss are an affine set. Those of a loss with straight pieces also obey an
+// inequality for each row, which only the sites know; so that loss stays on as a penalty, whose
+// weight grows until the fit is as good as the best.
+type stages struct {
+	second  family
+	problem *solver.Problem
+	ring    ring.Ring
+	cycle   int
+
+	fit *newton.Method
+	// fitted is the last point of the fit, with the model's value as its objective.
+	fitted solver.Iterate
+	// choice is nil until the fit is done, and solves narrowed.
+	choice   solver.Method
+	narrowed solver.Problem
+	// weight is the penalty's, and lastMisfit what was left under the weight before.
+	weight, lastMisfit float64
+	raises             int
+}
+
+// fitProblem is the model alone.
+func fitProblem(p *solver.Problem) *solver.Problem {
+	fit := *p
+	fit.Public, fit.Private = nil, solver.Census{}
+	fit.Stop = solver.Stop{Tolerance: tolerance(p)}.WithDefaults(true)
+	return &fit
+}
+
+func tolerance(p *solver.Problem) float64 {
+	if p.Stop.Rule == solver.RuleResidual && p.Stop.Tolerance > 0 {
+		return p.Stop.Tolerance
+	}
+	return solver.Stop{}.WithDefaults(true).Tolerance
+}
+
+func (f family) stagesFit(p *solver.Problem) error {
+	if err := newton.Fits(fitProblem(p)); err != nil {
+		return fmt.Errorf("the best fits of a model are found by newton, and %w", err)
+	}
+	if f.name != Newton && hasStraightPieces(p.Model.Loss) {
+		return fmt.Errorf("only newton can choose among the best fits of a %s model", p.Model.Loss.Name())
+	}
+	if f.name == WorkingSet {
+		return errors.New("the best fits of a model are no bounds on single variables")
+	}
+	choice := *p
+	choice.Model = nil
+	return f.fits(&choice)
+}
+
+func hasStraightPieces(loss trait.RowLoss) bool {
+	_, kinked := loss.(trait.Kinked)
+	_, huber := newton.HuberDelta(loss)
+	return kinked || huber
+}
+
+func newStages(second family, p *solver.Problem, r ring.Ring) *stages {
+	return &stages{second: second, problem: p, ring: r, fit: newton.New(fitProblem(p), r, newton.Weights{Model: 1})}
+}
+
+// Save returns nil: the fit takes only a few rounds to repeat.
+func (*stages) Save() solver.State { return nil }
+
+func (*stages) Restore(solver.State) error { return nil }
+
+func (s *stages) Next(ctx context.Context) (it solver.Iterate, err error) {
+	if s.choice == nil {
+		it, err = s.nextFit(ctx)
+	} else {
+		it, err = s.nextChoice(ctx)
+	}
+	s.cycle++
+	it.Cycle = s.cycle
+	if err == nil && s.problem.Stop.NeedsObjective() && math.IsNaN(it.Objective+it.ConstraintValue) {
+		it.Objective, it.ConstraintValue, err = solver.Evaluate(ctx, s.problem, s.ring, it.X)
+	}
+	return it, err
+}
+
+func (s *stages) nextFit(ctx context.Context) (solver.Iterate, error) {
+	fitted, err := s.fit.Next(ctx)
+	if err != nil {
+		return fitted, err
+	}
+	it := solver.NewIterate(0, fitted.X)
+	it.ConstraintValue, it.ConstraintResidual, it.Unsettled = fitted.Objective, fitted.Residual, true
+	it.Verdict, it.Message = fitted.Verdict, fitted.Message
+	if s.problem.Private.Terms == 0 {
+		it.Objective, _ = objective.Evaluate(s.problem.Public, it.X)
+	}
+	if it.Verdict == result.Unbounded {
+		it.Message = "the model has no best fit to choose from, and no term can give it one while it is the constraint: " + it.Message
+	}
+	if !(fitted.Residual <= tolerance(s.problem)) {
+		return it, nil
+	}
+	if it.Verdict = ""; len(s.problem.Public)+s.problem.Private.Terms == 0 {
+		it.Residual, it.Unsettled = 0, false
+		return it, nil
+	}
+	s.fitted = fitted
+	return it, s.beginChoice(ctx)
+}
+
+func (s *stages) beginChoice(ctx context.Context) error {
+	flat, err := s.fit.Flat(ctx)
+	if err != nil {
+		return err
+	}
+	indicator, err := component.Indicator(flat)
+	if err != nil {
+		return err
+	}
+	s.narrowed = *s.problem
+	s.narrowed.Constraint = []objective.Part{{Kind: "model", Term: indicator}}
+	s.narrowed.Start, s.narrowed.StartGiven = slices.Clone(s.fitted.X), true
+	if s.second.name != Newton {
+		s.narrowed.Model = nil
+		s.choice, err = s.second.build(ctx, &s.narrowed, s.ring)
+		return err
+	}
+	if _, kinked := s.problem.Model.Loss.(trait.Kinked); kinked {
+		return s.raiseWeight(ctx)
+	}
+	s.choice = newton.New(&s.narrowed, s.ring, newton.Weights{Terms: 1})
+	return nil
+}
+
+// raiseWeight begins the choice again under a heavier penalty.
+func (s *stages) raiseWeight(ctx context.Context) error {
+	const growth = 100
+	if s.weight == 0 {
+		value, _, err := solver.Evaluate(ctx, s.problem, s.ring, s.fitted.X)
+		if err != nil {
+			return err
+		}
+		s.weight = math.Abs(value) / max(s.fitted.Objective, s.problem.Model.TargetDeviation)
+		if !(s.weight > 0 && s.weight < math.MaxFloat64) {
+			s.weight = 1
+		}
+	}
+	s.weight *= growth
+	s.raises++
+	s.choice = newton.New(&s.narrowed, s.ring, newton.Weights{Model: s.weight, Terms: 1})
+	return nil
+}
+
+func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
+	const mostRaises = 5
+	it, err := s.choice.Next(ctx)
+	if err != nil {
+		return it, err
+	}
+	mayRaise := s.second.name == Newton && hasStraightPieces(s.problem.Model.Loss) && s.raises < mostRaises
+	if it.ConstraintValue = s.fitted.Objective; s.weight > 0 {
+		it.Objective, it.ConstraintValue, it.Unsettled = math.NaN(), math.NaN(), true
+	}
+	if it.Verdict == result.Unbounded && mayRaise {
+		it.Verdict = ""
+		return it, s.raiseWeight(ctx)
+	}
+	if it.Verdict == result.Infeasible {
+		it.Message = noBestFitInSets
+	}
+	if !(max(it.Residual, it.ConstraintResidual) <= tolerance(s.problem)) {
+		return it, nil
+	}
+	misfit, value, err := s.fit.Misfit(ctx, it.X, s.fitted.Objective)
+	it.ConstraintValue, it.ConstraintResidual = value, max(it.ConstraintResidual, misfit)
+	it.Unsettled = !(misfit <= tolerance(s.problem))
+	switch unmoved := math.Abs(misfit-s.lastMisfit) < 1e-3*misfit; {
+	case err != nil || !it.Unsettled:
+	case mayRaise:
+		s.lastMisfit = misfit
+		err = s.raiseWeight(ctx)
+	case unmoved && s.weight > 0:
+		it.Verdict, it.Message = result.Infeasible, noBestFitInSets
+	case s.second.name == Newton || misfit > math.Sqrt(tolerance(s.problem)):
+		it.Verdict = result.Limit
+		it.Message = fmt.Sprintf("the point misses the model's best fits by %.1e; loosen the tolerance", misfit)
+	}
+	return it, err
+}
+
+const noBestFitInSets = "no best fit of the model lies in the sets of the indicator terms; widen them, or drop `constraint: model`"
