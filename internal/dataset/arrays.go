@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -73,6 +74,9 @@ func checkEntry(value float64, kind fieldKind) *complaint {
 // readGrid reads a table of numbers, passing over titles, a header and an unnamed index column.
 func readGrid(s *source, kind fieldKind) (matrix.Matrix, error) {
 	t, err := openTable(s, Format{}, nil, 0)
+	if err == nil && t.width == 1 && slices.ContainsFunc(t.records[t.body:], hasBareComma) {
+		t, err = openTable(s, Format{Separator: ","}, nil, 0) // uneven rows must not pass for decimal commas
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -87,20 +91,30 @@ func readGrid(s *source, kind fieldKind) (matrix.Matrix, error) {
 			width = max(width, r.extent())
 		}
 	}
-	hasIndex := false
-	if first > 0 && width > 1 {
-		names := t.namesIn(first - 1)
-		hasIndex = len(names) == t.width && len(names[0]) == 0 && !slices.ContainsFunc(names[1:width], func(name []byte) bool { return len(name) == 0 })
+	if width == 0 {
+		return &matrix.Dense{}, nil
 	}
 	t.startAt(first, slices.Repeat([][]byte{{'x'}}, width))
 	p := newPlan(width)
-	for j := int(oneIf(hasIndex)); j < width; j++ {
+	for j := int(oneIf(t.hasIndex(first, width))); j < width; j++ {
 		p.use(j, field{kind: kind, title: fmt.Sprintf("column %d", j+1), advice: "correct the cell"})
-	}
-	if width == 0 {
-		return &matrix.Dense{}, nil
 	}
 	d := &denseReader{table: t, plan: p, gapFault: missingEntry}
 	err = d.read()
 	return d.out, err
+}
+
+func hasBareComma(r record) bool { return !r.startsQuoted && bytes.IndexByte(r.cells[0], ',') >= 0 }
+
+// hasIndex reports whether the record above the first row names every column but the first.
+func (t *table) hasIndex(first, width int) bool {
+	if first == 0 || width < 2 {
+		return false
+	}
+	names, row := t.namesIn(first-1), t.records[first]
+	if len(t.records[first-1].cells) != t.width && !row.startsQuoted && !row.isWord(0) {
+		return false // it may be a title that happens to have one word fewer than a row has numbers
+	}
+	isEmpty := func(name []byte) bool { return len(name) == 0 }
+	return len(names) == t.width && isEmpty(names[0]) && !slices.ContainsFunc(names[1:width], isEmpty)
 }

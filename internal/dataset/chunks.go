@@ -84,6 +84,16 @@ func (c *chunker) each(visit func(chunk) error) error {
 	}
 }
 
+// countLines returns a bound on the rows from a place on. Check sees each chunk, and the bound so far.
+func (s *source) countLines(from place, check func(c chunk, lines int) error) (int, error) {
+	chunks, err := s.chunks(from, dialect{})
+	if err != nil {
+		return 0, err
+	}
+	err = chunks.each(func(c chunk) error { return check(c, chunks.line-from.line+1) })
+	return chunks.line - from.line + 1, err
+}
+
 func countLineEnds(text []byte) int {
 	count := bytes.Count(text, []byte{'\n'})
 	for {

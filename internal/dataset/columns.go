@@ -194,6 +194,8 @@ func (p *planner) useOthers(target int) {
 	for _, name := range slices.Sorted(maps.Keys(p.selection.Categories)) {
 		declared[p.find(name)] = name
 	}
+	// Where no column holds numbers, a header looks like any other row.
+	mayName := p.header.index < 0 || p.wordsOverNumbers(p.records[p.header.index]) > 0
 	seen := map[string]int{}
 	for j, cell := range p.header.names {
 		name, isDeclared := declared[j]
@@ -214,7 +216,11 @@ func (p *planner) useOthers(target int) {
 				WithFix("rename or remove one").WithPrivate("%s", p.headerInWords()))
 		default:
 			seen[nameKey(name)] = j
-			p.useFeature(j, name, fmt.Sprintf("column %q", name))
+			if isDeclared || mayName {
+				p.useFeature(j, name, fmt.Sprintf("column %q", name))
+			} else {
+				p.useFeature(j, name, fmt.Sprintf("column %d", j+1))
+			}
 		}
 	}
 }

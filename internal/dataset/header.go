@@ -19,8 +19,14 @@ type header struct {
 // findHeader picks, among the records that cannot be data, the one with most of the wanted names.
 // Whatever names are asked for, it never takes a row of data for the header.
 func (s *sample) findHeader(wanted map[string]int) header {
-	best := header{index: -1}
+	const mostHeaderRows = 3
+	best, fullRows := header{index: -1}, 0
 	for i, r := range s.records {
+		if s.body == len(s.records) && r.filled == s.width { // with no numbers, only its place tells a header
+			if fullRows++; fullRows > mostHeaderRows {
+				break
+			}
+		}
 		standsApart := r.afterGap && r.numbers == 0 && s.wordsOverNumbers(r) > 1
 		if i >= s.body && !standsApart && (i > s.body || !s.isNumbering(i)) {
 			continue
@@ -36,7 +42,7 @@ func (s *sample) findHeader(wanted map[string]int) header {
 			}
 		}
 		h.matches, h.words = len(found), len(words)
-		if len(wanted) == 0 && !s.spans(h) {
+		if len(wanted) == 0 && (!s.spans(h) || !s.leadsToData(i)) {
 			continue
 		}
 		if best.index < 0 || s.prefers(h, best) {
@@ -64,6 +70,11 @@ func (s *sample) spans(h header) bool {
 	return len(h.names) == s.width || s.body < len(s.records) && extent(h.names) == s.records[s.body].extent()
 }
 
+// leadsToData reports whether the records from the one after i to the first data are all as wide as that.
+func (s *sample) leadsToData(i int) bool {
+	return !slices.ContainsFunc(s.records[min(i+1, s.body):s.body], func(r record) bool { return len(r.cells) != s.width })
+}
+
 // isNumbering recognises a header such as 0,1,2,label or 400,410,420,class: evenly rising numbers,
 // beside words or an empty corner that never come again below them.
 func (s *sample) isNumbering(i int) bool {
@@ -88,7 +99,7 @@ func (s *sample) isNumbering(i int) bool {
 			return false
 		}
 	}
-	return numbers[0] == 0 || len(numbers) > 2
+	return numbers[0] == 0 || len(numbers) > 2 || len(numbers) == 2 && s.wordsOverNumbers(r) > 0
 }
 
 // placeholder matches the names that pandas and R make up for a column that had none.
@@ -119,7 +130,8 @@ func (s *sample) namesIn(i int) [][]byte {
 func (s *sample) hasRowNames(from int) bool {
 	seen, lastIsUsed := map[string]bool{}, false
 	for _, r := range s.records[from:] {
-		if seen[string(r.cells[0])] || s.separator == ',' && !r.startsQuoted {
+		isName := r.startsQuoted || s.separator != ',' && (r.isWord(0) || !bytes.ContainsAny(r.cells[0], ".,-"))
+		if !isName || seen[string(r.cells[0])] {
 			return false
 		}
 		seen[string(r.cells[0])] = true

@@ -26,13 +26,15 @@ type ColumnSummary struct {
 // Inspect reads a whole file and describes it. Of s it uses Columns, Format and MaxBytes.
 func Inspect(path string, s Selection) (*Inspection, error) {
 	s = Selection{Columns: s.Columns, Format: s.Format, MaxBytes: s.MaxBytes}
-	return withSource(path, s.MaxBytes, func(src *source) (*Inspection, error) {
-		probe := *src
-		if text, err := probe.decode(s.Format.Encoding); err == nil && isLIBSVM(text) {
-			return inspectLIBSVM(src, s)
-		}
-		return inspectTable(src, s)
-	})
+	return withSource(path, s.MaxBytes, func(src *source) (*Inspection, error) { return inspect(src, s) })
+}
+
+func inspect(src *source, s Selection) (*Inspection, error) {
+	probe := *src
+	if text, err := probe.decode(s.Format.Encoding); err == nil && isLIBSVM(text) {
+		return inspectLIBSVM(src, s)
+	}
+	return inspectTable(src, s)
 }
 
 func inspectLIBSVM(src *source, s Selection) (*Inspection, error) {

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"bytes"
-	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -16,13 +15,16 @@ var libsvmLine = regexp.MustCompile(`^([^\s:,;]+\s+)?(qid:\d+\s+)?\d+:[-+.,\deE]
 
 func looksLikeLIBSVM(cells [][]byte) bool { return libsvmLine.Match(bytes.Join(cells, []byte{' '})) }
 
-// isLIBSVM judges by the first line that is more than a label or a comment.
+// isLIBSVM judges by the first few lines, so that a fault in the first is reported as one.
 func isLIBSVM(text []byte) bool {
-	for i := 0; i < len(text); {
+	for i, tried := 0, 0; i < len(text) && tried < 3; {
 		var line []byte
 		line, i = cutLine(text, i)
 		if line = trim(line); len(line) > 0 && line[0] != '#' && !isNumber(line) {
-			return libsvmLine.Match(line)
+			if libsvmLine.Match(line) {
+				return true
+			}
+			tried++
 		}
 	}
 	return false
@@ -51,8 +53,7 @@ func readLIBSVM(src *source, s Selection, gaps gapRule) (*Rows, error) {
 	if err != nil {
 		return nil, err
 	}
-	if first, _ := cutLine(trim(text), 0); !isLIBSVM(text) && (!bytes.Contains(text, []byte(" 1:")) || !isLabelled(first)) &&
-		(s.FeatureCount == 0 || !isLabelled(first)) {
+	if !isLIBSVM(text) {
 		return nil, needsTarget
 	}
 	src.note("LIBSVM")
@@ -74,12 +75,6 @@ func readLIBSVM(src *source, s Selection, gaps gapRule) (*Rows, error) {
 		rows.Target = nil
 	}
 	return rows, nil
-}
-
-func isLabelled(line []byte) bool {
-	label, _, _ := dialect{' '}.cell(line, 0)
-	_, ok := plainNumber(label, '.')
-	return ok && bytes.ContainsRune(line, ':') || len(label) == len(line) && ok
 }
 
 func (r *sparseReader) read() error {
@@ -104,8 +99,8 @@ func (r *sparseReader) read() error {
 	if err != nil {
 		return err
 	}
-	mark := cmp.Or(r.selection.Format.Decimal, ".")[0]
-	if err := chunks.parseAll(func() chunkParser { return &lineParser{sparseReader: r, values: valueReader{mark: mark}} }); err != nil {
+	values := valueReader{mark: r.selection.Format.mark(), findMark: func() byte { return noMark }, pointIsPlain: true}
+	if err := chunks.parseAll(func() chunkParser { return &lineParser{sparseReader: r, values: values} }); err != nil {
 		return err
 	}
 	r.out.Start, r.target = r.out.Start[:r.out.Rows+1], r.target[:r.out.Rows]

@@ -7,46 +7,53 @@ import (
 
 // ReadRows reads a site's rows for a model. No error holds a cell, except in its Private part.
 func ReadRows(path string, s Selection) (*Rows, error) {
-	gaps := gapsFail
-	if s.DropMissing {
-		gaps = gapsDrop
-	}
-	return readRows(path, s, gaps)
+	return withSource(path, s.MaxBytes, func(src *source) (*Rows, error) { return readRows(src, s, s.gaps()) })
 }
 
 // ReadNewRows reads rows to predict. It keeps every row, with NaN for a missing cell.
 // Target is nil if the file has none.
 func ReadNewRows(path string, s Selection) (*Rows, error) {
-	return readRows(path, s, gapsKeep)
+	return withSource(path, s.MaxBytes, func(src *source) (*Rows, error) { return readRows(src, s, gapsKeep) })
 }
 
-func readRows(path string, s Selection, gaps gapRule) (*Rows, error) {
-	return withSource(path, s.MaxBytes, func(src *source) (*Rows, error) {
-		read := readTableRows
-		if s.Target == "" && s.Features == nil {
-			read = readLIBSVM
-		}
-		rows, err := read(src, s, gaps)
-		if err != nil {
+// gapRule says what becomes of a row with a missing cell.
+type gapRule uint8
+
+const (
+	gapsFail gapRule = iota
+	gapsDrop
+	gapsKeep // as NaN
+)
+
+func (s Selection) gaps() gapRule {
+	if s.DropMissing {
+		return gapsDrop
+	}
+	return gapsFail
+}
+
+func readRows(src *source, s Selection, gaps gapRule) (*Rows, error) {
+	read := readTableRows
+	if s.Target == "" && s.Features == nil {
+		read = readLIBSVM
+	}
+	rows, err := read(src, s, gaps)
+	if err != nil {
+		return nil, err
+	}
+	switch count, _ := rows.Matrix.Dims(); {
+	case count == 0 && rows.Dropped > 0:
+		return nil, src.fault(0, "no rows are left: every row has a missing value in a column that the model uses").
+			WithFix("leave out the column that this site lacks, or the site")
+	case count == 0:
+		return nil, src.fault(0, "the file has no rows of data").WithFix("export the data again, or leave the site out")
+	case s.TargetKind == TargetBinary:
+		if err := rows.settleClasses(src, s.Target); err != nil {
 			return nil, err
 		}
-		count, _ := rows.Matrix.Dims()
-		switch {
-		case count == 0 && rows.Dropped > 0:
-			return nil, src.fault(0, "no rows are left: every row has a missing value in a column that the model uses").
-				WithFix("leave out the column that this site lacks, or the site")
-		case count == 0:
-			return nil, src.fault(0, "the file has no rows of data").WithFix("export the data again, or leave the site out")
-		}
-		rows.Reading = src.reading
-		if s.TargetKind == TargetBinary {
-			err = rows.settleClasses(src, s.Target)
-		}
-		if err != nil {
-			return nil, err
-		}
-		return rows, nil
-	})
+	}
+	rows.Reading = src.reading
+	return rows, nil
 }
 
 func readTableRows(src *source, s Selection, gaps gapRule) (*Rows, error) {

@@ -58,6 +58,11 @@ func (s *source) load(file *os.File) error {
 		}
 		s.data = inMemory(all)
 	}
+	return s.sniff()
+}
+
+// sniff looks for compression and reads the head.
+func (s *source) sniff() error {
 	var magic [2]byte
 	if n, _ := s.data.ReadAt(magic[:], 0); n == 2 && magic == [2]byte{0x1f, 0x8b} {
 		s.gzip = true
@@ -214,4 +219,8 @@ func (s *source) unreadable(err error) *fault.Error {
 		return fault.Unreadable(s.path, err)
 	}
 	return s.fault(0, "the file is damaged or cut short").WithFix("copy or export it again").WithPrivate("%v", err)
+}
+
+func (s *source) changed() error {
+	return s.fault(0, "the file changed while it was read").WithFix("try again once it is complete")
 }

@@ -71,7 +71,7 @@ func layOut(s *source, text []byte, format Format, wanted map[string]int, width 
 		if !candidate.isPossible(text, format.Separator) {
 			continue
 		}
-		t := &table{source: s, sample: newSample(text, start, candidate.dialect), mark: cmp.Or(format.Decimal, string(noMark))[0]}
+		t := &table{source: s, sample: newSample(text, start, candidate.dialect), mark: format.mark()}
 		t.header = t.findHeader(wanted)
 		score := []float64{
 			float64(t.header.matches), oneIf(t.header.matches > 0 && t.spans(t.header)), oneIf(t.hasWidth(width)), t.regularity(),
@@ -88,6 +88,8 @@ func layOut(s *source, text []byte, format Format, wanted map[string]int, width 
 	}
 	return best, nil
 }
+
+func (f Format) mark() byte { return cmp.Or(f.Decimal, string(noMark))[0] }
 
 func (s separator) isPossible(text []byte, setting string) bool {
 	if setting != "" {

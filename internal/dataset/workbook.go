@@ -98,7 +98,7 @@ func loadWorkbook(s *source) (*excelize.File, error) {
 
 var flatten = strings.NewReplacer(`"`, `""`, "\r", " ", "\n", " ")
 
-// sheetText returns a sheet's stored values as CSV, with a line for each row and all rows equally wide.
+// sheetText returns a sheet's stored values as CSV, with a line for each row, all equally wide, from its first column in use.
 func sheetText(s *source, book *excelize.File, sheet string) ([]byte, error) {
 	rows, err := book.Rows(sheet)
 	if err != nil {
@@ -107,7 +107,7 @@ func sheetText(s *source, book *excelize.File, sheet string) ([]byte, error) {
 	defer rows.Close() //nolint:errcheck // it was only read
 	var lines []string
 	var widths []int
-	size, widest := 0, 0
+	size, widest, margin := 0, 0, excelize.MaxColumns
 	for rows.Next() {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -117,7 +117,9 @@ func sheetText(s *source, book *excelize.File, sheet string) ([]byte, error) {
 			if strings.ContainsAny(cell, ",\"\r\n") {
 				cells[j] = `"` + flatten.Replace(cell) + `"`
 			}
-			size += len(cell)
+			if size += len(cell); cell != "" {
+				margin = min(margin, j)
+			}
 		}
 		widest = max(widest, len(cells))
 		if int64(size)+int64(len(lines)+1)*int64(widest+1) > s.wholeLimit() || len(lines) > excelize.TotalRows {
@@ -128,12 +130,13 @@ func sheetText(s *source, book *excelize.File, sheet string) ([]byte, error) {
 	if err := rows.Error(); err != nil {
 		return nil, s.unreadable(err)
 	}
+	if margin >= widest {
+		return nil, nil
+	}
 	var text bytes.Buffer
 	for i, line := range lines {
-		text.WriteString(line + strings.Repeat(",", max(0, widest-max(widths[i], 1))) + "\n")
-	}
-	if widest == 0 {
-		return nil, nil
+		line += strings.Repeat(",", widest-max(widths[i], 1))
+		text.WriteString(line[margin:] + "\n")
 	}
 	return text.Bytes(), nil
 }
