@@ -89,7 +89,7 @@ func reasonFor(name string, p *solver.Problem, obstacle string) string {
 	default:
 		reason = fmt.Sprintf("the sites' terms are smooth, and a Hessian of %d variables can be summed", p.Variables.Count)
 	}
-	if modelIsConstraint(p) {
+	if f, _ := named(name); f.staged(p) {
 		reason += "; " + newton.Prefix + " first fits the model, and then the best of its best fits is chosen"
 	}
 	return reason

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/exact/admm"
 	"github.com/ringsolve/ringsolve/internal/exact/newton"
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/ring"
@@ -32,6 +33,7 @@ type family struct {
 
 var families = []family{
 	{Newton, newton.Prefix, newtonFits, buildNewton, newton.NewSite},
+	{ADMM, admm.Prefix, admm.Fits, admm.New, admm.NewSite},
 }
 
 // Families has the methods' site ends, by the prefix of their ops.
@@ -74,7 +76,7 @@ func New(ctx context.Context, name string, p *solver.Problem, r ring.Ring) (solv
 		}
 		return nil, refusal.WithFix(penaltyFix)
 	}
-	if modelIsConstraint(p) {
+	if f.staged(p) {
 		return newStages(f, p, r), nil
 	}
 	return f.build(ctx, p, r)
@@ -82,8 +84,13 @@ func New(ctx context.Context, name string, p *solver.Problem, r ring.Ring) (solv
 
 // refusal returns why the method cannot do the problem, both its stages counted.
 func (f family) refusal(p *solver.Problem) error {
-	if modelIsConstraint(p) {
+	if f.staged(p) {
 		return f.stagesFit(p)
 	}
 	return f.fits(p)
+}
+
+// staged reports whether newton finds the model's best fits first. Where it cannot, admm does both stages.
+func (f family) staged(p *solver.Problem) bool {
+	return modelIsConstraint(p) && (f.name != ADMM || f.stagesFit(p) == nil)
 }
