@@ -42,7 +42,7 @@ func TestTheStateIsItsOwnersAlone(t *testing.T) {
 func TestBadNamesAndDirectories(t *testing.T) {
 	b := brokertest.Start(t)
 	b.Invite("north")
-	for name, words := range map[string]string{"": "empty", "a\nb": "printable", " a": "space", "coordinator": "coordinator.invite"} {
+	for name, words := range map[string]string{"": "empty", "a\nb": "printable", "\u00a0a": "space", "coordinator": "coordinator.invite"} {
 		_, err := broker.Invite(b.State, name)
 		wantFault(t, err, words)
 	}

@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -97,7 +98,7 @@ func hosts(urls string) (string, error) {
 			text = "nats://" + text
 		}
 		parsed, err := url.Parse(text)
-		if err != nil || parsed.Hostname() == "" || !strings.Contains(" nats tls ws wss ", " "+parsed.Scheme+" ") {
+		if err != nil || parsed.Hostname() == "" || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, parsed.Scheme) {
 			return "", fault.New("--nats is not a NATS URL").WithFix("write nats://HOST:4222 or tls://HOST:4222, with commas between servers")
 		}
 		list = append(list, parsed.Host)

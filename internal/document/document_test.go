@@ -39,21 +39,23 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	const clean = "name: Zürich\nterms:\n  - {type: l1, over: [a, b]}\n"
 	utf16, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(clean)
 	for name, text := range map[string]string{
-		"clean":           clean,
-		"BOM":             "\ufeff" + clean,
-		"UTF-16":          utf16,
-		"code page":       strings.Replace(clean, "ü", "\xfc", 1),
-		"CRLF":            strings.ReplaceAll(clean, "\n", "\r\n"),
-		"CR":              strings.ReplaceAll(clean, "\n", "\r"),
-		"no-break spaces": strings.ReplaceAll(clean, " ", "\u00a0"),
-		"tab after colon": strings.ReplaceAll(clean, ": ", ":\t"),
-		"trailing blanks": strings.ReplaceAll(clean, "\n", " \t\n\t\n"),
-		"curly quotes":    strings.Replace(clean, "Zürich", "“Zürich”", 1),
-		"typeset dash":    strings.Replace(clean, "-", "–", 1),
-		"markers":         "%YAML 1.2\n---\n" + clean + "...\n",
-		"merge":           "<<: {name: Zürich}\n<<: {terms: [{type: l1, over: [a, b]}], name: Bern}",
-		"JSON":            "{\n\t\"name\": \"Z\\u00fcrich\",\n\t\"terms\": [{\"type\":\"l1\",\"over\":[\"a\",\"b\"]}]}",
-		"loose JSON":      "{\n\t\"name\": \"Zürich\",\n\t\"terms\": [{\"type\": \"l1\", \"over\": [\"a\", \"b\",]}],}",
+		"clean":                 clean,
+		"BOM":                   "\ufeff" + clean,
+		"UTF-16":                utf16,
+		"code page":             strings.Replace(clean, "ü", "\xfc", 1),
+		"a comment's code page": clean + "# \xc1\xe8\xf1\xf3",
+		"code fence":            "```yaml\n" + clean + "```\n",
+		"CRLF":                  strings.ReplaceAll(clean, "\n", "\r\n"),
+		"CR":                    strings.ReplaceAll(clean, "\n", "\r"),
+		"no-break spaces":       strings.ReplaceAll(clean, " ", "\u00a0"),
+		"tab after colon":       strings.ReplaceAll(clean, ": ", ":\t"),
+		"trailing blanks":       strings.ReplaceAll(clean, "\n", " \t\n\t\n"),
+		"curly quotes":          strings.Replace(clean, "Zürich", "“Zürich”", 1),
+		"typeset dash":          strings.Replace(clean, "-", "–", 1),
+		"markers":               "%YAML 1.2\n---\n" + clean + "...\n",
+		"merge":                 "<<: {name: Zürich}\n<<: {terms: [{type: l1, over: [a, b]}], name: Bern}",
+		"JSON":                  "{\n\t\"name\": \"Z\\u00fcrich\",\n\t\"terms\": [{\"type\":\"l1\",\"over\":[\"a\",\"b\"]}]}",
+		"loose JSON":            "{\n\t\"name\": \"Zürich\",\n\t\"terms\": [{\"type\": \"l1\", \"over\": [\"a\", \"b\",]}],}",
 	} {
 		root, err := parse(text)
 		if got, want := flat(root), "{name=Zürich terms=[{type=l1 over=[a b]}]}"; err != nil || got != want {
@@ -77,6 +79,9 @@ func TestFaultsHaveALineAndAFix(t *testing.T) {
 		"a: 1\nb: [1, 2":                    "f:2: this is not valid YAML",
 		"a: 1\nb: *c":                       "f:2: the alias *c has no anchor",
 		"a: &a [*a]":                        "f:1: the alias *a has no anchor",
+		"a: 1\nb: \xc1\xe8\xf1\xf3":         "f:2: this line is not in UTF-8",
+		"a: ü\nb: f\xfcr":                   "f:1: this line is not in UTF-8",
+		strings.Repeat("a: 1\n", 30_000):    "more than 20000 keys",
 		"a: !include b":                     "f:1: the tag !include",
 		"a: “b":                             "f:1: the curly quote",
 		`{\rtf1 a: 1}`:                      "rich-text",
@@ -114,4 +119,14 @@ func TestManyFaultsAreCutShort(t *testing.T) {
 	if all := fault.All(err); len(all) != maxShown+1 || all[0].Line != 2 {
 		t.Errorf("got %d faults", len(all))
 	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add("a: &a {b: [1, 'c', \"d\"]}\n? e\n: - *a\n  - <<: *a\nf: !!str |\n  text\n---\n")
+	f.Add(`{"a": [1, null, {"b": true}]}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		if root, err := parse(text); root == nil && !fault.Is(err) {
+			t.Errorf("there is neither a tree nor a fault: %v", err)
+		}
+	})
 }

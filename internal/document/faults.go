@@ -3,6 +3,7 @@ package document
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
@@ -20,11 +21,17 @@ type Faults struct {
 	count int
 }
 
-// At records a fault and returns it, for its fix.
-func (f *Faults) At(at fault.Position, format string, args ...any) *fault.Error {
+// Recorded is a fault that waits for its fix.
+type Recorded struct{ bad *fault.Error }
+
+// WithFix sets what the user should do.
+func (r Recorded) WithFix(format string, args ...any) { r.bad.Fix = fmt.Sprintf(format, args...) }
+
+// At records a fault.
+func (f *Faults) At(at fault.Position, format string, args ...any) Recorded {
 	bad := fault.At(at, format, args...)
 	f.Add(bad)
-	return bad
+	return Recorded{bad}
 }
 
 // Add records faults made elsewhere.

@@ -5,16 +5,14 @@ import (
 	"errors"
 	"io"
 	"os"
-	"regexp"
-	"strings"
 
-	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/fault"
 )
 
 // Limits that keep a wrong or hostile file from exhausting memory.
 const (
 	maxBytes   = 32 << 20
+	maxKeys    = 20_000
 	maxDepth   = 32
 	maxAliased = 2_000_000 // values that aliases stand for
 )
@@ -46,17 +44,11 @@ func readLimited(path string) ([]byte, error) {
 
 // Parse is [Read] for a file's bytes.
 func Parse(path string, data []byte, faults *Faults) *Node {
-	at := fault.Position{File: path}
-	decoded, err := dataset.DecodeText(data)
-	if err != nil {
-		faults.At(at, "this is not a text file").WithFix("save it as plain text, in UTF-8")
+	text, ok := decode(path, data, faults)
+	if !ok {
 		return nil
 	}
-	text, known := tidy(string(decoded)), faults.Count()
-	if strings.HasPrefix(text, `{\rtf`) {
-		faults.At(at, "this is a rich-text file").WithFix("save it as plain text")
-		return nil
-	}
+	known := faults.Count()
 	var root *Node
 	if json.Valid([]byte(text)) {
 		root = parseJSON(path, text, faults)
@@ -67,27 +59,9 @@ func Parse(path string, data []byte, faults *Faults) *Node {
 		return root
 	}
 	if faults.Count() == known {
-		faults.At(at, "the file is empty").WithFix("write its keys and values, in YAML or JSON")
+		faults.At(fault.Position{File: path}, "the file is empty").WithFix("write its keys and values, in YAML or JSON")
 	}
 	return nil
-}
-
-// What editors, web pages and word processors leave in text, none of it meant.
-var (
-	strayMarks = strings.NewReplacer(
-		"\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n",
-		"\u00a0", " ", "\u2007", " ", "\u2009", " ", "\u202f", " ", "\u3000", " ",
-		"\ufeff", "", "\u200b", "", "\u2060", "", "\u200e", "", "\u200f", "",
-	)
-	typesetBullet = regexp.MustCompile(`(?m)^( *)[–—•] `)
-	trailingSpace = regexp.MustCompile(`(?m)[ \t]+$`)
-)
-
-// tidy keeps each line where it is.
-func tidy(text string) string {
-	text = strayMarks.Replace(strings.TrimRight(text, "\x00\x1a"))
-	text = trailingSpace.ReplaceAllString(text, "")
-	return typesetBullet.ReplaceAllString(text, "$1- ")
 }
 
 // addEntry appends to a map, unless the key is there already.

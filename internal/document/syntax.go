@@ -2,6 +2,7 @@ package document
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -72,7 +73,7 @@ func parseTokens(text string) (file *ast.File, err error) {
 		}
 	}()
 	tokens := lexer.Tokenize(text + "\n")
-	brackets, dashes := 0, 0
+	brackets, dashes, keys := 0, 0, 0
 	for _, tk := range tokens {
 		switch tk.Type {
 		case token.SequenceStartType, token.MappingStartType:
@@ -83,6 +84,15 @@ func parseTokens(text string) (file *ast.File, err error) {
 			dashes++
 		default:
 			dashes = 0
+		}
+		switch tk.Type {
+		case token.MappingValueType:
+			keys++
+		case token.SequenceEntryType, token.MappingStartType:
+			keys = 0
+		}
+		if keys > maxKeys { // the library's time grows with their square
+			return nil, fmt.Errorf("a map has more than %d keys", maxKeys)
 		}
 		if brackets+dashes > maxDepth {
 			return nil, nestingError{tk}

@@ -83,6 +83,8 @@ var (
 func (f Form) fix(node *document.Node) string {
 	text := node.Text()
 	switch {
+	case node.Kind() == document.Scalar && strings.TrimSpace(text) != "" && !isText(node):
+		return "remove the control characters"
 	case misspeltNumber.MatchString(text):
 		return "write a number as 0.5, 1000000 or 1e-6, and a list as [1, 2]"
 	case gluedKey.MatchString(text):

@@ -68,8 +68,9 @@ func checkFields(owner string, fields []Field, node *document.Node, faults *docu
 			blamed[fault.Nearest(key, keys)] = true
 		case entry.Value.Kind() != document.Null:
 			fields[i].Form.Check(key, entry.Value, faults)
-		case entry.Value.Text() == "" && !fields[i].Form.admits(document.Map):
-			// A section may be blank, as when its lines are commented out. A blank value is a slip.
+		case !fields[i].Form.admits(document.Map):
+			// A section may be blank, as when its lines are commented out. A blank value is a slip,
+			// and null is what programs write for NaN.
 			faults.At(entry.Key.At, "%s has no value", key).WithFix("write %s, or remove the key", fields[i].Form.what)
 			blamed[key] = true
 		}
