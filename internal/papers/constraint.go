@@ -2,8 +2,10 @@ package papers
 
 import (
 	"context"
+	"errors"
 	"math"
 
+	"github.com/ringsolve/ringsolve/internal/exact/argmin"
 	"github.com/ringsolve/ringsolve/internal/kernel"
 	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/trait"
@@ -44,10 +46,7 @@ func (s *setup) constraint(ctx context.Context) (*constraint, error) {
 	if len(p.Constraint) == 0 {
 		return nil, nil
 	}
-	parts := s.units.rescaled(p.Constraint)
-	if s.checkMeeting() && s.freeUnits() {
-		s.evenOut(parts)
-	}
+	parts := s.penalised()
 	g := &constraint{smooth: true, addGradient: func(_ context.Context, dst, x []float64) error {
 		for i := range parts {
 			parts[i].AddGradient(dst, 1, x)
@@ -99,31 +98,48 @@ func (s *setup) admit(g *constraint, part *objective.Part) error {
 	return nil
 }
 
-// evenOut replaces each smooth part by half the squared distance to its minimisers, in the working variables.
-// Scaling the columns would otherwise leave the penalty with no pull on the widest of them.
-func (s *setup) evenOut(parts []objective.Part) {
-	n, factors := s.problem.Variables.Count, s.units.factors()
+// minimisers returns, for each part of the constraint, the indicator of its minimisers in the working variables.
+// The error is an [*argmin.EmptyError] if they have no point in common.
+func (s *setup) minimisers() ([]objective.Part, error) {
+	n := s.problem.Variables.Count
+	sets, err := argmin.Of(s.problem.Constraint, n)
+	if err == nil && len(sets) > 1 {
+		err = argmin.Meet(sets, n)
+	}
+	return s.units.rescaled(sets), err
+}
+
+// penalised returns the parts of g in the working variables. With no schedule given, half the squared distance
+// to a smooth part's minimisers stands in for it: that has the same minimisers, and pulls evenly in all
+// directions however the part or the columns are scaled.
+func (s *setup) penalised() []objective.Part {
+	parts, free := s.units.rescaled(s.problem.Constraint), !s.step.given() && !s.penalty.given()
+	if !free && len(parts) == 1 {
+		return parts
+	}
+	sets, err := s.minimisers()
+	if empty, ok := errors.AsType[*argmin.EmptyError](err); ok && len(parts) > 1 {
+		s.warn("the constraint's parts have no minimiser in common, so %s works on the minimisers of their sum", s.name)
+	} else if ok {
+		s.warn("%v", empty)
+	}
+	if err != nil || !free {
+		return parts
+	}
+	replaced := false
 	for i := range parts {
-		if !parts[i].IsSmooth() {
-			continue
-		}
-		minimisers, err := s.problem.Constraint[i].Minimisers(n)
-		if err != nil {
-			continue
-		}
-		set := minimisers.Rescaled(factors)
-		if term, err := component.SquaredDistance(1, domain{&set}); err == nil {
-			parts[i] = objective.Part{Kind: parts[i].Kind, Origin: parts[i].Origin, Term: term}
+		term, err := component.SquaredDistance(1, domain{&sets[i]})
+		if err == nil && parts[i].IsSmooth() && sets[i].ProxIsExact() {
+			parts[i], replaced = objective.Part{Kind: parts[i].Kind, Origin: parts[i].Origin, Term: term}, true
 		}
 	}
+	if replaced {
+		s.chose("penalises the squared distance to the constraint's minimisers")
+	}
+	return parts
 }
 
 // domain is the set of an indicator.
 type domain struct{ indicator *objective.Part }
 
 func (d domain) Project(x []float64) { d.indicator.Prox(x, 1) }
-
-// checkMeeting reports whether the constraint's parts are known to have a minimiser in common.
-func (s *setup) checkMeeting() bool {
-	return true
-}

@@ -80,7 +80,7 @@ func (f *pooledFit) addGradient(ctx context.Context, dst, x []float64) error {
 
 // prox minimises step·g(y) + ½‖y − x‖² by Newton's method, halving a move that does not lower it.
 func (f *pooledFit) prox(ctx context.Context, x []float64, step float64) error {
-	const maxRounds, tolerance, rounding = 200, 1e-8, 1e-12
+	const maxRounds, tolerance, noise = 200, 1e-8, 1e-12
 	n, least := len(x), math.Inf(1)
 	f.centre, f.origin, f.direction = append(f.centre[:0], x...), append(f.origin[:0], x...), slices.Grow(f.direction[:0], n)[:n]
 	clear(f.direction)
@@ -91,7 +91,7 @@ func (f *pooledFit) prox(ctx context.Context, x []float64, step float64) error {
 		}
 		distance := floats.Distance(x, f.centre, 2)
 		value, gradient, hessian := step*total[0]+distance*distance/2, total[1:1+n], total[1+n:]
-		if value <= least+rounding*math.Abs(least) {
+		if value <= least+noise*math.Abs(least) {
 			least = value
 			copy(f.origin, x)
 			floats.Scale(step, hessian)

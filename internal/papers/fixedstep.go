@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/exact/argmin"
 	"github.com/ringsolve/ringsolve/internal/fault"
-	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/pkg/cyclic"
 )
 
@@ -22,7 +22,12 @@ func (s *setup) fixedStepMethod(_ context.Context, m *method) error {
 	if err := s.bind(lg); err != nil {
 		return err
 	}
-	if s.all.Operators > 0 && !s.is(pgm) {
+	switch {
+	case s.all.Gradients+s.all.Duals == 0:
+		s.warn("no term has `use: gradient`, so each cycle of %s is a prox of the whole problem, which may be slow; %s and auto are made for this", s.name, ipgm)
+	case s.all.Operators > 0 && s.is(fista) && !s.step.given():
+		return s.refuse("backtracks on the gradients of functions, and an operator is none").WithFix("use the method %s or %s", pgm, tseng)
+	case s.all.Operators > 0 && !s.is(pgm):
 		s.warn("inertia is proved for gradients, and can make an operator with `use: gradient` diverge; %s and %s have none", pgm, tseng)
 	}
 	if s.is(fista) && !s.step.given() {
@@ -66,37 +71,24 @@ func (s *setup) resolver() (_ *resolver, lg float64, err error) {
 		return nil, 0, s.refuse("projects onto the constraint's minimisers, and those of the sites' model are not known").
 			WithFix("use the method %s, or auto", gfbp)
 	}
-	sets := make([]objective.Part, len(p.Constraint))
-	for i := range sets {
-		if sets[i], err = s.minimisers(&p.Constraint[i]); err != nil {
-			return nil, 0, err
-		}
+	sets, err := s.minimisers()
+	if empty, ok := errors.AsType[*argmin.EmptyError](err); ok {
+		return nil, 0, s.refuse("has no point to project onto: %v", empty).
+			WithFix("mend the constraint, or use the method %s, which takes the minimisers of its parts' sum", ipgm)
+	} else if err != nil {
+		return nil, 0, err
 	}
 	if s.usesLg() {
 		for _, part := range s.units.rescaled(p.Constraint) {
 			lg += part.Lipschitz()
 		}
 	}
-	s.checkMeeting()
 	r := &resolver{link: s.link, private: s.private, public: s.public, metric: p.Settings.Metric}
-	r.share, err = newProxShare(append(s.public.proxParts(), s.units.rescaled(sets)...), p.Variables.Count, r.metric)
+	r.share, err = newProxShare(append(s.public.proxParts(), sets...), p.Variables.Count, r.metric)
 	if r.owners() > 1 {
 		s.warn("several parties hold prox terms, so each cycle of %s takes many laps to find the prox of their sum; %s and admm need one", s.name, ipgm)
 	}
 	return r, lg, err
-}
-
-func (s *setup) minimisers(part *objective.Part) (objective.Part, error) {
-	set, err := part.Minimisers(s.problem.Variables.Count)
-	switch {
-	case errors.Is(err, objective.ErrNoMinimiser):
-		return set, fault.At(part.Origin, "the %s constraint has no minimiser", part.Kind).
-			WithFix("constrain by a set, or by a term that reaches its minimum")
-	case err != nil:
-		return set, s.refuse("projects onto the constraint's minimisers, and those of the %s constraint are not known", part.Kind).
-			WithFix("use the method %s, or auto", backward)
-	}
-	return set, nil
 }
 
 // safeStep returns 1 over a bound on G's curvature in the metric, or 1 where it has none.

@@ -26,6 +26,8 @@ type pace struct {
 	began, due int
 	// middle is the point half way there, or empty before that.
 	origin, middle []float64
+	// moved is how far the stage before took the point.
+	moved float64
 	// calm counts the latest stages in a row that the stop rule's tolerance would call motionless.
 	calm int
 }
@@ -33,16 +35,21 @@ type pace struct {
 const (
 	// A second half that moves less than resting times the first has come to rest,
 	// and one that moves more than travelling times the first is still on its way.
-	resting, travelling = 0.3, 0.8
-	// Half a stage lasts at least 1/stageShare of the cycles so far.
-	stageShare = 16
-	lateCycle  = 1e4
-	stepRange  = 1e12
-	// A long step can pin the point where it does not belong, so rest counts only after calmStages shorter ones.
-	calmStages = 6
+	resting, travelling = 0.4, 0.8
+	// A stage lasts at least this share of the cycles so far. Long stages make the step fall like 1/k.
+	shortStage, longStage = 0.125, 1
+	// The step is far too long while halving it moves the point by largeBias of its norm,
+	// or by more than shrinking times what the halving before did.
+	largeBias, shrinking = 0.05, 0.75
 	// In the last 1/closingShare of a known number of cycles the step falls by closingFall. That takes
 	// the bias out of the directions that settle quickly, and costs the slow ones little.
-	closingShare, closingFall = 6, 100
+	closingShare, closingFall = 4, 100
+	// A long step can pin the point where it does not belong, so rest counts only after calmStages
+	// shorter steps. A long stage is better evidence, and counts as several.
+	calmStages, longStageWeight = 20, 10
+
+	lateCycle, stepRange = 1e4, 1e12
+	smallPoint, rounding = 1e-3, 1e-13
 )
 
 func newPace(first, longest float64, stop solver.Stop) *pace {
@@ -78,35 +85,40 @@ func (p *pace) observe(k int, x []float64) {
 	case p == nil || k < p.due || p.closing(k) > 0:
 		return
 	case len(p.origin) == 0:
-		p.begin(k, x, 1)
+		p.begin(k, x, 1, shortStage)
 		return
 	case len(p.middle) == 0:
 		p.extend(k, x)
 		return
 	}
 	first, second := floats.Distance(p.origin, p.middle, 2), floats.Distance(p.middle, x, 2)
-	size := floats.Norm(x, 2)
-	if p.calm++; first+second > p.tolerance*(1+size)*float64(k-p.began) {
-		p.calm = 0
-	}
-	const rounding = 1e-13
+	moved, size, before := first+second, floats.Norm(x, 2), p.step
+	quiet := moved <= p.tolerance*(smallPoint+size)*float64(k-p.began)
 	switch {
-	case first+second <= rounding*size:
-		p.begin(k, x, 0.25)
-	case second <= resting*first:
-		p.begin(k, x, 0.5)
+	case moved <= rounding*size:
+		p.begin(k, x, 0.25, shortStage)
 	case second >= travelling*first:
-		p.begin(k, x, 2)
-	default:
+		p.begin(k, x, 2, shortStage)
+	case second > resting*first:
 		p.extend(k, x)
+		return
+	case moved > largeBias*size || moved > shrinking*p.moved:
+		p.begin(k, x, 0.5, shortStage)
+	default:
+		// The bias is small and falls with the step. Halving as fast as before would freeze the slow directions.
+		p.begin(k, x, 0.5, longStage)
+		p.calm += longStageWeight - 1
+	}
+	if p.moved, p.calm = moved, p.calm+1; !quiet || p.step > before {
+		p.calm = 0
 	}
 }
 
-// begin starts a stage. Its halves are even in length, which hides a swing from side to side.
-func (p *pace) begin(k int, x []float64, factor float64) {
+// begin starts a stage of about share·k cycles. Its halves are even in length, which hides a swing from side to side.
+func (p *pace) begin(k int, x []float64, factor, share float64) {
 	ceiling := p.highest * min(1, math.Pow(lateCycle/float64(k), 0.6))
 	p.step = min(max(p.step*factor, p.lowest/float64(k)), ceiling)
-	p.began, p.due = k, k+2*(1+k/(2*stageShare))
+	p.began, p.due = k, k+2*(1+int(share*float64(k)/4))
 	p.origin, p.middle = append(p.origin[:0], x...), p.middle[:0]
 }
 

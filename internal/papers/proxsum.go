@@ -13,11 +13,12 @@ import (
 )
 
 const (
-	maxProxLaps   = 20_000
-	proxTolerance = 1e-12
+	// The laps end at proxTolerance, or at the looser lateTolerance once half of them are spent.
+	maxProxLaps                  = 5000
+	proxTolerance, lateTolerance = 1e-12, 1e-6
 )
 
-var errNoProx = errors.New("the parties' prox terms reached no common point; their sets may not meet, which the method admm can tell")
+var errNoProx = errors.New("the parties' prox terms did not agree on the prox of their sum; give a smaller step, or use admm, which also tells whether their sets meet")
 
 // proxShare is one owner's share of the prox of a sum, which Dykstra's method finds lap by lap.
 type proxShare struct {
@@ -39,6 +40,7 @@ func newProxShare(parts []objective.Part, n int, metric []float64) (*proxShare, 
 func (s *proxShare) visit(x []float64, step, keep float64) float64 {
 	copy(s.before, x)
 	if keep != 0 {
+		s.sum.WarmStart() // with corrections kept, a restored run differs in its last bits anyway
 		kernel.Axpy(x, keep, s.correction)
 	}
 	copy(s.correction, x)
@@ -76,7 +78,11 @@ func (r *resolver) proxByLaps(ctx context.Context, x []float64, step float64) er
 	for j, centre := range x {
 		x[j], r.corrections[j] = centre-keep*r.corrections[j], centre
 	}
-	for range maxProxLaps {
+	tolerance := proxTolerance
+	for lap := range maxProxLaps {
+		if lap == maxProxLaps/2 {
+			tolerance = lateTolerance
+		}
 		total, err := r.link.lap(ctx, opResolve, x, 1, step, keep)
 		if err != nil {
 			return err
@@ -89,7 +95,7 @@ func (r *resolver) proxByLaps(ctx context.Context, x []float64, step float64) er
 			r.lastStep = 0
 			return nil
 		}
-		if math.Sqrt(moves) <= proxTolerance*(reach+floats.Norm(x, 2)) {
+		if math.Sqrt(moves) <= tolerance*(reach+floats.Norm(x, 2)) {
 			floats.Sub(r.corrections, x)
 			r.lastStep = step
 			return nil

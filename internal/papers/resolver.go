@@ -52,8 +52,8 @@ func (r *resolver) addGradient(ctx context.Context, dst, x []float64) error {
 }
 
 func (r *resolver) Curvature(ctx context.Context, from, to []float64) (float64, error) {
-	const rounding = 1e-12
-	if floats.Distance(from, to, 2) <= rounding*floats.Norm(from, 2) {
+	const tooNear = 1e-12
+	if floats.Distance(from, to, 2) <= tooNear*floats.Norm(from, 2) {
 		return 0, nil
 	}
 	before, err := r.from.get(ctx, from, r.addGradient)

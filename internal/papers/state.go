@@ -19,7 +19,7 @@ func (m *method) Save() solver.State {
 	s := m.state
 	saved := solver.State{"counters": {float64(s.Cycles), number(m.ahead), s.Weight, s.Momentum, s.Step}}
 	if p := m.pace; p != nil {
-		saved["pace"] = []float64{p.step, float64(p.began), float64(p.due), float64(p.calm)}
+		saved["pace"] = []float64{p.step, float64(p.began), float64(p.due), float64(p.calm), p.moved}
 	}
 	for key, kept := range m.vectors() {
 		if len(*kept.values) > 0 {
@@ -32,7 +32,7 @@ func (m *method) Save() solver.State {
 // Restore implements [solver.Method].
 func (m *method) Restore(saved solver.State) error {
 	counters, pace := saved["counters"], saved["pace"]
-	if len(counters) != 5 || saved["x"] == nil || m.pace != nil && len(pace) != 4 {
+	if len(counters) != 5 || saved["x"] == nil || m.pace != nil && len(pace) != 5 {
 		return errForeignState
 	}
 	for key, kept := range m.vectors() {
@@ -45,7 +45,7 @@ func (m *method) Restore(saved solver.State) error {
 	s := m.state
 	s.Cycles, m.ahead, s.Weight, s.Momentum, s.Step = int(counters[0]), counters[1] != 0, counters[2], counters[3], counters[4]
 	if p := m.pace; p != nil {
-		p.step, p.began, p.due, p.calm = pace[0], int(pace[1]), int(pace[2]), int(pace[3])
+		p.step, p.began, p.due, p.calm, p.moved = pace[0], int(pace[1]), int(pace[2]), int(pace[3]), pace[4]
 	}
 	return nil
 }
