@@ -1,0 +1,12 @@
+// Command coordinator solves a problem over a ring of sites, and runs their broker.
+package main
+
+import (
+	"os"
+
+	"github.com/ringsolve/ringsolve/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Main(cli.Coordinator()))
+}

@@ -1,0 +1,12 @@
+// Command worker serves one site's private rows and terms to a ringsolve cluster.
+package main
+
+import (
+	"os"
+
+	"github.com/ringsolve/ringsolve/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Main(cli.Worker()))
+}

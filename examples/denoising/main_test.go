@@ -1,0 +1,13 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/ringsolve/ringsolve"
+)
+
+func TestNoiseIsRemoved(t *testing.T) {
+	if r, before, after := solve(t.TempDir()); r.Status != ringsolve.Solved || after < before+10 {
+		t.Errorf("ended %s, and PSNR went from %.1f to %.1f", r.Status, before, after)
+	}
+}

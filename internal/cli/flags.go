@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/ringsolve/ringsolve/internal/connect"
+	"github.com/ringsolve/ringsolve/internal/fault"
+)
+
+const environmentNote = "Every flag can also be set in the environment: --max-memory is RINGSOLVE_MAX_MEMORY."
+
+// rivals are the flags that exclude each other. One on the command line silences the other's variable.
+var rivals = map[string]string{"invite": "nats", "nats": "invite", "data": "site", "site": "data"}
+
+// readEnvironment fills in the flags that were not given.
+func readEnvironment(flags *pflag.FlagSet) error {
+	given := map[string]bool{"help": true, "version": true}
+	flags.Visit(func(flag *pflag.Flag) { given[flag.Name], given[rivals[flag.Name]] = true, true })
+	var faults []error
+	flags.VisitAll(func(flag *pflag.Flag) {
+		name := "RINGSOLVE_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		if value := os.Getenv(name); value != "" && !given[flag.Name] {
+			if err := flags.Set(flag.Name, value); err != nil {
+				faults = append(faults, fmt.Errorf("%s: %w", name, err))
+			}
+		}
+	})
+	for _, name := range []string{"invite", "data"} {
+		if isSet(flags, name) && isSet(flags, rivals[name]) {
+			faults = append(faults, fmt.Errorf("--%s and --%s exclude each other", name, rivals[name]))
+		}
+	}
+	return errors.Join(faults...)
+}
+
+func isSet(flags *pflag.FlagSet, name string) bool {
+	flag := flags.Lookup(name)
+	return flag != nil && flag.Value.String() != ""
+}
+
+func addConnectFlags(flags *pflag.FlagSet, o *connect.Options) {
+	flags.StringVar(&o.Invite, "invite", "", "reach a ringsolve broker with the invite in `FILE`")
+	flags.StringVar(&o.URL, "nats", "", "reach your own NATS servers at `URL`, or several separated by commas")
+	flags.StringVar(&o.Creds, "creds", "", "NATS credentials `FILE`")
+	flags.StringVar(&o.NKey, "nkey", "", "NATS nkey seed `FILE`")
+	flags.StringVar(&o.User, "user", "", "NATS user `NAME`")
+	flags.StringVar(&o.Password, "password", "", "NATS `PASSWORD`")
+	flags.StringVar(&o.Token, "token", "", "NATS `TOKEN`")
+	flags.StringVar(&o.TLSCA, "tlsca", "", "`FILE` with the authority of the NATS servers' certificates")
+	flags.StringVar(&o.TLSCert, "tlscert", "", "client certificate `FILE` for NATS")
+	flags.StringVar(&o.TLSKey, "tlskey", "", "`FILE` with the client certificate's key")
+}
+
+type logFlags struct {
+	quiet  bool
+	format string
+}
+
+func (l *logFlags) add(flags *pflag.FlagSet) {
+	flags.BoolVarP(&l.quiet, "quiet", "q", false, "write only warnings and errors to standard error")
+	flags.StringVar(&l.format, "log-format", "text", "`FORMAT` of log lines: text or json")
+}
+
+func (l *logFlags) logger(out io.Writer) (*zap.Logger, error) {
+	config := zap.NewProductionEncoderConfig()
+	config.EncodeTime, config.EncodeDuration, config.ConsoleSeparator = zapcore.RFC3339TimeEncoder, zapcore.StringDurationEncoder, " "
+	var encoder zapcore.Encoder
+	switch l.format {
+	case "text":
+		encoder = zapcore.NewConsoleEncoder(config)
+	case "json":
+		encoder = zapcore.NewJSONEncoder(config)
+	default:
+		return nil, fault.New("%q is not a log format", l.format).WithFix("use --log-format text or json")
+	}
+	level := zap.InfoLevel
+	if l.quiet {
+		level = zap.WarnLevel
+	}
+	return zap.New(zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(out)), level)), nil
+}

@@ -1,0 +1,95 @@
+// Package cli is the two commands: their flags, signals and exit codes.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/safetext"
+	"github.com/ringsolve/ringsolve/internal/version"
+)
+
+// The exit codes.
+const (
+	exitOK         = 0
+	exitFailure    = 1
+	exitBadInput   = 2
+	exitNoSolution = 3
+)
+
+// errNoSolution ends a command that has already said why.
+var errNoSolution = errors.New("no solution")
+
+// Main runs root on the process's arguments and returns its exit code.
+// The first interrupt asks the command to finish; the second ends the process.
+func Main(root *cobra.Command) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	return execute(ctx, root)
+}
+
+func execute(ctx context.Context, root *cobra.Command) int {
+	understood := false
+	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(readEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags())
+		understood = err == nil
+		return err
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !understood {
+		err = fault.New("%s", strings.TrimSpace(err.Error())).WithFix("see `%s --help`", cmd.CommandPath())
+	}
+	if err == nil {
+		return exitOK
+	}
+	writeErrors(root.ErrOrStderr(), "", err)
+	_, lost := errors.AsType[*ring.LostError](err)
+	switch {
+	case fault.Is(err):
+		return exitBadInput
+	case lost, errors.Is(err, errNoSolution):
+		return exitNoSolution
+	}
+	return exitFailure
+}
+
+// writeErrors writes each of the errors that err joins on its own, with its site's name.
+func writeErrors(w io.Writer, prefix string, err error) {
+	switch e := err.(type) { //nolint:errorlint // this is the unwrapping
+	case *ring.SiteError:
+		writeErrors(w, "site "+e.Site+": ", e.Err)
+	case interface{ Unwrap() []error }:
+		for _, inner := range e.Unwrap() {
+			writeErrors(w, prefix, inner)
+		}
+	default:
+		if !errors.Is(err, errNoSolution) {
+			fmt.Fprintln(w, "error:", safetext.Lines(prefix+err.Error()))
+		}
+	}
+}
+
+// takes checks a command's arguments against their names in its usage line.
+func takes(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return fmt.Errorf("%s needs %s", cmd.Name(), strings.Join(names[len(args):], " and "))
+		case len(args) > len(names):
+			return fmt.Errorf("%s does not take the argument %q", cmd.Name(), args[len(names)])
+		}
+		return nil
+	}
+}

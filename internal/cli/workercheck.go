@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ringsolve/ringsolve/internal/dataset"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/report/terminal"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/safetext"
+	"github.com/ringsolve/ringsolve/internal/site"
+)
+
+func workerCheckCommand() *cobra.Command {
+	var holdings siteFlags
+	var problemPath string
+	cmd := &cobra.Command{
+		Use:   "check (--data FILE | --site FILE) [--problem FILE]",
+		Short: "Show how the site's file is read, without connecting",
+		Long: `Show how the site's file is read, without connecting. Given the problem file, also try the
+job against the site's rows, terms and policy.
+
+This output is for the data's owner: unlike a job's errors, it shows the cells at fault.`,
+		Example: `  worker check --data north.csv
+  worker check --site north.yaml --problem cluster.yaml`,
+		DisableFlagsInUseLine: true,
+		Args:                  takes(),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			spec, options, err := holdings.load()
+			switch {
+			case err != nil:
+			case problemPath != "":
+				err = rehearse(cmd.OutOrStdout(), spec, options, problemPath)
+			default:
+				err = inspect(cmd.OutOrStdout(), spec, options.MaxBytes)
+			}
+			return withPrivateDetail(err)
+		},
+	}
+	holdings.add(cmd.Flags())
+	cmd.Flags().StringVar(&problemPath, "problem", "", "try the job of the problem `FILE`")
+	return cmd
+}
+
+// withPrivateDetail adds the cells at fault to err, for a command that reads its user's own file and sends nothing.
+func withPrivateDetail(err error) error {
+	for _, bad := range fault.All(err) {
+		if bad.Private != "" {
+			bad.Cause += " (" + bad.Private + ")"
+		}
+	}
+	return err
+}
+
+func inspect(w io.Writer, spec problem.Site, maxBytes int64) error {
+	if spec.Data != "" {
+		found, err := dataset.Inspect(spec.Data, dataset.Selection{Columns: spec.Columns, Format: spec.Format, MaxBytes: maxBytes})
+		if err != nil {
+			return err
+		}
+		writeReading(w, spec.Data, result.Plural(found.Rows, "row"), found.Reading)
+		table := [][]string{{"column", "missing", "holds"}}
+		for _, column := range found.Columns {
+			holds := "numbers"
+			if !column.Numeric {
+				holds = "text: " + strings.Join(column.Levels, ", ")
+			}
+			table = append(table, []string{column.Name, strconv.Itoa(column.Missing), holds})
+		}
+		if len(found.Columns) > 0 {
+			terminal.WriteTable(w, table)
+		}
+	}
+	if spec.Terms != nil {
+		fmt.Fprintln(w, "the site's terms are well formed; add --problem FILE to check them against a problem's variables")
+	}
+	return nil
+}
+
+func rehearse(w io.Writer, spec problem.Site, options site.Options, problemPath string) error {
+	p, err := problem.Load(problemPath)
+	if err != nil {
+		return err
+	}
+	reply, reading, err := site.New(spec, options).Rehearse(site.BriefOf(p))
+	if err != nil {
+		return err
+	}
+	if reply.Rows > 0 {
+		writeReading(w, spec.Data, fmt.Sprintf("%s used, %d dropped for a missing cell", result.Plural(reply.Rows, "row"), reply.Dropped), reading)
+	}
+	fmt.Fprintf(w, "the site is ready for %s\n", safetext.Line(p.Name))
+	return nil
+}
+
+func writeReading(w io.Writer, path, rows string, reading []string) {
+	fmt.Fprintf(w, "%s: %s\n", safetext.Line(path), rows)
+	for _, line := range reading {
+		fmt.Fprintf(w, "  %s\n", safetext.Line(line))
+	}
+	fmt.Fprintln(w)
+}

@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/ringsolve/ringsolve/internal/atomicfile"
+	"github.com/ringsolve/ringsolve/internal/fault"
+)
+
+// flagged is a file and the flag that names it.
+type flagged struct{ flag, path string }
+
+// checkWritable finds, before a run, the outputs that could not be written after it or that would destroy a file in use.
+func checkWritable(outputs []flagged, inputs []string) error {
+	var faults []error
+	for i, output := range outputs {
+		info, err := os.Stat(output.path)
+		if output.path == "" || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+			continue
+		}
+		refuse := func(format string, args ...any) {
+			faults = append(faults, fault.New(format, args...).WithFix("give --%s another file, in a folder that you may write to", output.flag))
+		}
+		for _, input := range inputs {
+			if sameFile(output.path, input) {
+				refuse("--%s would overwrite %s, which this command reads", output.flag, input)
+			}
+		}
+		for _, other := range outputs[:i] {
+			if sameFile(output.path, other.path) {
+				refuse("--%s and --%s both name %s", other.flag, output.flag, output.path)
+			}
+		}
+		if draft, err := atomicfile.Create(output.path, 0o600); err != nil {
+			refuse("%v", err)
+		} else {
+			draft.Discard()
+		}
+	}
+	return errors.Join(faults...)
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return os.SameFile(infoA, infoB)
+	}
+	fullA, errA := filepath.Abs(a)
+	fullB, errB := filepath.Abs(b)
+	return b != "" && errA == nil && errB == nil && fullA == fullB
+}

@@ -1,0 +1,108 @@
+package job
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/exact"
+	"github.com/ringsolve/ringsolve/internal/papers"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// stage is the stretch of a run between one opening of the job and the next.
+type stage struct {
+	problem      *solver.Problem
+	members      []member
+	name, reason string
+	method       solver.Method
+	driver       *solver.Driver
+	// cyclesBefore were made under other memberships.
+	cyclesBefore int
+}
+
+func (s *stage) fromPapers() bool { return slices.Contains(papers.Names, s.name) }
+
+// ran names the method that made the last cycle, which auto may have changed on the way.
+func (s *stage) ran() string {
+	if named, ok := s.method.(interface{ Name() string }); ok {
+		return named.Name()
+	}
+	return s.name
+}
+
+// mayMeasure reports whether the sites allow newton's sums, from which the residuals and
+// standard errors of other methods' points come.
+func (j *job) mayMeasure() bool { return j.allowedByAll(exact.Newton) }
+
+// setUp surveys the open sites, and makes the method and its driver.
+func (j *job) setUp(ctx context.Context) (*stage, error) {
+	p, err := j.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &stage{problem: p, members: j.members, name: p.Settings.Name, cyclesBefore: j.saved.CyclesBefore}
+	if s.name == solver.Auto {
+		if s.name, s.reason, err = exact.Choose(p, j.allowedByAll); err != nil {
+			return nil, err
+		}
+	}
+	p.Stop = remaining(p.Stop.WithDefaults(!s.fromPapers()), s.cyclesBefore)
+	p.Stop.Watched = j.options.Watched
+	if err := checkRule(p); err != nil {
+		return nil, err
+	}
+	switch {
+	case s.fromPapers():
+		s.method, err = papers.New(ctx, p, j.network)
+	case p.Settings.Name == solver.Auto:
+		s.method, err = exact.NewAuto(ctx, s.name, p, j.network, j.allowedByAll)
+	default:
+		s.method, err = exact.New(ctx, s.name, p, j.network)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.driver = solver.NewDriver(p)
+	s.driver.Cycled = j.cycled
+	if j.recoverable() {
+		s.driver.Save = j.save
+	}
+	if s.fromPapers() && j.mayMeasure() {
+		s.driver.Residuals = func(ctx context.Context, x []float64) (float64, float64, error) {
+			return exact.Residual(ctx, p, j.network, x)
+		}
+	}
+	return s, nil
+}
+
+func (j *job) survey(ctx context.Context) (*solver.Problem, error) {
+	p := j.public.problem(j.problem)
+	p.Sites = len(j.members)
+	if j.saved.Start != nil {
+		p.Start, p.StartGiven = slices.Clone(j.saved.Start), true
+	}
+	if model := j.problem.Model; model != nil {
+		loss, err := model.Loss.Build()
+		if err != nil {
+			return nil, err
+		}
+		p.Model = &solver.Model{
+			Loss: loss.(trait.RowLoss), Rows: j.pooledRows(), IsConstraint: j.problem.ModelIsConstraint,
+			Standardize: model.Standardize, Use: model.Use, Batch: model.Batch,
+		}
+		if p.Model.Rows == 0 {
+			return nil, noRows()
+		}
+	}
+	return p, solver.Survey(ctx, p, j.network)
+}
+
+// remaining takes the cycles already made off the limits, but leaves a new membership at least one.
+func remaining(stop solver.Stop, made int) solver.Stop {
+	if stop.Cycles > 0 {
+		stop.Cycles = max(1, stop.Cycles-made)
+	}
+	stop.MaxCycles = max(1, stop.MaxCycles-made)
+	return stop
+}

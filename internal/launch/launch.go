@@ -1,0 +1,159 @@
+// Package launch puts the parties on NATS: a coordinator, with a private server if need be and
+// a worker for each site whose files are at hand, or a worker that runs on its own.
+package launch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go"
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/internal/cluster"
+	"github.com/ringsolve/ringsolve/internal/connect"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/site"
+)
+
+// Options say where the sites are reached.
+type Options struct {
+	// Connect names no broker for a job that stays in this process.
+	Connect connect.Options
+	Log     *zap.Logger
+}
+
+// Private reports whether the job runs on an embedded server that opens no port.
+func (o Options) Private() bool { return o.Connect.Invite == "" && o.Connect.URL == "" }
+
+// Dial starts a job on p's sites. ctx bounds the connecting only.
+func (o Options) Dial(ctx context.Context, p *problem.Problem) (ring.Network, error) {
+	if err := o.checkSites(p); err != nil {
+		return nil, err
+	}
+	if o.Private() && len(p.Sites) == 0 {
+		return Direct(ctx, p)
+	}
+	n := newNetwork()
+	if err := o.start(ctx, n, p); err != nil {
+		n.Close()
+		return nil, err
+	}
+	return n, nil
+}
+
+// Direct reaches p's sites, which must be local, by plain calls.
+func Direct(_ context.Context, p *problem.Problem) (ring.Network, error) {
+	if err := (Options{}).checkSites(p); err != nil {
+		return nil, err
+	}
+	sites := make([]ring.Site, len(p.Sites))
+	for i, spec := range p.Sites {
+		sites[i] = site.New(spec, site.Options{})
+	}
+	return ring.NewDirect(p.SiteNames(), sites), nil
+}
+
+func (o Options) checkSites(p *problem.Problem) error {
+	const useBroker = "add --invite FILE or --nats URL to reach it"
+	anyWorkers := p.Membership.MinSites > 0 || p.Membership.LateJoin
+	switch {
+	case len(p.Sites) > 0:
+	case o.Private() && (anyWorkers || p.Model != nil):
+		return fault.New("the problem lists no sites, and workers can join only through a broker").
+			WithFix("%s, or list sites with their data", useBroker)
+	case !o.Private() && !anyWorkers:
+		return fault.New("the problem does not say whom to wait for").
+			WithFix("list its sites, or set membership.min_sites to start once that many workers are there")
+	}
+	var faults []error
+	for _, s := range p.Sites {
+		switch {
+		case o.Private() && s.Remote():
+			faults = append(faults, fault.At(s.Origin, "site %s has no data or terms here, so it runs its own worker", s.Name).
+				WithFix("%s, or give it data: FILE", useBroker))
+		case o.Connect.Invite != "" && !s.Remote() && s.Invite == "":
+			faults = append(faults, fault.At(s.Origin, "site %s is run by the coordinator, and has no invite of its own", s.Name).
+				WithFix("make one with `coordinator invite %s`, and add invite: FILE to the site", s.Name))
+		}
+	}
+	return errors.Join(faults...)
+}
+
+func (o Options) start(ctx context.Context, n *network, p *problem.Problem) error {
+	dial := func(s *problem.Site) (*nats.Conn, error) { return o.dialBroker(ctx, n, s) }
+	if o.Private() {
+		server, err := cluster.StartPrivate()
+		if err != nil {
+			return err
+		}
+		n.atClose(server.Close)
+		dial = func(*problem.Site) (*nats.Conn, error) { return server.Connect() }
+	}
+	conn, err := dial(nil)
+	if err != nil {
+		return err
+	}
+	n.atClose(conn.Close)
+	config := cluster.JobConfig{
+		ID: cluster.NewJobID(), Sites: p.SiteNames(), MinSites: p.Membership.MinSites, LateJoin: p.Membership.LateJoin,
+		ContinueOnLoss: p.Membership.ContinueOnLoss, Wait: p.Membership.Wait, Secure: !o.Private(), Log: o.Log,
+	}
+	if len(p.Sites) == 0 {
+		config.MinSites = max(1, config.MinSites)
+	}
+	for _, spec := range p.Sites {
+		if spec.Remote() {
+			continue
+		}
+		siteConn, err := dial(&spec)
+		if err != nil {
+			return &ring.SiteError{Site: spec.Name, Err: err}
+		}
+		n.atClose(siteConn.Close)
+		config.Local = append(config.Local, spec.Name)
+		n.serve(siteConn, cluster.WorkerConfig{
+			Name: spec.Name, Site: site.New(spec, site.Options{}), OnlyJob: config.ID, Secure: config.Secure, Log: zap.NewNop(),
+		})
+	}
+	n.Network, err = cluster.Coordinate(conn, config)
+	return err
+}
+
+// dialBroker connects as local site s, or as the coordinator if s is nil.
+func (o Options) dialBroker(ctx context.Context, n *network, s *problem.Site) (*nats.Conn, error) {
+	options := o.Connect
+	if s != nil && options.Invite != "" {
+		options.Invite = s.Invite
+	} else if s != nil {
+		options.Name = s.Name
+	}
+	conn, err := connect.Dial(ctx, options, o.Log)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkRole(conn, options.Invite, s); err != nil {
+		conn.Close()
+		return nil, err
+	}
+	n.failWith(conn.Context())
+	return conn.Conn, nil
+}
+
+func checkRole(conn *connect.Conn, invite string, s *problem.Site) error {
+	holder := fmt.Sprintf("site %s", conn.Name)
+	if conn.Coordinator {
+		holder = "the coordinator"
+	}
+	at := fault.Position{File: invite}
+	switch {
+	case invite == "":
+	case s == nil && !conn.Coordinator:
+		return fault.At(at, "this is the invite of %s", holder).WithFix("use coordinator.invite, from the broker's state folder")
+	case s != nil && (conn.Coordinator || conn.Name != s.Name):
+		return fault.At(at, "this is the invite of %s", holder).WithFix("make one with `coordinator invite %s`", s.Name)
+	}
+	return nil
+}

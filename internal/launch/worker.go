@@ -1,0 +1,77 @@
+package launch
+
+import (
+	"context"
+	"math"
+
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/internal/cluster"
+	"github.com/ringsolve/ringsolve/internal/connect"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/monitor"
+	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/site"
+	"github.com/ringsolve/ringsolve/pkg/protocol"
+)
+
+// Worker is a site that runs on its own, and serves one job after another.
+type Worker struct {
+	Site    problem.Site
+	Connect connect.Options
+	Options site.Options
+	// MaxJobs bounds the jobs at once. Zero is the default.
+	MaxJobs int
+	// Monitor, unless empty, is the address of the health and metrics endpoints.
+	Monitor string
+	Log     *zap.Logger
+}
+
+// Serve runs until ctx ends, and then returns nil; or until the broker turns the site away.
+func (w Worker) Serve(ctx context.Context) error {
+	if err := w.serve(ctx); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+func (w Worker) serve(ctx context.Context) error {
+	if w.Connect.Invite == "" {
+		w.Connect.Name = w.Site.Name
+		if err := protocol.CheckName(w.Site.Name); err != nil {
+			return fault.New("%v", err).WithFix("give --name NAME, or name: in the site file")
+		}
+	}
+	conn, err := connect.Dial(ctx, w.Connect, w.Log)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	if w.Site.Name == "" && !conn.Coordinator {
+		w.Site.Name = conn.Name
+	}
+	if err := checkRole(conn, w.Connect.Invite, &w.Site); err != nil {
+		return err
+	}
+	config := cluster.WorkerConfig{
+		Name: w.Site.Name, Secure: true, MaxJobs: w.MaxJobs, MaxRoundBytes: int(min(w.Options.MaxBytes, math.MaxInt)), Log: w.Log,
+		Site: site.New(w.Site, w.Options),
+	}
+	if w.Monitor != "" {
+		meter := monitor.NewWorker()
+		server, err := meter.Serve(w.Monitor, conn)
+		if err != nil {
+			return err
+		}
+		defer server.Close()
+		config.Meter = meter
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(conn.Context(), cancel)()
+	err = cluster.Serve(ctx, conn.Conn, config)
+	if conn.Context().Err() != nil {
+		return context.Cause(conn.Context())
+	}
+	return err
+}

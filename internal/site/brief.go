@@ -1,0 +1,100 @@
+package site
+
+import (
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/dataset"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/problem"
+)
+
+// Brief is all that a site is told of a problem. It names no file.
+type Brief struct {
+	Name string `json:"name"`
+	// Declared are the variables as the problem gives them; Count is 0 if it leaves them to the model.
+	Declared          objective.Variables `json:"variables"`
+	Model             *problem.Model      `json:"model,omitempty"`
+	ModelIsConstraint bool                `json:"model_is_constraint,omitempty"`
+	// Method is the one asked for, which may be auto.
+	Method string `json:"method"`
+	// Fingerprint asks for [Reply.Fingerprint].
+	Fingerprint bool `json:"fingerprint,omitempty"`
+}
+
+// BriefOf returns what the sites are told of p.
+func BriefOf(p *problem.Problem) Brief {
+	return Brief{Name: p.Name, Declared: p.Variables, Model: p.Model, ModelIsConstraint: p.ModelIsConstraint, Method: p.Settings.Name}
+}
+
+// Reply is all that a site tells the coordinator of itself alone.
+type Reply struct {
+	Rows    int `json:"rows"`
+	Dropped int `json:"dropped"`
+	// Features, or FeatureCount for a LIBSVM file, answers a brief that leaves the features open.
+	Features     []string `json:"features,omitzero"`
+	FeatureCount int      `json:"feature_count,omitempty"`
+	// Pending reports that the site must be opened again once the features are agreed.
+	Pending bool `json:"pending,omitempty"`
+	// Methods are those that the site's policy allows; nil means all.
+	Methods []string `json:"methods,omitempty"`
+	// Fingerprint is a digest of the site's rows and terms, by which it is known when it returns.
+	Fingerprint []byte `json:"fingerprint,omitempty"`
+}
+
+// Allows reports whether the site takes part in a job that runs method.
+func (r Reply) Allows(method string) bool { return allows(r.Methods, method) }
+
+// FeaturesOpen reports whether the sites' files must still tell what the variables are.
+func (b Brief) FeaturesOpen() bool {
+	return b.Model != nil && b.Model.Selection.Features == nil && b.Model.Selection.FeatureCount == 0
+}
+
+// WithFeatures returns the brief with its open features settled.
+func (b Brief) WithFeatures(features []string, count int) Brief {
+	model := *b.Model
+	model.Selection.Features, model.Selection.FeatureCount = slices.Clone(features), count
+	b.Model = &model
+	return b
+}
+
+// Variables returns the problem's variables. The features must not be open.
+func (b Brief) Variables() (objective.Variables, error) {
+	variables := b.Declared
+	if b.Model == nil {
+		return variables, checkVariables(variables)
+	}
+	if count := b.Model.Selection.FeatureCount; count < 0 || count > problem.MaxVariables {
+		return variables, tooManyVariables(count)
+	}
+	names := b.Model.Selection.Names()
+	if variables.Count != 0 && variables.Count != len(names) {
+		return variables, fault.At(b.Model.Origin, "variables counts %d, and the model has %d, with its categories' levels and any %s",
+			variables.Count, len(names), dataset.InterceptName).WithFix("leave out variables: the model gives them")
+	}
+	if variables.Names == nil && variables.Shape == nil {
+		variables.Names = names
+	}
+	variables.Count, variables.Intercept = len(names), b.Model.Selection.Intercept
+	return variables, checkVariables(variables)
+}
+
+func checkVariables(v objective.Variables) error {
+	pixels := 1.0
+	for _, side := range v.Shape {
+		pixels *= float64(max(side, 0))
+	}
+	switch {
+	case v.Count > problem.MaxVariables:
+		return tooManyVariables(v.Count)
+	case v.Count < 1:
+		return fault.New("the problem has no variables").WithFix("give the model a feature or an intercept")
+	case v.Names != nil && len(v.Names) != v.Count, v.Shape != nil && pixels != float64(v.Count):
+		return fault.New("the variables' names or shape do not match their count")
+	}
+	return nil
+}
+
+func tooManyVariables(count int) error {
+	return fault.New("the problem has %d variables, and the limit is %d", count, problem.MaxVariables).WithFix("use fewer")
+}

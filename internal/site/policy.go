@@ -1,0 +1,116 @@
+package site
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/dataset"
+	"github.com/ringsolve/ringsolve/internal/exact"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/papers"
+	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/solver"
+)
+
+// allows reports whether an allow-list admits method. A list with auto admits whatever auto may choose.
+func allows(list []string, method string) bool {
+	return list == nil || slices.Contains(list, method) ||
+		slices.Contains(list, solver.Auto) && slices.Contains(exact.Names, method)
+}
+
+func (s *Site) checkMethod(method string) error {
+	list := s.spec.Policy.Methods
+	if allows(list, method) || method == solver.Auto && slices.ContainsFunc(exact.Names, func(name string) bool { return allows(list, name) }) {
+		return nil
+	}
+	return fault.New("the site's policy.methods does not allow %s", method).
+		WithFix("use one that it allows: %s", strings.Join(list, ", "))
+}
+
+// families returns the site ends of the allowed methods only, whatever the coordinator goes on to ask.
+func (s *Site) families(method string) solver.Families {
+	families := solver.Families{}
+	for prefix, newSite := range exact.Families {
+		if allows(s.spec.Policy.Methods, exact.MethodOf(prefix)) {
+			families[prefix] = newSite
+		}
+	}
+	if slices.Contains(papers.Names, method) {
+		families[papers.Family] = papers.NewSite
+	}
+	return families
+}
+
+func (s *Site) checkRing(job ring.Job) error {
+	if least := s.spec.Policy.MinSites; len(job.Sites) < least {
+		return fault.New("the site's policy.min_sites asks for %d sites, and the job has %d", least, len(job.Sites)).
+			WithFix("add sites to the job")
+	}
+	return nil
+}
+
+func (s *Site) allowsColumn(name string) bool {
+	list := s.spec.Policy.Columns
+	return list == nil || slices.ContainsFunc(list, func(allowed string) bool { return dataset.SameName(allowed, name) })
+}
+
+// checkSelection runs before the file is opened, so a refusal tells nothing of what it holds.
+func (s *Site) checkSelection(selection dataset.Selection) error {
+	if s.spec.Policy.Columns != nil && selection.Columns != nil && s.spec.Columns == nil {
+		return fault.New("the site's policy.columns does not let a problem name the site's columns").
+			WithFix("move columns: from the problem's model to the site's own file")
+	}
+	used := append([]string{selection.Target}, selection.Features...)
+	for name := range selection.Categories {
+		used = append(used, name)
+	}
+	slices.Sort(used)
+	var refusals []error
+	for _, name := range slices.Compact(used) {
+		if name != "" && !s.allowsColumn(name) {
+			refusals = append(refusals, fault.New("the site's policy.columns does not allow the column %q", name).
+				WithFix("use only %s", strings.Join(s.spec.Policy.Columns, ", ")))
+		}
+	}
+	return errors.Join(refusals...)
+}
+
+// allowsAllOf reports whether the policy allows each column that was read. Where reading failed
+// it cannot tell, and the error might name a column that the policy hides.
+func (s *Site) allowsAllOf(rows *dataset.Rows) bool {
+	if s.spec.Policy.Columns == nil {
+		return true
+	}
+	if rows == nil {
+		return false
+	}
+	names := dataset.Selection{Features: rows.Features, FeatureCount: rows.FeatureCount}.Names()
+	return !slices.ContainsFunc(names, func(name string) bool { return !s.allowsColumn(name) })
+}
+
+func (s *Site) refuseOpenFeatures() error {
+	return fault.New("the model takes all of the site's columns, and the site's policy.columns allows only some").
+		WithFix("list the model's features, from %s", strings.Join(s.spec.Policy.Columns, ", "))
+}
+
+func (s *Site) checkRows(rows *dataset.Rows) error {
+	if err := s.checkRowCount(len(rows.Target)); err != nil {
+		return err
+	}
+	if least := s.spec.Policy.MinLevelRows; rows.RarestColumn != "" && rows.RarestCount < least {
+		return fault.New("a level of column %q has fewer rows than the site's policy.min_level_rows, %d", rows.RarestColumn, least).
+			WithFix("leave the column out, or have the site merge its rare levels").
+			WithPrivate("the rarest level has %d rows", rows.RarestCount)
+	}
+	return nil
+}
+
+func (s *Site) checkRowCount(rows int) error {
+	if least := s.spec.Policy.MinRows; rows < least {
+		return fault.New("the site has fewer rows than its policy.min_rows, %d", least).
+			WithFix("sums over so few rows would show them; leave the site out, or have it lower policy.min_rows in its site file").
+			WithPrivate("it has %d rows", rows)
+	}
+	return nil
+}

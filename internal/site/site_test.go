@@ -1,0 +1,141 @@
+package site
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ringsolve/ringsolve/internal/dataset"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/ring"
+)
+
+const rows = "age,secret,outcome\n51,7001,1\n62,7002,0\n43,7003,0\n74,7004,0\n"
+
+func siteWith(t *testing.T, text string, policy problem.Policy) problem.Site {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "rows.csv")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return problem.Site{Data: path, Policy: policy}
+}
+
+func briefFor(method string, features ...string) Brief {
+	return Brief{Method: method, Fingerprint: true, Model: &problem.Model{
+		Loss:      problem.Loss{Name: "logistic"},
+		Selection: dataset.Selection{Target: "outcome", TargetKind: dataset.TargetBinary, Features: features, Intercept: true},
+	}}
+}
+
+func open(t *testing.T, session ring.Session, brief Brief) (reply Reply, err error) {
+	t.Helper()
+	text, err := json.Marshal(brief)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text, err = session.Open(t.Context(), ring.Job{ID: "j", Sites: []string{"a", "b"}, Brief: text}); err == nil {
+		err = json.Unmarshal(text, &reply)
+	}
+	return reply, err
+}
+
+func TestAPolicyRefusesWithoutShowingWhatItGuards(t *testing.T) {
+	renaming := briefFor("auto", "age")
+	renaming.Model.Selection.Columns = []string{"x", "age", "outcome"}
+	columns := problem.Policy{Columns: []string{" AGE", "outcome"}}
+	for want, c := range map[string]struct {
+		policy problem.Policy
+		brief  Brief
+	}{
+		"min_rows, 5":             {problem.Policy{MinRows: 5}, briefFor("auto", "age")},
+		"min_level_rows":          {problem.Policy{MinLevelRows: 2}, briefFor("auto", "age")},
+		"min_sites":               {problem.Policy{MinSites: 3}, briefFor("auto", "age")},
+		"does not allow gfbp":     {problem.Policy{Methods: []string{"auto"}}, briefFor("gfbp", "age")},
+		"does not allow auto":     {problem.Policy{Methods: []string{"ipgm"}}, briefFor("auto", "age")},
+		`the column "other"`:      {columns, briefFor("auto", "age", "other")},
+		"allows only some":        {columns, briefFor("auto")},
+		"name the site's columns": {columns, renaming},
+	} {
+		_, err := open(t, New(siteWith(t, rows, c.policy), Options{}).NewSession(), c.brief)
+		if !fault.Is(err) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
+			t.Errorf("got %v, want a refusal with %q", err, want)
+		}
+	}
+	if reply, err := open(t, New(siteWith(t, rows, columns), Options{}).NewSession(), briefFor("auto", "age")); err != nil || reply.Rows != 4 {
+		t.Errorf("an allowed job gave %+v, %v", reply, err)
+	}
+}
+
+func TestAWithheldMethodIsNotServedWhateverTheBriefSaid(t *testing.T) {
+	session := New(siteWith(t, rows, problem.Policy{Methods: []string{"ipgm"}}), Options{}).NewSession()
+	if _, err := open(t, session, briefFor("ipgm", "age")); err != nil {
+		t.Fatal(err)
+	}
+	if err := session.Serve(t.Context(), ring.Call{Op: "survey.moments", Args: []float64{4}}, nil, make([]float64, 20)); err != nil {
+		t.Fatal(err)
+	}
+	if err := session.Serve(t.Context(), ring.Call{Op: "newton.model"}, nil, nil); err == nil || !strings.Contains(err.Error(), "withholds") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheFingerprintFollowsTheNumbersAndNotTheFile(t *testing.T) {
+	fingerprint := func(text string) string {
+		reply, err := open(t, New(siteWith(t, text, problem.Policy{}), Options{}).NewSession(), briefFor("auto", "age"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(reply.Fingerprint)
+	}
+	if fingerprint(rows) != fingerprint(strings.ReplaceAll(rows, ",", ";")) || fingerprint(rows) == fingerprint(strings.Replace(rows, "62", "63", 1)) {
+		t.Error("the same rows must match, and other rows must not")
+	}
+}
+
+func TestTooManyVariablesForTheWorkersMemoryAreRefused(t *testing.T) {
+	brief := briefFor("auto")
+	brief.Model.Selection.Target, brief.Model.Selection.FeatureCount = "", 100_000
+	_, err := open(t, New(siteWith(t, "1 1:2\n0 2:3\n", problem.Policy{}), Options{MaxBytes: 1 << 20}).NewSession(), brief)
+	if !fault.Is(err) || !strings.Contains(err.Error(), "--max-memory") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheAuditLogRecordsEachJobAndWhatWasSent(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "audit.jsonl")
+	session := New(siteWith(t, rows, problem.Policy{Audit: path}), Options{}).NewSession()
+	_, refusal := open(t, session, briefFor("auto", "absent"))
+	if _, err := open(t, session, briefFor("auto", "age")); err != nil || refusal == nil {
+		t.Fatal(err, refusal)
+	}
+	for range 2 {
+		if err := session.Serve(t.Context(), ring.Call{Op: "survey.moments", Args: []float64{4}}, nil, make([]float64, 20)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	session.Close()
+	text, _ := os.ReadFile(path)
+	var events []string
+	var line auditLine
+	for raw := range strings.Lines(string(text)) {
+		if err := json.Unmarshal([]byte(raw), &line); err != nil {
+			t.Fatal(err)
+		}
+		events = append(events, line.Event)
+	}
+	if !slices.Equal(events, []string{"asked", "refused", "asked", "joined", "sending", "closed"}) || *line.Sent["survey.moments"] != (sent{2, 40, 0}) {
+		t.Errorf("the log is %s", text)
+	}
+}
+
+func TestASiteThatCannotRecordSendsNothing(t *testing.T) {
+	policy := problem.Policy{Audit: filepath.Join(t.TempDir(), "absent", "audit.jsonl")}
+	if _, err := open(t, New(siteWith(t, rows, policy), Options{}).NewSession(), briefFor("auto", "age")); !fault.Is(err) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,134 @@
+package ringsolve
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/job"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/pkg/component"
+	"github.com/ringsolve/ringsolve/pkg/protocol"
+)
+
+// Problem is to minimise the sites' terms plus the public ones, among the points that
+// minimise every term of Constraint and lie in every set of Within.
+type Problem struct {
+	Name string
+	// Variables is the length of x. Every term and set sees all of x.
+	Variables int
+	// Terms are public: the coordinator holds them.
+	Terms      []component.Term
+	Constraint []component.Term
+	Within     []component.Set
+	// Sites is the ring, in order.
+	Sites  []Site
+	Method Method
+	// Start is the first point; nil means 0.
+	Start []float64
+	Stop  Stop
+	// Wait is how long a missing site is waited for; zero means ten minutes.
+	Wait time.Duration
+}
+
+// Site is one party. In a [Problem], a site with only a name runs its own worker.
+type Site struct {
+	Name string
+	// Terms are private. Sites work at the same time, so two must not share a term or a set that has state.
+	Terms []component.Term
+	// File is a site file, for the site's rows and policy. Its terms come before Terms.
+	File string
+	// Invite is the site's own invite, where [Solve] runs it under an invite.
+	Invite string
+}
+
+// Method is a method by its name in problem files; the zero value is auto.
+// The schedules are expressions in k, L and Lg, such as "1/k". Those left empty are chosen from the data.
+type Method struct {
+	Name                               string
+	Step, Penalty, Inertia, Relaxation string
+}
+
+// Stop says when a run ends, as the key of that name in a problem file does. Zero fields take their defaults.
+type Stop struct {
+	// Cycles is the exact number to run, with no rule.
+	Cycles    int
+	MaxCycles int
+	MaxTime   time.Duration
+	// Rule is "residual", "change", "relative", "objective" or "step".
+	Rule      string
+	Tolerance float64
+}
+
+func (p Problem) check() (*problem.Problem, error) {
+	checked := &problem.Problem{
+		Name: cmp.Or(p.Name, "problem"), Variables: objective.Variables{Count: p.Variables},
+		Terms: termList{name: "Terms", terms: p.Terms}, Constraint: termList{name: "Constraint", terms: p.Constraint, sets: p.Within},
+		Membership: problem.Membership{Wait: cmp.Or(p.Wait, problem.DefaultWait)}, Settings: p.Method.settings(),
+	}
+	if p.Start != nil {
+		checked.Start = startPoint(p.Start)
+	}
+	var err error
+	checked.Stop, err = p.Stop.check()
+	faults := []error{err, job.CheckMethod(checked.Settings.Name), checkUnshared(p.Sites)}
+	if p.Variables < 1 {
+		faults = append(faults, fault.New("Variables is %d", p.Variables).WithFix("set it to the length of x"))
+	}
+	for i, s := range p.Sites {
+		spec, err := s.check()
+		if bad := protocol.CheckName(spec.Name); err == nil && bad != nil {
+			err = fault.New("Sites[%d]: %v", i, bad).WithFix("give it a plain Name")
+		} else if err == nil && slices.Contains(checked.SiteNames(), spec.Name) {
+			err = fault.New("two sites are named %q", spec.Name).WithFix("give each its own name")
+		}
+		checked.Sites, faults = append(checked.Sites, spec), append(faults, err)
+	}
+	return checked, errors.Join(faults...)
+}
+
+func (s Site) check() (spec problem.Site, err error) {
+	if s.File != "" {
+		spec, err = problem.LoadSite(s.File)
+	}
+	spec.Name, spec.Invite = cmp.Or(s.Name, spec.Name), cmp.Or(s.Invite, spec.Invite)
+	if len(s.Terms) > 0 {
+		spec.Terms = termList{name: "Terms", first: spec.Terms, terms: s.Terms}
+	}
+	return spec, err
+}
+
+func (m Method) settings() solver.Settings {
+	return solver.Settings{
+		Name: cmp.Or(m.Name, solver.Auto), Step: solver.Expression{Text: m.Step}, Penalty: solver.Expression{Text: m.Penalty},
+		Inertia: solver.Expression{Text: m.Inertia}, Relaxation: solver.Expression{Text: m.Relaxation},
+	}
+}
+
+func (s Stop) check() (solver.Stop, error) {
+	stop := solver.Stop{Cycles: s.Cycles, MaxCycles: s.MaxCycles, MaxTime: s.MaxTime, Rule: solver.Rule(s.Rule), Tolerance: s.Tolerance}
+	switch {
+	case s.Cycles < 0 || s.MaxCycles < 0 || s.MaxTime < 0 || !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 1):
+		return stop, fault.New("a field of Stop is negative or not finite").WithFix("leave it zero for its default")
+	case s.Rule != "" && !slices.Contains(solver.Rules, stop.Rule):
+		return stop, fault.New("there is no stop rule %q", s.Rule).WithFix("use one of %s", solver.Rules)
+	case s.Cycles > 0 && (s.MaxCycles > 0 || s.Rule != "" || s.Tolerance > 0):
+		return stop, fault.New("Stop.Cycles runs exactly that many cycles, with no rule").WithFix("use MaxCycles in its place")
+	}
+	return stop, nil
+}
+
+// startPoint implements [problem.Vector].
+type startPoint []float64
+
+func (s startPoint) Build(variables objective.Variables) ([]float64, error) {
+	if len(s) != variables.Count || slices.ContainsFunc(s, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+		return nil, fault.New("Start must be %d finite numbers", variables.Count).WithFix("give one for each variable, or nil")
+	}
+	return s, nil
+}
