@@ -66,7 +66,7 @@ func checkEntry(value float64, kind fieldKind) *complaint {
 	case math.IsNaN(value):
 		return missingEntry
 	case math.IsInf(value, 0) && kind != kindBound:
-		return &complaint{infinite.cause, "give every entry a finite number"}
+		return infinite
 	}
 	return nil
 }

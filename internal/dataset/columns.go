@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-const numberAdvice = "correct the cell; remove a row of units or a repeated header; list a column of labels under categories"
+const numberAdvice = "correct the cell, or list the column under categories if it holds labels"
 
 // wanted numbers the keys of the column names that s mentions.
 func (s Selection) wanted() map[string]int {
@@ -247,4 +247,23 @@ func (p *planner) isSurelyHeader(target int) bool {
 
 func (t *table) holdsValues(j int) bool {
 	return slices.ContainsFunc(t.records[t.header.index+1:], func(r record) bool { return j < len(r.cells) && len(r.cells[j]) > 0 })
+}
+
+// refuseUnits names the cause where the row below the header has words in place of all its numbers.
+func (t *table) refuseUnits(p *plan) error {
+	below := t.header.index + 1
+	if below == 0 || below >= t.body || t.body == len(t.records) {
+		return nil
+	}
+	r := t.records[below]
+	if r.numbers > 0 || !t.fits(r.cells) || t.isComment(r.cells) {
+		return nil
+	}
+	for j, c := range p.columns {
+		if c.kind == kindNumber && r.isWord(j) {
+			return t.fault(r.start.line, "%s has a value that is not a number, in a row that looks like units or a second header", p.fields[c.slot].title).
+				WithFix("remove the row, or correct the cell")
+		}
+	}
+	return nil
 }

@@ -91,10 +91,10 @@ func (p *rowParser) parseQuickly(row []float64, text []byte, i int) (next int, c
 
 func (p *rowParser) parseCarefully(row []float64, i int) (next int, keep bool, err error) {
 	p.cells, next = p.record(p.cells[:0], p.chunk.text, i)
+	if p.isComment(p.cells) {
+		return next, false, nil
+	}
 	if !p.fits(p.cells) {
-		if isComment(p.cells) {
-			return next, false, nil
-		}
 		return 0, false, p.misfit(p.chunk.lineAt(i), len(p.cells))
 	}
 	complete := true

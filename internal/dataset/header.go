@@ -99,7 +99,7 @@ func (s *sample) isNumbering(i int) bool {
 			return false
 		}
 	}
-	return numbers[0] == 0 || len(numbers) > 2 || len(numbers) == 2 && s.wordsOverNumbers(r) > 0
+	return numbers[0] == 0 || len(numbers) > 2
 }
 
 // placeholder matches the names that pandas and R make up for a column that had none.
@@ -141,22 +141,30 @@ func (s *sample) hasRowNames(from int) bool {
 }
 
 // firstData returns the first record that is no title or header, for a file whose columns are not found by name.
-// Whatever might be a spoilt row counts as data, so that it is reported and not skipped.
 func (s *sample) firstData() int {
-	for i, r := range s.records[:s.body] {
-		first := slices.IndexFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 })
-		lead := r.cells[first]
-		isComment := lead[0] == '#' && !resemblesMissing(lead) || lead[0] == '%'
-		isNote := r.isWord(first) && !resemblesMissing(lead) && (len(r.cells) != s.width && r.numbers < r.words+1 || 2*r.filled <= s.width)
-		isHeader := r.numbers == 0 && r.words > 0 && !resemblesMissing(lead) && !startsLikeNumber(lead) &&
-			(s.wordsOverNumbers(r) > 1 || s.width == 1 || r.filled == 1 || len(r.cells[0]) == 0)
-		if !isComment && !isNote && !isHeader {
+	for i := range s.body {
+		if !s.isPreamble(i) {
 			return i
 		}
 	}
 	return s.body
 }
 
-func startsLikeNumber(cell []byte) bool {
-	return bytes.IndexByte([]byte("0123456789+-.<>~"), cell[0]) >= 0
+// isPreamble is false for whatever might be a spoilt row, so that it is reported and not skipped.
+func (s *sample) isPreamble(i int) bool {
+	r := s.records[i]
+	first := slices.IndexFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 })
+	lead := r.cells[first]
+	switch {
+	case !r.isWord(first) || resemblesMissing(lead):
+		return false
+	case lead[0] == '#' || lead[0] == '%':
+		return true
+	case len(r.cells) != s.width:
+		return r.numbers <= r.words
+	case s.width == 1:
+		touchesData := i+1 == s.body && s.body < len(s.records) && !s.records[s.body].afterGap
+		return !touchesData || bytes.IndexAny(lead, "0123456789+-.<>~") != 0 && !slices.ContainsFunc(bytes.Fields(lead), isNumber)
+	}
+	return 2*r.filled <= s.width || r.numbers == 0 && (s.wordsOverNumbers(r) > 1 || first > 0)
 }

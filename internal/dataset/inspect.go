@@ -72,10 +72,10 @@ func inspectTable(src *source, s Selection) (*Inspection, error) {
 	}
 	var marks decimalEvidence
 	err = t.eachRecord(func(cells [][]byte, line func() int) error {
+		if t.isComment(cells) {
+			return nil
+		}
 		if !t.fits(cells) {
-			if isComment(cells) {
-				return nil
-			}
 			return t.misfit(line(), len(cells))
 		}
 		found.Rows++

@@ -74,6 +74,9 @@ func readTableRows(src *source, s Selection, gaps gapRule) (*Rows, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := t.refuseUnits(p); err != nil {
+		return nil, err
+	}
 	d := &denseReader{table: t, plan: p, gaps: gaps, gapFault: missingCell, intercept: s.Intercept}
 	if err := d.read(); err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
 )
@@ -159,8 +160,13 @@ func (t *table) fits(cells [][]byte) bool {
 	return len(cells) == len(t.header.names) || extent(cells) <= named && (len(cells) == named || len(cells) == t.width && t.width > named)
 }
 
-func isComment(cells [][]byte) bool {
-	return bytes.HasPrefix(cells[0], []byte{'#'}) && !resemblesMissing(cells[0])
+// isComment recognises a remark or a code fence among the rows, but not a row whose first cell is a label such as #12.
+func (t *table) isComment(cells [][]byte) bool {
+	first := string(cells[0])
+	if len(cells) > 1 && t.fits(cells) || resemblesMissing(cells[0]) {
+		return false
+	}
+	return first == "#" || strings.HasPrefix(first, "# ") || len(cells) == 1 && (strings.HasPrefix(first, "#") || first == "```")
 }
 
 func (t *table) misfit(line, cells int) *fault.Error {

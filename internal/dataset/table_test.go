@@ -60,6 +60,7 @@ func savedForms() map[string]string {
 		"separator line":         "sep=;\n" + german,
 		"empty rows":             replaced(clean, "yes\n", "yes\n\n  \n,,,\n\"\",\"\"\n") + ",,,\n",
 		"comments":               "# made today\n# " + replaced(clean, "yes\n", "yes\n# later\n"),
+		"code fence":             "```csv\n" + clean + "```\n",
 		"trailing separator":     replaced(clean, "\n", ",\n"),
 		"trailing in rows only":  cleanHeader + replaced(cleanBody, "\n", ",\n"),
 		"trailing in the header": replaced(cleanHeader, "\n", ",,\n") + cleanBody,
@@ -166,7 +167,7 @@ func TestFaultsNameThePlaceAndNoCell(t *testing.T) {
 		`:2: column "ill" has a spreadsheet error`:           replaced(clean, "yes", "#VALUE!"),
 		`:2: column "ill" has a value that resembles`:        replaced(clean, "yes", "yes."),
 		`column "ill" has a value that resembles`:            replaced(clean, "yes", "1", "no\n", "0\n"),
-		`:2: column "age" has a value that is not a number`:  cleanHeader + "years,mg,,\n" + cleanBody,
+		"looks like units":                                   cleanHeader + "years,mg,,\n" + cleanBody,
 		`:5: column "age" has a value that is not a number`:  clean + clean,
 		":5: the row has 2 cells, and the table has 4":       clean + "1234,1",
 		":3: the row has 5 cells":                            replaced(clean, "1234.5", "1234,5"),
@@ -220,7 +221,7 @@ func TestNoRowPassesForAHeader(t *testing.T) {
 func TestHeadersThatAreNumbers(t *testing.T) {
 	for content, want := range map[string]string{
 		"0,1,y\n5,7,2\n3,4,1\n":                     "[0 1]",
-		"2019,2020,y\n5,7,2\n3,4,1\n":               "[2019 2020]",
+		"2019,2020,2021,y\n5,7,7,2\n3,4,1,1\n":      "[2019 2020 2021]",
 		"400,410,420,430,y\n5,7,2,1,a\n3,4,1,1,b\n": "[400 410 420 430]",
 	} {
 		rows, err := ReadRows(save(t, content), Selection{Target: "y", TargetKind: TargetBinary, Positive: []string{"a", "2"}})

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-
-	"github.com/ringsolve/ringsolve/internal/fault"
 )
 
 type fieldKind uint8
@@ -84,35 +82,6 @@ func (l *labels) nearlyHas(cell []byte) bool {
 	return len(l.list) == 1 && isYes([]byte(l.list[0])) && isYes(cell)
 }
 
-// complaint is what is wrong with a cell, in words that do not give the cell away.
-type complaint struct{ cause, fix string }
-
-var (
-	missingCell = &complaint{"has a missing value", "fill it in, or set missing: drop in the model to leave such rows out"}
-	unclearMark = &complaint{
-		"has a number whose point or comma may mark either decimals or thousands",
-		`give the site format: {decimal: "."} or format: {decimal: ","}, or save the file without thousands separators`,
-	}
-	otherMark = &complaint{"has a number with another decimal mark than the rest of the file", "use one decimal mark throughout"}
-	infinite  = &complaint{"has an infinite value", "correct the cell, or leave it empty"}
-	negative  = &complaint{"has a negative value, and a count cannot be negative", "correct the cell, or choose another loss"}
-	oddGap    = &complaint{
-		"has a spreadsheet error or an unknown mark for a missing value", "correct the cell, or write it as missing: empty, ?, NA or NaN",
-	}
-	notBinary = &complaint{"has a value other than 1, 0 and -1", "list the values that mean 1 under positive in the model"}
-	nearMiss  = &complaint{
-		"has a value that resembles the positive one but is not it", "spell it as the model does, or add it to positive",
-	}
-)
-
-func (c *complaint) about(s *source, line int, f *field, cell []byte) *fault.Error {
-	bad := s.fault(line, "%s %s", f.title, c.cause).WithFix("%s", c.fix)
-	if len(cell) > 0 {
-		bad.Private = fmt.Sprintf("the cell holds %.60q", cellText(cell))
-	}
-	return bad
-}
-
 // valueReader turns cells into values, NaN for a missing one. Each goroutine has its own.
 type valueReader struct {
 	// mark is noMark until a cell needs findMark.
@@ -135,24 +104,20 @@ func (r *valueReader) read(f *field, cell []byte) (float64, *complaint) {
 	if f.kind >= kindCategory {
 		return r.rememberedLabel(f, cell)
 	}
-	value, isNumber, bad := r.number(cell)
+	value, ok, bad := r.number(cell)
 	switch {
 	case bad != nil:
 		return 0, bad
-	case isNumber && math.IsInf(value, 0) && f.kind != kindBound:
-		return 0, infinite
-	case isNumber && value < 0 && f.kind == kindCount:
-		return 0, negative
-	case isNumber:
-		return value, nil
-	case isMissing(cell):
+	case !ok && isMissing(cell):
 		return math.NaN(), nil
-	case resemblesMissing(cell):
-		return 0, oddGap
-	case bytes.ContainsAny(cell, "%$€£¥") && bytes.ContainsAny(cell, "0123456789"):
-		return 0, &complaint{"has a number with a percent or currency sign", "format the column as plain numbers"}
+	case !ok:
+		return 0, whyNoNumber(f, cell)
+	case math.IsInf(value, 0) && f.kind != kindBound:
+		return 0, infinite
+	case value < 0 && f.kind == kindCount:
+		return 0, negative
 	}
-	return 0, &complaint{"has a value that is not a number", f.advice}
+	return value, nil
 }
 
 func (r *valueReader) number(cell []byte) (value float64, isNumber bool, bad *complaint) {
