@@ -125,6 +125,12 @@ func (t *term) lead() float64 {
 	return sum
 }
 
+// leadRounding bounds the error of lead: a point is only as exact as the prox's argument.
+func (t *term) leadRounding() float64 {
+	argument := rms(t.point) + rms(floats.DivTo(t.spare, t.dual, t.stiffness))/t.resolvedAt
+	return 1e-15 * argument * floats.Norm(t.dual, 1)
+}
+
 // wobble sets spare to the size of the gradient, plus what a relative change of slack in x does to it.
 func (t *term) wobble(bulk func(int) float64, slack float64) {
 	random := newRandom()
@@ -149,7 +155,7 @@ func (t *term) reportGap(bulk func(int) float64, slack float64, r report) {
 	r.sums[sumGaps] += t.gap * t.gap
 	if t.isSet {
 		lead := t.lead()
-		r.sums[sumSeparation] += lead
+		r.sums[sumSeparation] += lead - t.leadRounding()
 		r.sums[sumExcess] += math.Abs(lead)
 		copy(t.spare, t.image)
 		t.project(t.spare)

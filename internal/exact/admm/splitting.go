@@ -82,21 +82,23 @@ func (m *splitting) round(ctx context.Context, checked bool) (r reading, err err
 	for slot := range m.history.kept {
 		products[slot] -= kernel.Dot(m.shift, m.forces[slot])
 	}
-	m.history.record(max(square, 0), products, m.order[stepMix:])
+	size := weighted(m.metric, m.x, m.x)
+	m.history.record(max(square, 0), 1e-15*math.Sqrt(size+sums[stepForce]), products, m.order[stepMix:])
 	slot := m.history.newest
 	m.forces[slot] = append(m.forces[slot][:0], forces...)
 	m.order[stepSlot], m.order[stepKept] = float64(slot), float64(m.history.kept)
 	m.cycles++
-	m.tune(max(square-dual, 0), dual, sums[stepForce])
+	if !m.history.undone {
+		m.tune(max(square-dual, 0)/(size+1e-6*weighted(m.metric, m.unit, m.unit)), ratio(dual, sums[stepForce]))
+	}
 	return r, nil
 }
 
 // tune balances the copies' disagreement, relative to x, against the subgradient, relative to its parts.
-// All three arguments are squares. It acts ever more rarely, so that the splitting's convergence holds.
-func (m *splitting) tune(primal, dual, force float64) {
+// Both are squared. It acts ever more rarely, so that the splitting's convergence holds.
+func (m *splitting) tune(primal, dual float64) {
 	const lopsided, tolerated, mostChange, limit = 1e12, 3, 100, 1e15
-	size := weighted(m.metric, m.x, m.x) + 1e-6*weighted(m.metric, m.unit, m.unit)
-	if imbalance := primal / size / ratio(dual, force); !math.IsNaN(imbalance) {
+	if imbalance := primal / dual; !math.IsNaN(imbalance) {
 		m.imbalance.add(min(max(imbalance, 1/lopsided), lopsided))
 	}
 	if m.cycles < m.nextTuning {

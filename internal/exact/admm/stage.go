@@ -117,11 +117,11 @@ func (c *course) turn() {
 	switch {
 	case c.n > maxDense || c.best <= c.tolerance:
 		return
-	case c.finish == nil && waited >= c.patience:
-		c.finish = newFinish(c.stage, c.x, c.splitting.rho)
+	case c.finish == nil && waited >= c.patience && !c.splitting.history.undone:
+		c.finish = newFinish(c.stage, c.splitting.x, c.splitting.rho)
 		c.finishes++
 	case c.finish != nil && (waited >= 150+c.n || !finite(c.finish.reading.worst())):
-		c.finish, c.splitting = nil, newSplitting(c.stage, c.x, 1)
+		c.finish, c.splitting = nil, newSplitting(c.stage, c.safe, 1)
 		c.patience *= 5
 	default:
 		return

@@ -28,6 +28,8 @@ type term struct {
 	length, stiffness []float64
 	// image is Kx, and dual is a subgradient of f at point.
 	image, point, dual []float64
+	// resolvedAt is the factor on the stiffness with which that pair was found.
+	resolvedAt float64
 	// spare and slope are scratch space as long as Kx, and local as long as the variables seen.
 	spare, slope, local []float64
 	shifted             []float64
@@ -95,6 +97,7 @@ func (t *term) measure(x []float64) { t.k.apply(t.image, t.k.gather(x)) }
 
 // resolve sets point to the prox at u, with steps 1/(factor·stiffness), and dual to the subgradient there.
 func (t *term) resolve(u []float64, factor float64) {
+	t.resolvedAt = factor
 	switch {
 	case t.coordinates != nil:
 		for i := range t.coordinates {
