@@ -90,7 +90,7 @@ func (f family) refusal(p *solver.Problem) error {
 	return f.fits(p)
 }
 
-// staged reports whether newton finds the model's best fits first. Where it cannot, admm does both stages.
+// staged reports whether newton finds the model's best fits first. admm has two stages of its own.
 func (f family) staged(p *solver.Problem) bool {
-	return modelIsConstraint(p) && (f.name != ADMM || f.stagesFit(p) == nil)
+	return modelIsConstraint(p) && f.name != ADMM
 }
