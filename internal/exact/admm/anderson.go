@@ -22,7 +22,7 @@ type anderson struct {
 	products     [maxMemory][maxMemory]float64
 	// mixed reports that the next state is a mix, and undone that the last was one and failed.
 	mixed, undone bool
-	damping      float64
+	damping       float64
 }
 
 func newAnderson(memory int) anderson {

@@ -75,12 +75,17 @@ func (t *term) report(x []float64, slack float64, r report) {
 	for i, size := range t.spare {
 		r.sums[sumWorth] += slack * size * (bulk(i) + 0.01*t.length[i])
 	}
-	if t.k.diagonal() {
-		floats.MulTo(t.local, t.k.norms, t.spare)
-	} else {
-		floats.ScaleTo(t.local, rms(t.spare), t.k.norms)
-	}
+	t.spread(t.spare)
 	t.k.scatter(r.size, t.local)
+}
+
+// spread sets local to the size of Kᵀy for a y with entries of the given sizes, whatever their signs.
+func (t *term) spread(sizes []float64) {
+	if t.k.diagonal() {
+		floats.MulTo(t.local, t.k.norms, sizes)
+	} else {
+		floats.ScaleTo(t.local, rms(sizes), t.k.norms)
+	}
 }
 
 // bulk returns the size of what is added up in each entry of Kx, which sets its rounding.

@@ -26,7 +26,7 @@ type finish struct {
 	// The last model, the proximal term included, and its Newton direction.
 	reading             reading
 	gradient, direction []float64
-	matrix              []float64
+	matrix, allowed     []float64
 	// moved is the squared distance from the anchor and the multipliers; unsolved is the relative gradient.
 	moved, unsolved float64
 
@@ -44,6 +44,7 @@ func newFinish(s *stage, x []float64, rho float64) *finish {
 	return &finish{
 		stage: s, x: slices.Clone(x), anchor: slices.Clone(x), pull: 0.1 * min(rho, 1), next: begin, number: 10 * rho,
 		gradient: make([]float64, n), direction: make([]float64, n), matrix: make([]float64, n*n), wasFull: true,
+		allowed: make([]float64, n),
 	}
 }
 
@@ -175,7 +176,7 @@ func rungs(lengths []float64, low, lowSlope, high, highSlope float64) {
 func (f *finish) model(ctx context.Context, what action, number float64) error {
 	n := len(f.x)
 	order := []float64{modelSlack: f.slack, modelSkew: flag(f.skew), modelAction: float64(what), modelValue: number}
-	total, err := f.sum(ctx, opModel, modelSize(n, f.skew), order, f.x)
+	total, err := f.sum(ctx, opModel, modelSize(n, f.skew), order, f.x, f.allowed)
 	if err != nil {
 		return err
 	}
@@ -186,6 +187,7 @@ func (f *finish) model(ctx context.Context, what action, number float64) error {
 		away := f.x[j] - f.anchor[j]
 		f.gradient[j] = r.gradient[j] + f.pull*weight*away
 		f.moved += f.pull * weight * away * away
+		f.allowed[j] = 0.3 * f.tolerance * r.size[j]
 		r.size[j] += f.pull * weight * math.Abs(away)
 	}
 	f.unsolved = largest(f.gradient, r.size)

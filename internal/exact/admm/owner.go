@@ -19,7 +19,7 @@ const (
 	opShare  = Prefix + ".share"  // the sets' metric
 	opStep   = Prefix + ".step"   // a stepOrder, x
 	opCheck  = Prefix + ".check"  // slack, x
-	opModel  = Prefix + ".model"  // a modelOrder, x
+	opModel  = Prefix + ".model"  // a modelOrder, x, the rounding allowed in each slope
 	opSlopes = Prefix + ".slopes" // x, a direction, step lengths
 	opRay    = Prefix + ".ray"    // x, a direction
 )
@@ -71,8 +71,8 @@ func (o *owner) Serve(_ context.Context, call ring.Call, _, part []float64) erro
 		o.step(args[:stepOrderSize], args[stepOrderSize:], part)
 	case op == opCheck && shaped(3, 1+n, reportSize(n)):
 		o.check(args[1:], args[0], viewReport(&part, n))
-	case op == opModel && shaped(3, modelOrderSize+n, modelSize(n, len(args) > 0 && args[modelSkew] > 0)):
-		o.model(args[:modelOrderSize], args[modelOrderSize:], part)
+	case op == opModel && shaped(3, modelOrderSize+2*n, modelSize(n, len(args) > 0 && args[modelSkew] > 0)):
+		o.model(args[:modelOrderSize], args[modelOrderSize:][:n], args[modelOrderSize+n:], part)
 	case op == opSlopes && shaped(3, 2*n+ladder, ladder):
 		o.slopes(args[:n], args[n:2*n], args[2*n:], part)
 	case op == opRay && shaped(3, 2*n, rayScalars):
@@ -121,6 +121,7 @@ func (o *owner) weigh(unit, metric, sets []float64) {
 		if t.measureLengths(unit); !t.isSet {
 			return !t.weigh(metric)
 		}
+		t.asRows(unit)
 		t.k.scatter(sets, filled(len(t.local), 1))
 		return false
 	})

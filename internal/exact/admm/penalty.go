@@ -52,6 +52,18 @@ type penalty struct {
 	gap, lastGap float64
 }
 
+// quiet lowers the factor to where the rounding of x, which it magnifies, is allowed in each variable's slope.
+func (t *term) quiet(x, allowed []float64) {
+	const rounding, least = 2e-16, 1e-6
+	bulk := t.bulk(x)
+	for i, dual := range t.dual {
+		magnified := dual != 0 && (t.coordinates == nil || pinned(&t.coordinates[i], t.point[i]))
+		t.spare[i] = flag(magnified) * rounding * t.stiffness[i] * bulk(i)
+	}
+	t.spread(t.spare)
+	t.factor = min(t.factor, max(1/largest(t.local, t.k.gather(allowed)), least))
+}
+
 func (t *term) act(what action, number float64) {
 	const fastEnough, stiffer, limit = 0.03, 10, 1e16
 	switch what {
@@ -82,7 +94,7 @@ func (t *term) differentiate() {
 	t.resolve(t.spare, t.factor)
 }
 
-func (o *owner) model(order, x, part []float64) {
+func (o *owner) model(order, x, allowed, part []float64) {
 	o.copies.pair()
 	n, skew := o.n, order[modelSkew] > 0
 	moved, r := cut(&part, 1), viewReport(&part, n)
@@ -94,7 +106,9 @@ func (o *owner) model(order, x, part []float64) {
 		if t.act(action(order[modelAction]), order[modelValue]); t.multiplier == nil {
 			t.act(begin, 1)
 		}
-		t.measure(x)
+		if t.measure(x); t.smooth == nil && action(order[modelAction]) >= update {
+			t.quiet(x, allowed)
+		}
 		t.differentiate()
 		if operator := t.operator(); operator == nil {
 			t.addHessian(o.hessian, x)

@@ -53,11 +53,15 @@ func newTerm(part *objective.Part, n int, centre []float64) *term {
 		t.k = newLinear(part, n, nil, nil)
 		t.describe()
 	}
+	t.allocate()
+	return t
+}
+
+func (t *term) allocate() {
 	for _, v := range []*[]float64{&t.image, &t.point, &t.dual, &t.spare, &t.slope} {
 		*v = make([]float64, t.k.size)
 	}
 	t.local = make([]float64, len(t.k.vars))
-	return t
 }
 
 func (t *term) describe() {
