@@ -2,9 +2,7 @@ package newton
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/ringsolve/ringsolve/internal/solver"
 )
@@ -61,9 +59,6 @@ func (m *Method) advanceKinked(ctx context.Context) (it solver.Iterate, final bo
 	least := m.tolerance() / 1000 * m.gapScale(full) / full.head[sumKinks]
 	final = gap <= m.tolerance()/100 || m.smoothing <= least
 	best, _ := m.choose(points, kinkedShares)
-	if os.Getenv("NT") != "" {
-		fmt.Printf("mu*N %.1e dec %.1e best %d gap %.1e res %.1e move %.1e\n", m.smoothing*full.head[sumKinks], m.decrease(), best, gap, it.Residual, move)
-	}
 	if final && m.wouldStop(it) {
 		return it, true, nil
 	}
