@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/ringsolve/ringsolve/internal/job"
+	"github.com/ringsolve/ringsolve/internal/launch"
+	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/ring"
+)
+
+// solved is a whole job: the process `coordinator solve`, from its start to its exit.
+type solved struct {
+	result.Result
+	wall time.Duration
+	peak int64
+}
+
+func (b *bench) solveOnce(ctx context.Context, path string, flags ...string) (solved, error) {
+	coordinator, err := b.command(ctx, "coordinator")
+	if err != nil {
+		return solved{}, err
+	}
+	used, err := measure(ctx, append([]string{coordinator, "solve", path, "--json"}, flags...)...)
+	if err != nil {
+		return solved{}, err
+	}
+	s := solved{wall: used.Wall, peak: used.Peak}
+	return s, json.Unmarshal(used.Output, &s.Result)
+}
+
+// wholeJob returns the least time and the most memory of several runs.
+func (b *bench) wholeJob(ctx context.Context, path string, flags ...string) (s solved, err error) {
+	var peak int64
+	wall, err := b.fastest(func() (time.Duration, error) {
+		s, err = b.solveOnce(ctx, path, flags...)
+		peak = max(peak, s.peak)
+		return s.wall, err
+	})
+	s.wall, s.peak = wall, peak
+	return s, err
+}
+
+// fitAlone runs the same job in this process, over the embedded server,
+// and times all that follows the sites' reading of their files.
+func (b *bench) fitAlone(ctx context.Context, path string) (time.Duration, error) {
+	return b.fastest(func() (time.Duration, error) {
+		p, err := problem.Load(path)
+		if err != nil {
+			return 0, err
+		}
+		runtime.GC()
+		var network stopwatch
+		r, err := job.Run(ctx, p, job.Options{Private: true, Dial: network.dial})
+		if err == nil && !r.Status.Succeeded() {
+			err = fmt.Errorf("%s ended %s: %s", path, r.Status, r.Message)
+		}
+		return network.closed.Sub(network.opened), err
+	})
+}
+
+// stopwatch is a network that notes when the job was last opened, and when it was done.
+type stopwatch struct {
+	ring.Network
+	opened, closed time.Time
+}
+
+func (s *stopwatch) dial(ctx context.Context, p *problem.Problem) (_ ring.Network, err error) {
+	s.Network, err = launch.Options{}.Dial(ctx, p)
+	return s, err
+}
+
+func (s *stopwatch) Open(ctx context.Context, brief []byte) ([]ring.Member, error) {
+	defer func() { s.opened = time.Now() }()
+	return s.Network.Open(ctx, brief)
+}
+
+func (s *stopwatch) Close() {
+	s.closed = time.Now()
+	s.Network.Close()
+}
