@@ -58,7 +58,10 @@ func (s *dualSolver) add(f proxer, l trait.Linear, isOperator bool) {
 	})
 }
 
-func (s *dualSolver) prox(x []float64, step float64) {
+func (s *dualSolver) prox(x []float64, step float64) { s.approach(x, step, 0) }
+
+// approach stops once the mismatch is within enough, and returns it relative to the point's length.
+func (s *dualSolver) approach(x []float64, step, enough float64) (miss float64) {
 	copy(s.centre, x)
 	size := len(x)
 	for i := range s.blocks {
@@ -74,8 +77,10 @@ func (s *dualSolver) prox(x []float64, step float64) {
 	for range min(max(int(dualWork)/size, minDualSteps), maxDualSteps) {
 		s.primal(x, step)
 		mismatch, progress := s.ascend(x, step)
-		if !(mismatch > dualTolerance*(reach+floats.Norm(x, 2))) {
-			return
+		miss = mismatch / (reach + math.Sqrt(kernel.Dot(x, x)) + math.SmallestNonzeroFloat64)
+		if !(miss > dualTolerance) || mismatch <= enough {
+			s.extrapolate(0)
+			break
 		}
 		if progress < 0 || s.hasOperator {
 			t = 1
@@ -84,6 +89,7 @@ func (s *dualSolver) prox(x []float64, step float64) {
 		s.extrapolate((t - 1) / next)
 		t = next
 	}
+	return miss
 }
 
 // primal sets x to the point that the extrapolated duals give.

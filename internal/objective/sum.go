@@ -74,6 +74,9 @@ func (s *Sum) fuse(part *Part, taken []bool) bool {
 	for k := range place.width() {
 		j := place.variable(k)
 		c := s.coordinates[j]
+		if is[trait.Grouped](part.Term) && part.Transform == nil && c.Kink == 0 {
+			c.Abs = 0 // shrinking a group keeps its signs, and so the subgradient of an l1 term
+		}
 		if taken[j] || !c.IsQuadratic() || c.Square != square {
 			return false
 		}
@@ -119,16 +122,21 @@ func (s *Sum) WarmStart() {
 func (s *Sum) IsExact() bool { return s.inner == nil }
 
 // Prox replaces x by the y that minimises step·Σ parts(y) + ½(y − x)ᵀM(y − x).
-func (s *Sum) Prox(x []float64, step float64) {
+func (s *Sum) Prox(x []float64, step float64) { s.Approach(x, step, 0) }
+
+// Approach is Prox, but lets an inner solve stop once the parts' own points are within enough of y, in
+// the metric. It returns how far they are, relative to the lengths of x and y: 0 for a closed form.
+func (s *Sum) Approach(x []float64, step, enough float64) (miss float64) {
 	if s.units != nil {
 		floats.Div(x, s.units)
 	}
 	if s.inner != nil {
-		s.inner.prox(x, step)
+		miss = s.inner.approach(x, step, enough)
 	} else {
 		s.closedForm(x, step)
 	}
 	if s.units != nil {
 		floats.Mul(x, s.units)
 	}
+	return miss
 }

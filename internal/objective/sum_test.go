@@ -30,7 +30,7 @@ func TestSumMatchesSplitting(t *testing.T) {
 		"ridge in a ball":     {[]objective.Part{ball, ridge}, true},
 		"disjoint sets":       {[]objective.Part{simplex, box}, true},
 		"two kinks":           {[]objective.Part{l1, shifted}, false},
-		"sparse groups":       {[]objective.Part{groups, l1}, false},
+		"sparse groups":       {[]objective.Part{groups, l1}, true},
 		"overlapping sets":    {[]objective.Part{ball, simplex, box}, false},
 		"variation in a ball": {[]objective.Part{variation, ball}, false},
 	} {
