@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/exact/admm"
 	"github.com/ringsolve/ringsolve/internal/exact/newton"
+	"github.com/ringsolve/ringsolve/internal/exact/wide"
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/ring"
 	"github.com/ringsolve/ringsolve/internal/solver"
@@ -33,6 +34,7 @@ type family struct {
 
 var families = []family{
 	{Newton, newton.Prefix, newtonFits, buildNewton, newton.NewSite},
+	{WorkingSet, wide.Prefix, wide.Fits, wide.New, wide.NewSite},
 	{ADMM, admm.Prefix, admm.Fits, admm.New, admm.NewSite},
 }
 

@@ -1,0 +1,56 @@
+package wide
+
+import "github.com/ringsolve/ringsolve/internal/matrix"
+
+// columnStorage holds a copy of some of a matrix's columns, and is reused for each working set.
+type columnStorage struct {
+	value []float64
+	index []int32
+	start []int
+	place []int32
+}
+
+// take returns a's ascending columns, valid until the next call. Compressed rows stay compressed.
+func (s *columnStorage) take(a matrix.Matrix, columns []int) matrix.Matrix {
+	rows, cols := a.Dims()
+	if len(columns) == cols {
+		return a
+	}
+	if sparse, ok := a.(*matrix.Sparse); ok {
+		return s.takeSparse(sparse, columns)
+	}
+	if cap(s.value) < rows*len(columns) {
+		// Room to grow costs nothing until it is touched.
+		s.value = matrix.Allocate[float64](rows * min(cols, 4*len(columns)))
+	}
+	taken := &matrix.Dense{Rows: rows, Cols: len(columns), Data: s.value[:rows*len(columns)]}
+	for i := range rows {
+		gather(taken.Row(i), a.(*matrix.Dense).Row(i), columns)
+	}
+	return taken
+}
+
+func (s *columnStorage) takeSparse(a *matrix.Sparse, columns []int) matrix.Matrix {
+	if s.start == nil {
+		s.value, s.index = matrix.Allocate[float64](a.Stored()+1), matrix.Allocate[int32](a.Stored()+1)
+		s.start, s.place = make([]int, a.Rows+1), make([]int32, a.Cols)
+	}
+	for c := range s.place {
+		s.place[c] = -1
+	}
+	for k, c := range columns {
+		s.place[c] = int32(k)
+	}
+	kept := 0
+	for i := range a.Rows {
+		index, value := a.Row(i)
+		for k, c := range index {
+			// Each entry is written and then kept or not, since a branch here could not be predicted.
+			place := s.place[c]
+			s.index[kept], s.value[kept] = place, value[k]
+			kept += int(1 + place>>31)
+		}
+		s.start[i+1] = kept
+	}
+	return &matrix.Sparse{Rows: a.Rows, Cols: len(columns), Start: s.start, Index: s.index[:kept], Value: s.value[:kept]}
+}

@@ -1,0 +1,131 @@
+package wide
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// lowRank is the positive definite B = diag(diagonal) + Uᵀ·diag(weights)·U, with U's rows in vectors.
+type lowRank struct {
+	diagonal, weights, vectors []float64
+	// scale is the multiple of the metric that diagonal is.
+	scale float64
+
+	products, pull, response, responsive []float64
+}
+
+func (b *lowRank) reset(metric []float64, scale float64, rank int) {
+	b.scale, b.weights = scale, b.weights[:0]
+	b.diagonal = floats.ScaleTo(zeros(b.diagonal, len(metric)), scale, metric)
+	if cap(b.vectors) < rank*len(metric) {
+		b.vectors = zeros(nil, 2*rank*len(metric))
+	}
+}
+
+func (b *lowRank) row(i int) []float64 { return b.vectors[i*len(b.diagonal) : (i+1)*len(b.diagonal)] }
+
+// next returns the storage of the row that the next weight will bring in.
+func (b *lowRank) next() []float64 { return b.row(len(b.weights)) }
+
+// project sets dst to Ud.
+func (b *lowRank) project(dst, d []float64) {
+	for i := range dst {
+		dst[i] = kernel.Dot(b.row(i), d)
+	}
+}
+
+// expand adds Uᵀ·diag(weights)·alpha to dst.
+func (b *lowRank) expand(dst, alpha []float64) {
+	if len(alpha) > 0 {
+		b.products = floats.MulTo(zeros(b.products, len(alpha)), alpha, b.weights)
+		kernel.AddRows(dst, b.vectors[:len(alpha)*len(dst)], len(dst), b.products)
+	}
+}
+
+// multiply sets dst to Bd.
+func (b *lowRank) multiply(dst, d []float64) {
+	var storage [2 * mostPairs]float64
+	alpha := storage[:len(b.weights)]
+	b.project(alpha, d)
+	b.expand(floats.MulTo(dst, b.diagonal, d), alpha)
+}
+
+// minimiseSeparable sets y to the minimiser of gᵀd + ½dᵀBd + Σ coordinates(y), with d = y − x.
+//
+// Given α = Ud the problem separates, so it is the small equation α = U·d(α). That is linear in pieces,
+// and Newton's method solves it in a few steps.
+func (b *lowRank) minimiseSeparable(y []float64, from *point, coordinates []trait.Coordinate) {
+	const maxSteps, maxHalvings, enough = 20, 10, 0.03
+	rank := len(b.weights)
+	alpha, gap, tried := make([]float64, rank), make([]float64, rank), make([]float64, rank)
+	left, _ := b.respond(y, gap, alpha, from, coordinates)
+	for steps := 0; steps < maxSteps && left > 0; steps++ {
+		step := b.newtonStep(gap)
+		before, size := left, 0.0
+		for halvings := 0; halvings <= maxHalvings && !(left < before); halvings++ {
+			floats.AddScaledTo(tried, alpha, math.Ldexp(1, -halvings), step)
+			left, size = b.respond(y, gap, tried, from, coordinates)
+		}
+		if !(left < before) {
+			b.respond(y, gap, alpha, from, coordinates)
+			return
+		}
+		if copy(alpha, tried); left <= enough*size {
+			return
+		}
+	}
+}
+
+// respond sets y for α, and gap to Ud − α. It returns the lengths of the model's subgradient at y and
+// of Bd, in the inverse of the diagonal.
+func (b *lowRank) respond(y, gap, alpha []float64, from *point, coordinates []trait.Coordinate) (left, size float64) {
+	b.pull = append(b.pull[:0], from.gradient...)
+	b.expand(b.pull, alpha)
+	b.response = zeros(b.response, len(y))
+	for j := range coordinates {
+		c, x, step := &coordinates[j], from.x[j], 1/b.diagonal[j]
+		if y[j] = c.Prox(x-step*b.pull[j], step); !atRest(*c, y[j]) {
+			b.response[j] = 1 / (b.diagonal[j] + c.Square)
+		}
+		force := b.pull[j] - from.gradient[j] + (y[j]-x)*b.diagonal[j]
+		size += force * force * step
+		b.pull[j] = y[j] - x
+	}
+	b.project(gap, b.pull)
+	floats.Sub(gap, alpha)
+	clear(b.pull)
+	b.expand(b.pull, gap)
+	for j, e := range b.pull {
+		left += e * e / b.diagonal[j]
+	}
+	return math.Sqrt(left), math.Sqrt(size)
+}
+
+// newtonStep solves (I + U·diag(response)·Uᵀ·diag(weights))·step = gap, in the units that make each weight ±1.
+func (b *lowRank) newtonStep(gap []float64) []float64 {
+	rank := len(gap)
+	roots := make([]float64, rank)
+	for i, weight := range b.weights {
+		roots[i] = math.Sqrt(math.Abs(weight))
+	}
+	system, products := mat.NewDense(rank, rank, nil), make([]float64, rank)
+	b.responsive = zeros(b.responsive, len(b.response))
+	for i := range rank {
+		floats.MulTo(b.responsive, b.response, b.row(i))
+		kernel.MulRows(products[:i+1], b.vectors[:rank*len(b.response)], len(b.response), b.responsive)
+		for k, product := range products[:i+1] {
+			product *= roots[i] * roots[k]
+			system.Set(i, k, product*math.Copysign(1, b.weights[k]))
+			system.Set(k, i, product*math.Copysign(1, b.weights[i]))
+		}
+		system.Set(i, i, 1+system.At(i, i))
+	}
+	step := mat.NewVecDense(rank, floats.MulTo(products, gap, roots))
+	_ = step.SolveVec(system, step) // a poor step fails the search that follows
+	return floats.DivTo(products, step.RawVector().Data, roots)
+}

@@ -1,0 +1,56 @@
+package wide
+
+import (
+	"github.com/ringsolve/ringsolve/internal/exact/local"
+	"github.com/ringsolve/ringsolve/internal/exact/qp"
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// leastDamping keeps a step finite where the working set has more variables than there are rows.
+const leastDamping = 1e-10
+
+// newtonModel is the smooth terms' Hessian on a small working set.
+type newtonModel struct {
+	// constant reports that the Hessian is the same everywhere.
+	constant        bool
+	hessian, damped []float64
+}
+
+func (m *newtonModel) load(total stepTotal, frame local.Frame, k int) {
+	m.hessian = zeros(m.hessian, k*k)
+	for i := range k {
+		copy(m.hessian[i*k+i:], total.hessianRow(k, i))
+	}
+	kernel.Symmetrise(m.hessian, k)
+	frame.PullHessian(m.hessian, k)
+}
+
+// minimise sets the descent's move and trial, and returns the damped model's curvature along the move.
+func (m *newtonModel) minimise(d *descent) float64 {
+	k, x := len(d.move), d.here.x
+	m.damped = append(m.damped[:0], m.hessian...)
+	problem := qp.Problem{Hessian: m.damped, Gradient: make([]float64, k), Size: d.size, Coordinates: make([]trait.Coordinate, k)}
+	for j, c := range d.coordinates {
+		m.damped[j*k+j] = max(m.damped[j*k+j], 0) + c.Square + max(d.damping, leastDamping)*d.metric[j]
+		problem.Gradient[j] = d.here.gradient[j] + c.Square*x[j] + c.Linear
+		problem.Coordinates[j] = trait.Coordinate{Abs: c.Abs, Kink: c.Kink - x[j], Lower: c.Lower - x[j], Upper: c.Upper - x[j]}
+	}
+	clear(d.move)
+	qp.Solve(problem, d.move)
+	curvature := 0.0
+	for j, c := range d.coordinates {
+		switch step, shifted := d.move[j], problem.Coordinates[j]; step {
+		case shifted.Lower:
+			d.trial.x[j] = c.Lower
+		case shifted.Upper:
+			d.trial.x[j] = c.Upper
+		case shifted.Kink:
+			d.trial.x[j] = c.Kink
+		default:
+			d.trial.x[j] = min(max(x[j]+step, c.Lower), c.Upper)
+		}
+		curvature += d.move[j] * (kernel.Dot(m.damped[j*k:(j+1)*k], d.move) - c.Square*d.move[j])
+	}
+	return max(curvature, 0)
+}
