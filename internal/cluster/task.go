@@ -227,5 +227,5 @@ func checkRoundSize(length, limit int, whose string) error {
 	}
 	const perMiB = float64(1 << 20 / words.Size)
 	return fault.New("a round of this job needs %.4g MiB, and %s limit is %.4g MiB", float64(length)/perMiB, whose, float64(limit)/perMiB).
-		WithFix("use fewer variables or a method that sends no Hessian; a worker's own limit can be raised")
+		WithFix("use fewer variables or a method that sends no Hessian; a worker's limit is its --max-memory")
 }
