@@ -56,6 +56,10 @@ func New(_ context.Context, p *solver.Problem, r ring.Ring) (solver.Method, erro
 	if p.Model != nil && p.Model.IsConstraint {
 		m.role = rowsAlone
 	}
+	if p.Model != nil && p.Variables.Intercept {
+		m.centre = slices.Clone(p.Model.Mean)
+		m.centre[len(m.centre)-1] = 0
+	}
 	return m, nil
 }
 
@@ -63,11 +67,6 @@ func New(_ context.Context, p *solver.Problem, r ring.Ring) (solver.Method, erro
 func (m *method) open(ctx context.Context) error {
 	const attainable, usual = 1e-13, 1e-8
 	p, n := m.p, len(m.x)
-	m.centre = nil
-	if p.Model != nil && p.Variables.Intercept {
-		m.centre = slices.Clone(p.Model.Mean)
-		m.centre[n-1] = 0
-	}
 	scales, centred, err := m.link.gauge(ctx, m.role, m.centre)
 	if err != nil {
 		return err
