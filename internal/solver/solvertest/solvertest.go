@@ -1,4 +1,4 @@
-// Package solvertest sets problems up over direct calls, for the methods' tests.
+// Package solvertest sets problems up over direct calls, for the methods' tests and experiments.
 package solvertest
 
 import (
@@ -20,11 +20,20 @@ type Site struct {
 	Terms  []objective.Part
 }
 
-// Setup surveys the sites and returns the completed problem and its ring. The caller sets
-// p.Variables and whatever else it needs; with rows, also p.Model's Loss and options.
-// The stop rule defaults to residuals within 1e-8.
+// Setup is [Open] for a test.
 func Setup(tb testing.TB, p solver.Problem, sites []Site, families solver.Families) (*solver.Problem, *ring.Direct) {
 	tb.Helper()
+	opened, direct, err := Open(tb.Context(), p, sites, families)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return opened, direct
+}
+
+// Open surveys the sites and returns the completed problem and its ring. The caller sets
+// p.Variables and whatever else it needs; with rows, also p.Model's Loss and options.
+// The stop rule defaults to residuals within 1e-8.
+func Open(ctx context.Context, p solver.Problem, sites []Site, families solver.Families) (*solver.Problem, *ring.Direct, error) {
 	p.Sites, p.Stop, p.StartGiven = len(sites), p.Stop.WithDefaults(true), p.Start != nil
 	p.Public = append([]objective.Part(nil), p.Public...)
 	if p.Start == nil {
@@ -51,10 +60,8 @@ func Setup(tb testing.TB, p solver.Problem, sites []Site, families solver.Famili
 		ends = append(ends, openSite{solver.NewSite(holdings, rows, families)})
 	}
 	direct := ring.NewDirect(names, ends)
-	if err := solver.Survey(tb.Context(), &p, direct); err != nil {
-		tb.Fatal(err)
-	}
-	return &p, direct
+	err := solver.Survey(ctx, &p, direct)
+	return &p, direct, err
 }
 
 // openSite is a site whose one session needs no opening.

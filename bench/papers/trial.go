@@ -1,0 +1,137 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/exact"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/papers"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// ringSites is the number of sites that rows and target sets are dealt to.
+const ringSites = 4
+
+// instance is a problem, with each site's terms.
+type instance struct {
+	variables          int
+	sites              [][]objective.Part
+	public, constraint []objective.Part
+	start              []float64
+}
+
+// method is a method's name and schedules, as a problem file has them.
+type method struct{ name, step, penalty, inertia string }
+
+// trial is the end of one run.
+type trial struct {
+	solver.Outcome
+	method  string
+	rounds  int
+	seconds float64
+}
+
+// solve runs a method over direct calls, which give the iterates of a NATS ring. watch may be nil.
+func (b *bench) solve(in instance, m method, stop solver.Stop, watch func(it solver.Iterate, step float64)) (trial, error) {
+	began, auto := cpuSeconds(), m.name == solver.Auto
+	families := maps.Clone(exact.Families)
+	families[papers.Family] = papers.NewSite
+	var sites []solvertest.Site
+	for _, terms := range in.sites {
+		sites = append(sites, solvertest.Site{Terms: terms})
+	}
+	p, network, err := solvertest.Open(b.ctx, solver.Problem{
+		Variables: objective.Variables{Count: in.variables}, Public: in.public, Constraint: in.constraint,
+		Start: in.start, Stop: stop.WithDefaults(auto),
+		Settings: solver.Settings{
+			Name: m.name, Step: solver.Expression{Text: m.step},
+			Penalty: solver.Expression{Text: m.penalty}, Inertia: solver.Expression{Text: m.inertia},
+		},
+	}, sites, families)
+	if err != nil {
+		return trial{}, err
+	}
+	var stepper solver.Method
+	anyMethod := func(string) bool { return true }
+	if !auto {
+		stepper, err = papers.New(b.ctx, p, network)
+	} else if m.name, _, err = exact.Choose(p, anyMethod); err == nil {
+		stepper, err = exact.NewAuto(b.ctx, m.name, p, network, anyMethod)
+	}
+	if err != nil {
+		return trial{}, err
+	}
+	driver := solver.NewDriver(p)
+	if watch != nil {
+		driver.Cycled = func(it solver.Iterate, step float64) error {
+			watch(it, step)
+			return nil
+		}
+	}
+	outcome, err := driver.Run(b.ctx, stepper)
+	return trial{outcome, m.name, network.Stats().Rounds, cpuSeconds() - began}, err
+}
+
+// compare solves an instance by auto, in at most maxCycles, and then by each method.
+func (b *bench) compare(in instance, maxCycles int, stop solver.Stop, methods ...method) (auto trial, trials []trial, err error) {
+	auto, err = b.solve(in, method{name: solver.Auto}, solver.Stop{MaxCycles: maxCycles}, nil)
+	for _, m := range methods {
+		if err != nil {
+			break
+		}
+		var t trial
+		t, err = b.solve(in, m, stop, nil)
+		trials = append(trials, t)
+	}
+	return auto, trials, err
+}
+
+// cycles is the count, marked if the stop rule was not met.
+func (t trial) cycles() string {
+	if t.Status == result.Settled || t.Status == result.Completed {
+		return fmt.Sprint(t.Cycles)
+	}
+	return fmt.Sprintf("%d (%s)", t.Cycles, t.Status)
+}
+
+// cost is what auto needed.
+func (t trial) cost() string {
+	text := fmt.Sprintf("%s, %d rounds, %s s", t.method, t.rounds, brief(t.seconds))
+	if t.Status != result.Solved {
+		text += fmt.Sprintf(" (%s at residual %.0e)", t.Status, max(t.Residual, t.ConstraintResidual))
+	}
+	return text
+}
+
+func (t trial) distance(answer trial) float64 { return floats.Distance(t.X, answer.X, 2) }
+
+// offBy returns ‖x − x*‖/‖x*‖, or ‖x‖ where the answer is 0.
+func (t trial) offBy(answer trial) float64 {
+	const zero = 1e-6
+	distance := t.distance(answer)
+	if norm := floats.Norm(answer.X, 2); norm > zero {
+		return distance / norm
+	}
+	return distance
+}
+
+// must unwraps what a constructor made of the benchmark's own, valid, numbers.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func part(term component.Term, err error) objective.Part {
+	return objective.Part{Kind: "term", Term: must(term, err)}
+}
+
+func repeat(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
