@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 	"path/filepath"
 	"strings"
 	"time"
@@ -47,7 +46,7 @@ type recording struct {
 	to    *outputs
 	trace *trace.Trace
 	page  *page.Recorder
-	live  *http.Server
+	live  *monitor.Server
 }
 
 func (o *outputs) start(p *problem.Problem, console io.Writer) (*recording, error) {
@@ -68,14 +67,11 @@ func (o *outputs) start(p *problem.Problem, console io.Writer) (*recording, erro
 	return r, err
 }
 
-func (r *recording) serve(console io.Writer) error {
-	listener, err := monitor.Listen("--http", r.to.http)
-	if err != nil {
+func (r *recording) serve(console io.Writer) (err error) {
+	if r.live, err = monitor.Serve("--http", r.to.http, r.page.Handler()); err != nil {
 		return err
 	}
-	r.live = &http.Server{Handler: r.page.Handler(), ReadHeaderTimeout: 10 * time.Second}
-	go func() { _ = r.live.Serve(listener) }() // it ends when the server is closed
-	fmt.Fprintf(console, "the live report is at http://%s/\n", listener.Addr())
+	fmt.Fprintf(console, "the live report is at http://%s/\n", r.live.Addr())
 	return nil
 }
 
@@ -124,7 +120,7 @@ func (r *recording) fail(err error) {
 func (r *recording) close(ctx context.Context) {
 	if r.live != nil {
 		r.page.Linger(context.WithoutCancel(ctx), lastLook)
-		_ = r.live.Close()
+		r.live.Close()
 	}
 	if r.trace != nil {
 		r.trace.Discard()

@@ -12,7 +12,7 @@ func ServeBroker(address string, b *broker.Broker) (*Server, error) {
 		_, err := b.Stats()
 		return err
 	}
-	return serve(address, "broker", health, func() []reading {
+	return serveEndpoints(address, "broker", health, func() []reading {
 		stats, err := b.Stats()
 		if err != nil {
 			return nil

@@ -48,7 +48,7 @@ func TestBroker(t *testing.T) {
 		t.Error(err)
 	}
 	wantMetrics(t, s, "broker_connections 1", "broker_invites 2", "broker_healthy 1")
-	for _, address := range []string{s.Addr(), "nonsense", "127.0.0.1:"} {
+	for _, address := range []string{s.Addr(), "nonsense", "127.0.0.1:", "65536"} {
 		if _, err := monitor.ServeBroker(address, b.Broker); !fault.Is(err) {
 			t.Errorf("%s: got %v", address, err)
 		}

@@ -49,7 +49,7 @@ func (w *Worker) Serve(address string, conn *connect.Conn) (*Server, error) {
 		}
 		return errors.New("the worker is starting or stopping, or another worker has its name")
 	}
-	return serve(address, "worker", health, func() []reading {
+	return serveEndpoints(address, "worker", health, func() []reading {
 		return []reading{
 			{prometheus.GaugeValue, "jobs", float64(w.jobs.Load()), "Jobs open now."},
 			{prometheus.CounterValue, "rounds_total", float64(w.rounds.Load()), "Rounds served."},
