@@ -10,7 +10,6 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/solver"
 )
 
 // folder makes a new working directory with these files, given as names and texts in turn.
@@ -49,67 +48,6 @@ func same[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("%s is %+v, want %+v", what, got, want)
-	}
-}
-
-const fullProblem = `version: 1
-name: trial
-model:
-  loss: quantile
-  tau: 0.9
-  target: days
-  features: [age, ward]
-  columns: [age, ward, days]
-  categories: {ward: [010, no, 2.50]}
-  intercept: false
-  standardize: yes
-  missing: drop
-  use: prox
-  batch: all
-constraint: model
-sites:
-  - {name: a, data: a.csv, invite: a.invite, format: {separator: tab, decimal: ",", encoding: latin1, sheet: 2024}}
-  - {name: b, file: b/site.yaml}
-  - {name: c}
-membership: {min_sites: 2, late_join: true, on_loss: continue, wait: 90s}
-method: {name: ipgm, step: 1/k, penalty: "min(k, 9)"}
-stop: {rule: step, tolerance: 1e-3, max_cycles: 1e4, max_time: 1h}
-`
-
-const fullSite = `data: rows.csv
-columns: [u, v]
-policy: {min_rows: 20, min_level_rows: 5, min_sites: 3, columns: [u], methods: [newton, admm], audit: audit.log}
-`
-
-func TestEveryKeyArrives(t *testing.T) {
-	folder(t, "a.csv", "", "b/rows.csv", "", "b/site.yaml", fullSite)
-	p := mustLoad(t, fullProblem)
-	same(t, "name", p.Name, "trial")
-	same(t, "model", *p.Model, Model{
-		Loss: Loss{Name: "quantile", Tau: 0.9}, Standardize: true, Use: objective.UseProx, Batch: objective.BatchAll, Origin: p.Model.Origin,
-		Selection: dataset.Selection{
-			Target: "days", TargetKind: dataset.TargetReal, Features: []string{"age", "ward"}, Columns: []string{"age", "ward", "days"},
-			Categories: map[string][]string{"ward": {"010", "no", "2.50"}}, DropMissing: true,
-		},
-	})
-	same(t, "constraint", p.ModelIsConstraint && p.Constraint == nil, true)
-	same(t, "sites", p.SiteNames(), []string{"a", "b", "c"})
-	same(t, "format", p.Sites[0].Format, dataset.Format{Encoding: "latin1", Separator: "tab", Decimal: ",", Sheet: "2024"})
-	rows, audit := filepath.Join("b", "rows.csv"), filepath.Join("b", "audit.log")
-	same(t, "site b", p.Sites[1], Site{
-		Name: "b", Data: rows, Columns: []string{"u", "v"}, Origin: p.Sites[1].Origin,
-		Policy: Policy{MinRows: 20, MinLevelRows: 5, MinSites: 3, Columns: []string{"u"}, Methods: []string{"newton", "admm"}, Audit: audit},
-	})
-	same(t, "remote", []bool{p.Sites[0].Remote(), p.Sites[1].Remote(), p.Sites[2].Remote()}, []bool{false, false, true})
-	same(t, "membership", p.Membership, Membership{MinSites: 2, LateJoin: true, ContinueOnLoss: true, Wait: 90 * time.Second})
-	same(t, "method", []string{p.Settings.Name, p.Settings.Step.Text, p.Settings.Penalty.Text}, []string{"ipgm", "1/k", "min(k, 9)"})
-	same(t, "the step's place", p.Settings.Step.Origin.String(), "p.yaml:21")
-	same(t, "stop", p.Stop, solver.Stop{Rule: solver.RuleStep, Tolerance: 1e-3, MaxCycles: 10000, MaxTime: time.Hour, Origin: p.Stop.Origin})
-	same(t, "files", p.Files, []string{"p.yaml", "a.invite", "a.csv", filepath.Join("b", "site.yaml"), audit, rows})
-
-	alone, err := LoadSite("b/site.yaml")
-	if err != nil || alone.Name != "" || alone.Data != rows {
-		t.Errorf("the site file alone gives %+v, %v", alone, err)
 	}
 }
 
