@@ -3,10 +3,10 @@ package page
 import (
 	"bytes"
 	"context"
-	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -42,13 +42,13 @@ func (r *Recorder) serve(w http.ResponseWriter, request *http.Request) {
 	}
 }
 
-// isRebound reports a request that came over loopback under a public name, as when
-// a web site points its own name at 127.0.0.1 to read the page from the user's browser.
+// isRebound reports a request under a public name, as when a web site points its own name at 127.0.0.1
+// to read the page from the user's browser. The listener's address proves nothing: a container's port is forwarded.
 func isRebound(request *http.Request) bool {
-	local, _ := request.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
 	host := strings.ToLower((&url.URL{Host: request.Host}).Hostname())
+	own, _ := os.Hostname() // with none, no name is let through for it
 	_, notIP := netip.ParseAddr(host)
-	return local != nil && local.IP.IsLoopback() && notIP != nil && strings.Contains(host, ".") && !strings.HasSuffix(host, ".localhost")
+	return notIP != nil && strings.Contains(host, ".") && !strings.HasSuffix(host, ".localhost") && !strings.EqualFold(host, own)
 }
 
 // Linger waits up to limit for an open page to fetch the job's end. It returns at once if nobody watches.

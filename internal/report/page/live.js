@@ -5,7 +5,11 @@ async function refresh() {
     const next = new DOMParser().parseFromString(await response.text(), "text/html");
     const main = document.querySelector("main");
     const nextMain = next.querySelector("main");
-    if (!main.isEqualNode(nextMain)) main.replaceWith(nextMain);
+    if (!main.isEqualNode(nextMain)) {
+      const { scrollLeft = 0, scrollTop = 0 } = main.querySelector(".scroll") ?? {};
+      main.replaceWith(nextMain);
+      nextMain.querySelector(".scroll")?.scrollTo(scrollLeft, scrollTop);
+    }
     document.title = next.title;
     document.getElementById("lost").hidden = true;
     if (!next.querySelector("script")) return;

@@ -13,8 +13,8 @@ const ringRadius = 78
 
 // sites is the ring and what each of its sites did.
 type sites struct {
-	List                []site
-	HasRows, HasDropped bool
+	List                         []site
+	HasRows, HasDropped, HasTime bool
 	// Radius is that of a site's dot, which has room for its number if Numbered.
 	Radius   float64
 	Numbered bool
@@ -36,7 +36,7 @@ func sitesOf(j job) sites {
 		total += member.Seconds
 	}
 	places := float64(len(members) + 1) // the coordinator has the top
-	s := sites{Radius: coordinate(min(13, max(1, 2.4*ringRadius/places)))}
+	s := sites{HasTime: total > 0, Radius: coordinate(min(13, max(1, 2.4*ringRadius/places)))}
 	s.Numbered = s.Radius >= 8
 	for k, member := range members {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k+1) / places)
