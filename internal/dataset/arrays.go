@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/ringsolve/ringsolve/internal/matrix"
 )
@@ -85,6 +86,10 @@ func readGrid(s *source, kind fieldKind) (matrix.Matrix, error) {
 	if first == t.body && first < len(t.records) && t.records[first].words == 0 && t.isNumbering(first) {
 		first++
 	}
+	if t.mayNumberColumns(first) {
+		return nil, t.fault(t.records[first].start.line, "the first row counts 0, 1, … and may be the header that pandas writes").
+			WithFix("save the file with header=False, or write that row with decimal points if it is data")
+	}
 	width := 0
 	for _, r := range t.records[first:] {
 		if len(r.cells) == t.width {
@@ -102,6 +107,21 @@ func readGrid(s *source, kind fieldKind) (matrix.Matrix, error) {
 	d := &denseReader{table: t, plan: p, gapFault: missingEntry}
 	err = d.read()
 	return d.out, err
+}
+
+// mayNumberColumns recognises a first line of 0,1,2 above rows in which every number has decimals.
+func (t *table) mayNumberColumns(first int) bool {
+	const fewestCells = 12
+	if first > 0 || t.width < 2 || t.width*(len(t.records)-1) < fewestCells {
+		return false
+	}
+	for j, cell := range t.records[0].cells {
+		if string(cell) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	isWhole := func(cell []byte) bool { return !bytes.ContainsAny(cell, ".,e") }
+	return !slices.ContainsFunc(t.records[1:], func(r record) bool { return slices.ContainsFunc(r.cells, isWhole) })
 }
 
 func hasBareComma(r record) bool { return !r.startsQuoted && bytes.IndexByte(r.cells[0], ',') >= 0 }

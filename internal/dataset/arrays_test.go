@@ -143,3 +143,14 @@ func TestImages(t *testing.T) {
 		t.Errorf("a grey pixel in a colour file gave %v", got)
 	}
 }
+
+func TestNumberedHeaderIsNoRow(t *testing.T) {
+	rows := strings.Repeat("0.5,1.0,2.5\n", 4)
+	_, err := ReadMatrix(save(t, "0,1,2\n"+rows))
+	wantFault(t, err, "header=False")
+	for _, content := range []string{"0.0,1.0,2.0\n" + rows, "0,1,2\n" + replaced(rows, "1.0", "1")} {
+		if count, _ := must(ReadMatrix(save(t, content))).Dims(); count != 5 {
+			t.Errorf("%q has %d rows", content, count)
+		}
+	}
+}

@@ -20,8 +20,8 @@ type denseReader struct {
 	dropped int
 	// levelCounts has, for each category's field, how often each level occurs.
 	levelCounts [][]int
-	// last is the last row that is not empty, and rowsToLast the count of rows up to it.
-	last       chunk
+	// tail holds the last few rows that are not empty, and rowsToLast counts the rows up to its end.
+	tail       []chunk
 	rowsToLast int
 }
 
@@ -29,9 +29,7 @@ func (d *denseReader) read() error {
 	d.out = &matrix.Dense{Cols: int(oneIf(d.intercept))}
 	d.levelCounts = make([][]int, len(d.fields))
 	for k, f := range d.features() {
-		d.out.Cols++
-		if f.kind == kindCategory {
-			d.out.Cols += len(f.labels.list) - 2
+		if d.out.Cols += f.width(); f.kind == kindCategory {
 			d.levelCounts[k] = make([]int, len(f.labels.list))
 		}
 	}
@@ -45,7 +43,7 @@ func (d *denseReader) read() error {
 		return err
 	}
 	findMark := sync.OnceValue(func() byte {
-		mark := d.findMark(d.columns)
+		mark := d.findMark(d.plan)
 		if mark == ',' {
 			d.note("decimal commas")
 		}
@@ -60,18 +58,4 @@ func (d *denseReader) read() error {
 	d.out.Rows = d.rowsToLast
 	d.out.Data, d.target = slices.Clip(d.out.Data[:d.out.Rows*d.out.Cols]), slices.Clip(d.target[:d.out.Rows])
 	return d.refuseTotals()
-}
-
-// refuseTotals catches a spreadsheet's row of sums, whose label stands in a column that the model does not read.
-func (d *denseReader) refuseTotals() error {
-	if d.out.Rows < 3 || d.last.text == nil {
-		return nil
-	}
-	cells, _ := d.record(nil, d.last.text, 0)
-	j := slices.IndexFunc(cells, func(cell []byte) bool { return len(cell) > 0 })
-	isTotal := isOneOf(cells[j], "total", "total:", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "totale", "totaal")
-	if isTotal && j < len(d.columns) && d.columns[j].kind == kindSkipped && d.occurrences(0, j, cells[j]) <= 1 {
-		return d.fault(d.last.line, "the last row is labelled as a total or an average of the others").WithFix("remove that row")
-	}
-	return nil
 }

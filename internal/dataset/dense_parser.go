@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"bytes"
 	"math"
 	"slices"
 )
@@ -13,13 +14,13 @@ type rowParser struct {
 	block []float64
 	cells [][]byte
 	chunk chunk
-	// The chunk's last row that is not empty starts at lastStart and is row number filledRows; lastStart is -1 if there is none.
-	rows, filledRows, lastStart int
-	droppedHere, firstRow       int
+	// starts has the offset of each row that is not empty. The last of them is row number filledRows.
+	starts                                  []int
+	rows, filledRows, droppedHere, firstRow int
 }
 
 func (p *rowParser) parse(c chunk) error {
-	p.chunk, p.rows, p.filledRows, p.lastStart, p.droppedHere = c, 0, 0, -1, 0
+	p.chunk, p.rows, p.filledRows, p.starts, p.droppedHere = c, 0, 0, p.starts[:0], 0
 	n := len(p.fields)
 	for i := 0; i < len(c.text); {
 		p.block = slices.Grow(p.block[:p.rows*n], n)[:(p.rows+1)*n]
@@ -41,7 +42,7 @@ func (p *rowParser) parse(c chunk) error {
 		}
 		if keep {
 			p.rows++
-			p.filledRows, p.lastStart = p.rows, i
+			p.filledRows, p.starts = p.rows, append(p.starts, i)
 		}
 		i = next
 	}
@@ -78,7 +79,11 @@ func (p *rowParser) parseQuickly(row []float64, text []byte, i int) (next int, c
 			}
 		}
 		var cell []byte
-		if cell, i, last = d.cell(text, i); c.kind != kindSkipped {
+		start := i
+		if cell, i, last = d.cell(text, i); i-start > len(cell)+1 && countLineEnds(trim(text[start:i])) > 0 {
+			return 0, false // its quotes may be strays
+		}
+		if c.kind != kindSkipped {
 			value, bad := p.values.read(&p.fields[columns[j].slot], cell)
 			if bad != nil || math.IsNaN(value) {
 				return 0, false
@@ -97,6 +102,10 @@ func (p *rowParser) parseCarefully(row []float64, i int) (next int, keep bool, e
 	if !p.fits(p.cells) {
 		return 0, false, p.misfit(p.chunk.lineAt(i), len(p.cells))
 	}
+	if p.joinsRows(p.chunk.text[i:next]) {
+		return 0, false, p.fault(p.chunk.lineAt(i), "a quote on this line closes on a later one, and the lines between look like rows").
+			WithFix("remove the stray quotes, or save the file again from a spreadsheet")
+	}
 	complete := true
 	for j, c := range p.columns {
 		if c.kind == kindSkipped {
@@ -108,6 +117,10 @@ func (p *rowParser) parseCarefully(row []float64, i int) (next int, keep bool, e
 			if complete = false; p.gaps == gapsFail {
 				bad = p.gapFault
 			}
+		}
+		if bad != nil && p.repeatsHeader(p.cells) {
+			return 0, false, p.fault(p.chunk.lineAt(i), "the header comes again among the rows").
+				WithFix("remove this line if files were joined, or the whole table if it is another one")
 		}
 		if bad != nil {
 			return 0, false, bad.about(p.source, p.chunk.lineAt(i), f, p.cells[j])
@@ -121,15 +134,38 @@ func (p *rowParser) parseCarefully(row []float64, i int) (next int, keep bool, e
 	return next, true, nil
 }
 
+// joinsRows reports whether each line of a record is a row by itself, once quotes count as plain text.
+func (p *rowParser) joinsRows(record []byte) bool {
+	if countLineEnds(trim(record)) == 0 {
+		return false
+	}
+	text := bytes.ReplaceAll(record, []byte{'"'}, []byte{'_'})
+	for i := 0; i < len(text); {
+		var cells [][]byte
+		if cells, i = p.record(nil, text, i); extent(cells) == 0 {
+			continue
+		}
+		if !p.fits(cells) {
+			return false
+		}
+		for j, c := range p.columns {
+			if c.kind != kindSkipped && c.kind < kindCategory && !isNumber(cells[j]) && !isMissing(cells[j]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 func (p *rowParser) reserve() error {
 	p.firstRow = p.out.Rows
 	if p.out.Rows += p.rows; p.out.Rows > len(p.target) {
 		return p.changed()
 	}
 	p.dropped += p.droppedHere
-	if p.lastStart >= 0 {
+	if len(p.starts) > 0 {
 		p.rowsToLast = p.firstRow + p.filledRows
-		p.last = chunk{append(p.last.text[:0], p.chunk.text[p.lastStart:]...), p.chunk.lineAt(p.lastStart)}
+		p.keepTail(p.starts[max(0, len(p.starts)-footerRows):])
 	}
 	for k, counts := range p.levelCounts {
 		for i := 0; counts != nil && i < p.rows; i++ {
@@ -139,6 +175,14 @@ func (p *rowParser) reserve() error {
 		}
 	}
 	return nil
+}
+
+func (p *rowParser) keepTail(starts []int) {
+	rest := chunk{slices.Clone(p.chunk.text[starts[0]:]), p.chunk.lineAt(starts[0])}
+	for _, start := range starts {
+		p.tail = append(p.tail, chunk{rest.text[start-starts[0]:], rest.lineAt(start - starts[0])})
+	}
+	p.tail = slices.Delete(p.tail, 0, max(0, len(p.tail)-footerRows))
 }
 
 func (p *rowParser) store() {
@@ -163,12 +207,11 @@ func (p *rowParser) store() {
 // expandLevels writes values to a row of zeros, with a place for each level but a category's first.
 func expandLevels(row, values []float64, features []field) {
 	for k := range features {
-		value, width := values[k], 1
-		if features[k].kind != kindCategory {
-			row[0] = value
-		} else if width = len(features[k].labels.list) - 1; math.IsNaN(value) {
+		value, width := values[k], features[k].width()
+		switch {
+		case features[k].kind != kindCategory || math.IsNaN(value):
 			fill(row[:width], value)
-		} else if value > 0 {
+		case value > 0:
 			row[int(value)-1] = 1
 		}
 		row = row[width:]

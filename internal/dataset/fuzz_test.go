@@ -78,6 +78,15 @@ func FuzzMatrix(f *testing.F) {
 	})
 }
 
+func FuzzSheet(f *testing.F) {
+	f.Add(`<row r="3"><c r="B3" s="1"><f>A1</f><v>1.5</v></c><c t="s"><v>0</v></c></row><row><c t="str"><v>1,234</v></c><c t="b"><v>1</v></c></row>`)
+	f.Fuzz(func(t *testing.T, cells string) {
+		if rows, ok := fromMemory(t, packed("", cells), func(s *source) (*Rows, error) { return readRows(s, Selection{Target: "y"}, gapsDrop) }); ok {
+			checkWellFormed(t, rows.Matrix)
+		}
+	})
+}
+
 // FuzzChunks checks that a chunk, wherever its buffer ends, ends where a record does.
 func FuzzChunks(f *testing.F) {
 	f.Add("a,\"b\n\"\"c\",d\r\n\"e\"f,\"\n\",5\" g\n", uint8(20), uint8(3))

@@ -169,6 +169,12 @@ func (t *table) isComment(cells [][]byte) bool {
 	return first == "#" || strings.HasPrefix(first, "# ") || len(cells) == 1 && (strings.HasPrefix(first, "#") || first == "```")
 }
 
+func (t *table) repeatsHeader(cells [][]byte) bool {
+	return t.header.index >= 0 && slices.EqualFunc(cells, t.records[t.header.index].cells, func(a, b []byte) bool {
+		return SameName(cellText(a), cellText(b))
+	})
+}
+
 func (t *table) misfit(line, cells int) *fault.Error {
 	want := len(t.header.names)
 	bad := t.fault(line, "the row has %s, and the table has %s", countOf(cells, "cell"), countOf(want, "column"))

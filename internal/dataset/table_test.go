@@ -146,6 +146,13 @@ func TestDecimalMarkIsNeverGuessed(t *testing.T) {
 		{"x;z;y\n1.234;0,5;1\n", "", "[[1234]] [1]"},
 		{"x;y\n12,34,567;1.5\n", "", "[[1.234567e+06]] [1.5]"},
 		{"x;y\n1,5;1\n2.5;1\n", "", ":3: column \"x\" has a number with another decimal mark"},
+		{"x,codes,y\n1.234,\"1,2\",1\n", "", unclear},
+		{"x;code;y\n1,234;250.0;1\n", "", unclear},
+		{"x;z;y\n1.234;0.5;1\n", "", "[[1.234]] [1]"},
+		{"x,z,y\n\"1,234\",0.5,1\n", "", "[[1234]] [1]"},
+		{"x\ty\n980\t1\n1.200\t1\n", "", unclear},
+		{"x,y\n980,1\n1.234,1\n", "", "[[980] [1.234]] [1 1]"},
+		{"x,y\n980,1\n1.200,0.5\n", "", "[[980] [1.2]] [1 0.5]"},
 		{"x;y\n01.02.2024;1\n", "", "not a number"},
 		{"x;y\n12 34;1\n", "", "not a number"},
 		{"x,y\n1,5,1\n2,5,0\n", "", "decimal comma"},
@@ -168,14 +175,17 @@ func TestFaultsNameThePlaceAndNoCell(t *testing.T) {
 		`:2: column "ill" has a value that resembles`:        replaced(clean, "yes", "yes."),
 		`column "ill" has a value that resembles`:            replaced(clean, "yes", "1", "no\n", "0\n"),
 		"looks like units":                                   cleanHeader + "years,mg,,\n" + cleanBody,
-		`:5: column "age" has a value that is not a number`:  clean + clean,
+		":5: the header comes again":                         clean + byteOrderMark + clean,
+		`:3: column "dose" has a date`:                       replaced(clean, "1234.5", "01-May"),
+		`:3: column "dose" has a bound`:                      replaced(clean, "1234.5", "< 1234"),
+		":2: a quote on this line closes on a later one":     replaced(clean, "ill", "ill,note", "yes", `yes,"SECRET`, "south,no", "south,no,", "east,no", `east,no,5'11"`),
 		":5: the row has 2 cells, and the table has 4":       clean + "1234,1",
 		":3: the row has 5 cells":                            replaced(clean, "1234.5", "1234,5"),
 		`:1: there is no column "dose"`:                      replaced(clean, "dose", "SECRET"),
 		`there is no column "ward"`:                          replaced(clean, "dose", "SECRET", "ward", "w"),
 		`columns 1 and 5 are both named "age"`:               replaced(clean, "ill", "ill,AGE", "yes\n", "yes,1\n", "no\n", "no,1\n"),
 		`no header names the column "age"`:                   "61,1234,SECRET,yes\n" + cleanBody,
-		":5: the last row is labelled as a total":            "id," + cleanHeader + "a,1,1,east,no\nb,1,1,east,no\nc,1,1,east,no\nTotal,3,3,east,no",
+		":5: the row is labelled as a total":                 "id," + cleanHeader + "a,1,1,east,no\nb,1,1,east,no\nc,1,1,east,no\nTotal,3,3,east,no",
 		"no rows of data":                                    cleanHeader,
 		"the file is empty":                                  byteOrderMark + "\n",
 		"only empty cells":                                   ",,\n,,\n",
@@ -241,6 +251,8 @@ func TestTargetsAndLevels(t *testing.T) {
 	}{
 		{binary, "x,y\n1,+1\n2,-1\n3,1.0\n", "[1 0 1]"},
 		{binary, "x,y\n1,TRUE\n2,False\n", "[1 0]"},
+		{binary, "x,y\nTrue,1\nFALSE,1\n", "[[1] [0]] [1 1]"},
+		{Selection{Target: "y", Categories: map[string][]string{"c": {"none", "1,2"}}}, "c,x,y\n\"1,2\",0.5,1\n", "[[1 0.5]] [1]"},
 		{binary, "x,y\n1,2\n", "under positive"},
 		{binary, "x,y\n1,0\n1,-1\n", "both 0 and -1"},
 		{graded, "x,y\n1,0\n1,1.0\n1,2\n1,3\n", "[0 1 1 0]"},
@@ -256,6 +268,24 @@ func TestTargetsAndLevels(t *testing.T) {
 	} {
 		if got := numbersOf(t, c.content, c.selection); !strings.Contains(got, c.want) {
 			t.Errorf("%q: got %s, want %s", c.content, got, c.want)
+		}
+	}
+}
+
+func TestSummaryRows(t *testing.T) {
+	const rows = "id,x,y\na,1.5,2\nb,2,1\nc,2.5,4\nd,1,3\ne,3,5\n"
+	long := rows + strings.Repeat("f,1,1\n", chunkBytes)
+	for content, want := range map[string]string{
+		rows + ",10,15\n":                      ":7: the last row holds the sums",
+		rows + "Total (n=5),1,1\n":             ":7: the row is labelled",
+		rows + "Mean,2,3\nSD,1,1\nMax,3,5\n\n": ":7: the row is labelled",
+		long + "Grand Total,1,1\nMax,3,5\n":    fmt.Sprintf(":%d: the row is labelled", chunkBytes+7),
+		rows + "f,10,14\n":                     "[2 1 4 3 5 14]",
+		rows + "total,1,6\ntotal,2,7\n":        "[2 1 4 3 5 6 7]",
+		"x,y\n1,1\n0,2\n0,3\n0,4\n0,5\n1,15\n": "[1 2 3 4 5 15]",
+	} {
+		if got := numbersOf(t, content, Selection{Target: "y", Features: []string{"x"}, Intercept: true}); !strings.Contains(got, want) {
+			t.Errorf("got %.200s, want %s", got, want)
 		}
 	}
 }

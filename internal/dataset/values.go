@@ -31,6 +31,19 @@ type field struct {
 	advice string
 }
 
+// width is the count of variables that a feature makes.
+func (f *field) width() int {
+	if f.kind == kindCategory {
+		return len(f.labels.list) - 1
+	}
+	return 1
+}
+
+// holdsNumbers is false where all labels are words, which a cell such as 1,2 may be too.
+func (f *field) holdsNumbers() bool {
+	return f.labels == nil || len(f.labels.byValue) > 0
+}
+
 func targetField(s Selection, title string) field {
 	f := field{kind: kindNumber, name: s.Target, title: title, advice: "correct the cell"}
 	switch s.TargetKind {
@@ -124,6 +137,7 @@ func (r *valueReader) number(cell []byte) (value float64, isNumber bool, bad *co
 	if value, ok := plainNumber(cell, r.plainMark()); ok || len(cell) == 0 {
 		return value, ok, nil
 	}
+	cell = truthAsDigit(cell)
 	byPoint, pointFits := readNumber(cell, '.')
 	byComma, commaFits := readNumber(cell, ',')
 	if pointFits == commaFits && (!pointFits || byPoint == byComma) {
@@ -168,9 +182,9 @@ func (r *valueReader) label(f *field, cell []byte) (float64, *complaint) {
 		place, found = lookUp(f.labels.byName, cell)
 	}
 	value, isNumber := 0.0, false
-	if !found && (f.labels == nil || len(f.labels.byValue) > 0) {
+	if !found && f.holdsNumbers() {
 		var bad *complaint
-		if value, isNumber, bad = r.number(truthAsDigit(cell)); bad != nil {
+		if value, isNumber, bad = r.number(cell); bad != nil {
 			return 0, bad
 		}
 		if isNumber && f.labels != nil {
@@ -185,7 +199,7 @@ func (r *valueReader) label(f *field, cell []byte) (float64, *complaint) {
 	case isMissing(cell):
 		return math.NaN(), nil
 	case resemblesMissing(cell):
-		return 0, oddGap
+		return 0, whyOddGap(cell)
 	case f.kind == kindCategory:
 		return 0, &complaint{
 			fmt.Sprintf("has a value that is none of its levels (%.200s)", strings.Join(f.labels.list, ", ")),

@@ -49,6 +49,56 @@ func TestWorkbooks(t *testing.T) {
 	}
 }
 
+// packed is a workbook as XML. Its styles are plain, a built-in date, a duration and a number with a unit.
+func packed(settings, rows string) string {
+	var file strings.Builder
+	archive := zip.NewWriter(&file)
+	for _, part := range [][2]string{
+		{"xl/workbook.xml", `<workbook xmlns:r="r"><sheets><sheet name="chart" r:id="c"/><sheet name="old" state="hidden" r:id="a"/>` +
+			`<sheet name="rows" r:id="a"/></sheets>` + settings + `</workbook>`},
+		{"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Type="x/worksheet" Target="/xl/Sheet.xml"/>` +
+			`<Relationship Type="x/styles" Target="styles.xml"/><Relationship Type="x/sharedStrings" Target="words.xml"/></Relationships>`},
+		{"xl/styles.xml", `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[h]:mm:ss.0"/><numFmt numFmtId="165" formatCode="[Red]General\ &quot;days&quot;"/>` +
+			`</numFmts><cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`},
+		{"xl/words.xml", `<sst><si><r><t>x</t></r><r><t>_x000D_</t></r><rPh><t>eks</t></rPh></si></sst>`},
+		{`xl\sheet.xml`, `<worksheet><sheetData><row><c t="s"><v>0</v></c><c t="inlineStr"><is><t>y</t><rPh><t>why</t></rPh></is></c></row>` + rows + `</sheetData></worksheet>`},
+	} {
+		must(must(archive.Create(part[0])).Write([]byte(part[1])))
+	}
+	must(0, archive.Close())
+	return file.String()
+}
+
+func TestWorkbookCells(t *testing.T) {
+	const stale, typed = `<calcPr fullCalcOnLoad="1"/>`, `<c t="inlineStr"><is><t>1.234</t></is></c>`
+	for _, c := range []struct{ settings, cells, want string }{
+		{"", `<c s="3"><v>1.234</v></c>`, "[[1.234]] [7]"},
+		{"", `<c s="1"><v>45413</v></c>`, `:4: column "x" has a date`},
+		{"", `<c s="2"><v>0.5</v></c>`, "has a date or a time"},
+		{"", `<c><f>1-1</f><v>0</v></c>`, "[[0]] [7]"},
+		{stale, `<c><f>1+1</f><v>2</v></c>`, "[[2]] [7]"},
+		{stale, `<c><f>1+1</f><v>0</v></c>`, "never calculated"},
+		{"", `<c><f>1+1</f><v/></c>`, "never calculated"},
+		{"", `<c t="str"><f>""</f><v/></c>`, "has a missing value"},
+		{"", `<c t="e"><f>1/0</f><v>#DIV/0!</v></c>`, "a spreadsheet error"},
+		{"", typed, "[[1.234]] [7]"},
+		{"", typed + `<c><v>1.5</v></c></row><row><c t="str"><v>0,5</v></c>`, "[[1234] [0.5]] [1.5 7]"},
+		{"", `<c t="s"><v>1</v></c>`, "damaged"},
+		{"", `<c r="B4"><v>1</v></c><c r="A4"><v>1</v></c>`, "damaged"},
+	} {
+		content := packed(c.settings, `<row r="4">`+c.cells+`<c><v>7</v></c></row>`)
+		if got := numbersOf(t, content, Selection{Target: "y"}); !strings.Contains(got, c.want) {
+			t.Errorf("%s: got %s, want %s", c.cells, got, c.want)
+		}
+	}
+	days := Selection{Target: "y", Categories: map[string][]string{"x": {"2024-05-01", "2028-05-02"}}}
+	for settings, want := range map[string]string{"": "[[0]] [7]", `<workbookPr date1904="true"/>`: "[[1]] [7]"} {
+		if got := numbersOf(t, packed(settings, `<row><c s="1"><v>45413</v></c><c><v>7</v></c></row>`), days); got != want {
+			t.Errorf("dates as levels, %s: %s", settings, got)
+		}
+	}
+}
+
 func TestBadArchives(t *testing.T) {
 	for name, want := range map[string]string{"rows.csv": "unpack it", "xl/workbook.xml": "must fit in 1 MiB"} {
 		var file strings.Builder
