@@ -10,17 +10,11 @@ import (
 var kinkedShares = []float64{1, 0.7, 0.45, 0.25, 0.1, 0.03, 3e-3, 1e-4, 1e-7}
 
 // startSmoothing makes the smoothing as large as the mean loss, so that the first step is like one of least squares.
-func (m *Method) startSmoothing(ctx context.Context, x []float64) error {
-	points, _, err := m.ask(ctx, m.newRequest(probe{x, valueOnly}))
-	if err != nil {
-		return err
-	}
-	head := points[0].head
+func (m *Method) startSmoothing(head []float64) {
 	if m.startLoss = max(head[sumKinkLoss], 1e-6*head[sumKinkSize]); m.startLoss == 0 {
 		m.startLoss = 1
 	}
-	m.smoothing = m.startLoss / max(1, head[sumKinks])
-	return nil
+	m.smoothing = m.startLoss / head[sumKinks]
 }
 
 // dampBarrier keeps the barrier from pushing the point ever farther along directions in which the
@@ -34,7 +28,7 @@ func (m *Method) dampBarrier() {
 
 // gapScale is what the gap of the rows with a kink is measured against.
 func (m *Method) gapScale(at *point) float64 {
-	return max(math.Abs(at.head[sumExact]+at.public), at.head[sumKinkLoss]) + 1e-6*at.head[sumKinkSize] + 1e-8*m.startLoss
+	return max(math.Abs(at.objective()), at.head[sumKinkLoss]) + 1e-6*at.head[sumKinkSize] + 1e-8*m.startLoss
 }
 
 // advanceKinked takes one step on the smoothed problem. The rows' duals after that step certify the

@@ -168,7 +168,7 @@ func (m *Method) unlessStalled(it solver.Iterate) solver.Iterate {
 
 func (m *Method) iterate(at *point, residual float64) solver.Iterate {
 	it := solver.NewIterate(m.cycle, at.x)
-	it.Objective, it.Residual = at.head[sumExact]+at.public, residual
+	it.Objective, it.Residual = at.objective(), residual
 	it.ConstraintValue, it.ConstraintResidual = 0, local.Distance(m.public, at.x)
 	return it
 }

@@ -24,6 +24,8 @@ type point struct {
 
 func (p *point) kinked() bool { return p.head[sumKinks] > 0 }
 
+func (p *point) objective() float64 { return p.head[sumExact] + p.public }
+
 // merit is what the line search lowers.
 func (p *point) merit() float64 { return p.head[sumSmoothed] + p.public }
 

@@ -47,11 +47,25 @@ func (m *Method) chooseFrame() {
 	}
 }
 
-// start returns the given start, or else the best model with only an intercept.
-func (m *Method) start() []float64 {
+// starts lists the points to begin at. From a far one, where a loss is straight or exponential,
+// the way back takes hundreds of steps; so a given start must compete with the usual one.
+func (m *Method) starts() [][]float64 {
+	p := m.problem
+	choosesAmongFits := p.Model != nil && p.Model.IsConstraint && m.common.weights.Terms > 0
+	switch {
+	case !p.StartGiven:
+		return [][]float64{m.usualStart()}
+	case choosesAmongFits || !m.hasModel() && p.Private.Losses == 0 && m.own == nil:
+		return [][]float64{p.Start}
+	}
+	return [][]float64{p.Start, m.usualStart()}
+}
+
+// usualStart returns the best model with only an intercept, or else 0.
+func (m *Method) usualStart() []float64 {
 	p, frame := m.problem, m.common.frame
-	x := slices.Clone(p.Start)
-	if p.StartGiven || !m.hasModel() || frame.Shift == nil {
+	x := make([]float64, p.Variables.Count)
+	if !m.hasModel() || frame.Shift == nil {
 		return x
 	}
 	margin := p.Model.TargetMean
@@ -77,27 +91,54 @@ func (m *Method) prepare(ctx context.Context) error {
 	if m.here != nil {
 		return m.resume(ctx)
 	}
-	x, feasible, err := local.Project(ctx, m.public, m.common.frame, m.units, m.start())
-	if err != nil {
+	starts := m.starts()
+	for k, start := range starts {
+		x, feasible, err := local.Project(ctx, m.public, m.common.frame, m.units, start)
+		if err != nil {
+			return err
+		}
+		if starts[k] = x; !feasible {
+			m.end(solver.NewIterate(0, x), result.Infeasible, Disjoint)
+			m.ended.ConstraintResidual = local.Distance(m.public, x)
+			return nil
+		}
+	}
+	if err := m.begin(ctx, starts...); err != nil || m.ended != nil {
 		return err
 	}
-	if !feasible {
-		m.end(solver.NewIterate(0, x), result.Infeasible, Disjoint)
-		m.ended.ConstraintResidual = local.Distance(m.public, x)
-		return nil
-	}
-	if err := m.begin(ctx, x); err != nil || m.ended != nil {
-		return err
-	}
-	_, err = m.plan(ctx)
+	_, err := m.plan(ctx)
 	return err
 }
 
-// begin expands the problem at x, and measures its scales there.
-func (m *Method) begin(ctx context.Context, x []float64) error {
-	if m.hasKinks() {
-		if err := m.startSmoothing(ctx, x); err != nil {
+// lowest returns the first of the points with the least objective, for one round.
+func (m *Method) lowest(ctx context.Context, xs [][]float64) (*point, error) {
+	q := m.newRequest()
+	for _, x := range xs {
+		q.probes = append(q.probes, probe{x, valueOnly})
+	}
+	points, _, err := m.ask(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	best := points[0]
+	for _, p := range points[1:] {
+		if !best.finite() || p.objective() < best.objective() {
+			best = p
+		}
+	}
+	return best, nil
+}
+
+// begin expands the problem at the best of the starts, and measures its scales there.
+func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
+	x := starts[0]
+	if len(starts) > 1 || m.hasKinks() {
+		best, err := m.lowest(ctx, starts)
+		if err != nil {
 			return err
+		}
+		if x = best.x; best.kinked() {
+			m.startSmoothing(best.head)
 		}
 	}
 	if err := m.expandAt(ctx, x, 0); err != nil {
