@@ -27,5 +27,5 @@ objects=$(CGO_ENABLED=0 go list -trimpath -export -deps -f '{{if not (and .Modul
   { sed 's/$/-d/' <<<"$objects" && find . -name '*-a' -exec grep -lF "$(cut -d/ -f2 <<<"$objects")" {} +; } |
   tar -c -T - | tar -C "$root/cache" -x) || true
 
-tar -C "$root" -c . | docker import \
+tar -C "$root" -c . | docker import -c "LABEL ringsolve.builder=$image" \
   -c 'ENV PATH=/goroot/bin HOME=/root GOCACHE=/cache GOPROXY=file:///proxy GOSUMDB=off GOTOOLCHAIN=local' - "$image"

@@ -34,9 +34,10 @@ clean_up() {
     docker rm -f "$container" >/dev/null
   done
   compose down --volumes >/dev/null 2>&1
-  # The build stage has no tag, so it is found as the builder's descendant.
-  docker rmi "$RINGSOLVE_IMAGE" $(docker images -q --filter dangling=true --filter "label=ringsolve.builder=$RINGSOLVE_BUILDER") \
-    "$RINGSOLVE_BUILDER" >/dev/null 2>&1
+  # The build stage has no tag, but it and the container of a failed build inherit the builder's label.
+  local built=label=ringsolve.builder=$RINGSOLVE_BUILDER
+  docker ps -aq --filter "$built" | xargs -r docker rm -f >/dev/null
+  docker rmi "$RINGSOLVE_IMAGE" $(docker images -q --filter dangling=true --filter "$built") "$RINGSOLVE_BUILDER" >/dev/null 2>&1
   cd / && rm -rf "$scratch"
   exit "$status"
 }
