@@ -169,10 +169,12 @@ func (a *attendance) end() {
 func (a *attendance) closeSession() {
 	a.turn.Lock()
 	defer a.turn.Unlock()
-	if a.session != nil {
+	session := a.session
+	a.session, a.message, a.reply, a.part = nil, nil, nil, nil
+	if session != nil {
 		var err error
 		defer a.survive(&err)
-		a.session.Close()
+		session.Close()
 	}
 }
 

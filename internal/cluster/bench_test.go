@@ -10,7 +10,6 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/ringsolve/ringsolve/internal/ring"
-	"github.com/ringsolve/ringsolve/internal/words"
 )
 
 const benchSites = 4
@@ -72,7 +71,7 @@ func BenchmarkLap(b *testing.B) {
 	}
 }
 
-// compareLaps takes turns with bare forwarding of the point's bytes, so that both meet the same load.
+// compareLaps takes turns with bare forwarding of as many bytes, so that both meet the same load.
 func compareLaps(b *testing.B, r *rig, variables int) {
 	const turn = 10
 	names := siteNames(benchSites)
@@ -87,7 +86,9 @@ func compareLaps(b *testing.B, r *rig, variables int) {
 			b.Fatal(err)
 		}
 	}
-	bare := bareRing(r, variables*words.Size)
+	before := network.Stats().Bytes
+	lap()
+	bare := bareRing(r, int(network.Stats().Bytes-before)/(benchSites+1))
 	var lapTime, bareTime time.Duration
 	for b.Loop() {
 		lapTime += timed(turn, lap)

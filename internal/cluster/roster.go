@@ -101,7 +101,11 @@ func (r *roster) beginEpoch() {
 
 func (r *roster) greet(p *peer, g greeting) {
 	if r.fixed && p.member && g.key != p.key {
-		r.breakAt(p, "a site has restarted")
+		event := "a site has restarted"
+		if g.worker == p.worker {
+			event = "a site heard nothing for too long, and let the job go"
+		}
+		r.breakAt(p, event)
 		return
 	}
 	p.greeting, p.greeted, p.seen, p.refusal = g, true, true, nil

@@ -244,7 +244,13 @@ func (w *worker) admit(job *attendance) error {
 func (w *worker) leave(job *attendance, why string) {
 	delete(w.jobs, job.id)
 	job.end()
-	w.closing.Go(job.closeSession)
+	// A bound worker's process has its own plans for the memory, or is about to end.
+	release := job.admitted && !w.bound()
+	w.closing.Go(func() {
+		if job.closeSession(); release {
+			releaseMemory()
+		}
+	})
 	if job.admitted {
 		w.open--
 		w.Meter.Jobs(w.open)

@@ -225,3 +225,28 @@ func TestTwoHundredJobsLeaveAWorkerFlat(t *testing.T) {
 		t.Fail()
 	}
 }
+
+// hoarder is a site that holds a large table for each job.
+type hoarder struct {
+	counter
+	rows []byte
+}
+
+const hoard = 8 * smallHeap
+
+func (*hoarder) NewSession() ring.Session { return &hoarder{rows: make([]byte, hoard)} }
+
+func TestAJobsMemoryGoesBackToTheSystem(t *testing.T) {
+	r := newRig(t, tickless, false)
+	r.serve(WorkerConfig{Name: "a", Site: new(hoarder)})
+	network := r.job(JobConfig{Sites: []string{"a"}})
+	if r.open(network, "a"); heapHeld() < hoard {
+		t.Fatal("the job holds nothing")
+	}
+	network.Close()
+	// Nothing else here starts a collection, and the runtime's own comes after two minutes.
+	soon, cancel := context.WithTimeout(r.ctx, deadline/2)
+	defer cancel()
+	r.ctx = soon
+	r.eventually("the memory released", func() bool { return heapHeld() < hoard/2 })
+}

@@ -2,11 +2,15 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/ringsolve/ringsolve/internal/connect"
+	"github.com/ringsolve/ringsolve/internal/launch"
 )
 
 func TestTheCoordinatorMayStartFirst(t *testing.T) {
@@ -101,5 +105,20 @@ func (s *study) wantWords(text string, words ...string) {
 		if !strings.Contains(text, word) {
 			s.Errorf("%q lacks %q", text, word)
 		}
+	}
+}
+
+func TestAHundredWorkersFinishAMaskedJob(t *testing.T) {
+	s := newStudy(t)
+	names := make([]string, 100)
+	for i := range names {
+		names[i] = fmt.Sprint("site", i)
+		s.writeTable(names[i]+".csv", table(uint64(i))[:11])
+	}
+	server := launch.Options{Connect: connect.Options{URL: startNode(t).clients}}
+	for _, m := range []method{newton, {settings: "method: gfbp\nstop: {cycles: 5}\n"}} {
+		got, err := s.runHere(server.Dial, model+m.settings, names...)
+		s.must(err)
+		s.wantSame(got, s.direct(m, names...), 0)
 	}
 }
