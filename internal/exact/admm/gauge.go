@@ -22,10 +22,12 @@ func (t *term) vote(logs, votes []float64) {
 		return
 	}
 	size *= math.Sqrt(float64(t.k.size) / float64(len(t.k.vars)))
+	// Rows tell the variables' units apart, where most other terms give one size for all.
+	say := 1 + 19*flag(t.k.rows != nil)
 	for i, j := range t.k.vars {
 		if norm := t.k.norms[i]; norm > 0 && finite(norm) {
-			logs[j] += math.Log(size / norm)
-			votes[j]++
+			logs[j] += say * math.Log(size/norm)
+			votes[j] += say
 		}
 	}
 }
@@ -74,7 +76,8 @@ func (t *term) moveFromOrigin(step float64) float64 {
 func (t *term) setSize() float64 {
 	const smallest, greatest = 1e-12, 1e12
 	if distance := t.moveFromOrigin(1); distance > 0 {
-		return distance
+		// Any less may be the rounding of a set that holds the origin.
+		return distance * flag(distance > smallest)
 	}
 	for size := smallest; size <= greatest; size *= 10 {
 		for _, sign := range []float64{1, -1} {
@@ -168,10 +171,11 @@ func (t *term) slopeNear(y []float64) float64 {
 		t.gradient(t.slope, y)
 		return rms(t.slope)
 	}
-	for step := 1e18; step > 1e-18; step /= 100 {
+	// A step so short that it hardly moves y is unlikely to end at a kink, where it would understate the slope.
+	for step := 1e18; step > 1e-30; step /= 100 {
 		copy(t.slope, y)
 		t.whole.Prox(t.slope, step)
-		if floats.Sub(t.slope, y); rms(t.slope) <= 0.01*rms(y) {
+		if floats.Sub(t.slope, y); rms(t.slope) <= 1e-7*rms(y) {
 			return rms(t.slope) / step * flag(rms(t.slope) > 1e-13*rms(y))
 		}
 	}
