@@ -156,7 +156,8 @@ func TestTheBrokerMayRestart(t *testing.T) {
 	start()
 	r.dial = func() (*nats.Conn, error) {
 		return nats.Connect("", nats.InProcessServer(broker), nats.Timeout(deadline), nats.MaxReconnects(-1),
-			nats.ReconnectWait(time.Millisecond), nats.ReconnectJitter(time.Millisecond, 0))
+			nats.ReconnectWait(time.Millisecond), nats.ReconnectJitter(time.Millisecond, 0),
+			nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
 	}
 	r.startAll("a", "b")
 	s := short
