@@ -14,8 +14,8 @@ var densePenalty = elasticNet{l1: 1e-3, l2: 1e-3}
 type finish struct {
 	scripted
 	entry
-	version, setting string
-	read             time.Duration
+	version, reader, setting string
+	read                     time.Duration
 }
 
 // dense races the elastic nets, from CSV files.
@@ -100,7 +100,7 @@ func (b *bench) runPeer(ctx context.Context, peer scripted, data split, r race) 
 		return finish{}, err
 	}
 	defer s.stop()
-	f := finish{scripted: peer, version: s.version}
+	f := finish{scripted: peer, version: s.version, reader: s.reader}
 	if f.read, err = b.fastest(func() (time.Duration, error) {
 		_, took, err := s.ask("read")
 		return took, err

@@ -41,11 +41,11 @@ func (b *bench) growth(ctx context.Context) error {
 			return err
 		}
 		table = append(table, []string{
-			data.shape(), count(c.sites), server, span(whole.wall), fitAlone, fmt.Sprint(whole.Rounds),
+			data.shape(), count(c.sites), server, span(whole.wall), span(whole.cpu), fitAlone, fmt.Sprint(whole.Rounds),
 			size(whole.Bytes), size(data.bytes()), size(whole.peak),
 		})
 	}
-	b.table("Growth", []string{"rows × variables", "sites", "server", "whole job", "fit alone", "rounds", "traffic", "data", "peak memory"}, table)
+	b.table("Growth", []string{"rows × variables", "sites", "server", "whole job", "its CPU time", "fit alone", "rounds", "traffic", "data", "peak memory"}, table)
 	return nil
 }
 

@@ -6,6 +6,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -81,14 +82,18 @@ func (b *bench) run(ctx context.Context, names []string) (err error) {
 		defer func() { _ = os.RemoveAll(b.folder) }()
 	}
 	fmt.Fprintln(b.out, describeMachine())
+	var failures []error
 	for _, s := range chosen {
 		log.Printf("measuring %s", s.name)
 		if err := s.run(b, ctx); err != nil {
-			return fmt.Errorf("%s: %w", s.name, err)
+			failures = append(failures, fmt.Errorf("%s: %w", s.name, err))
+		}
+		if ctx.Err() != nil {
+			break
 		}
 	}
 	b.table("Targets", []string{"work", "measured", "target", "met"}, b.targets)
-	return nil
+	return errors.Join(failures...)
 }
 
 // scaled shrinks a size in quick mode.

@@ -1,13 +1,19 @@
 # glmnet on the pooled rows. script.go describes the dialogue.
-suppressMessages({
-  library(glmnet)
-  library(data.table)
-})
+suppressMessages(library(glmnet))
 arguments <- commandArgs(trailingOnly = TRUE)
 loss <- arguments[1]
 l1 <- as.numeric(arguments[2])
 l2 <- as.numeric(arguments[3])
-setDTthreads(0)
+fast <- requireNamespace("data.table", quietly = TRUE)
+
+read <- function(files) {
+  if (fast) {
+    data.table::setDTthreads(0)
+    data.table::rbindlist(lapply(files, data.table::fread, colClasses = "numeric"))
+  } else {
+    do.call(rbind, lapply(files, read.csv, colClasses = "numeric"))
+  }
+}
 
 say <- function(...) {
   cat(..., "\n")
@@ -28,15 +34,15 @@ fit <- function(setting, tolerance) {
   c(seconds, as.numeric(model$beta), model$a0)
 }
 
-say(format(packageVersion("glmnet")))
+say(format(packageVersion("glmnet")), if (fast) "data.table" else "read.csv")
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1)) > 0) {
   request <- strsplit(line, " ")[[1]]
   if (request[1] == "read") {
     say(system.time({
-      table <- rbindlist(lapply(arguments[-(1:3)], fread, colClasses = "numeric"))
+      table <- read(arguments[-(1:3)])
       target <- table$y
-      rows <- as.matrix(table[, y := NULL])
+      rows <- as.matrix(table[, -1])
     })[["elapsed"]])
   } else {
     say(sprintf("%.17g", fit(request[2], as.numeric(request[3]))))

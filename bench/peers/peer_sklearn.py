@@ -33,7 +33,7 @@ def fit(table, setting, tolerance):
     return time.perf_counter() - began, *np.ravel(model.coef_), *np.ravel(model.intercept_)
 
 
-print(sklearn.__version__, flush=True)
+print(sklearn.__version__, "pandas", flush=True)
 for line in sys.stdin:
     request = line.split()
     if request[0] == "read":

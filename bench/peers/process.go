@@ -20,7 +20,7 @@ const module = "github.com/ringsolve/ringsolve"
 
 // usage is what a process took and printed.
 type usage struct {
-	Wall time.Duration
+	Wall, CPU time.Duration
 	// Peak is the most resident memory, in bytes, or 0 where the system does not tell.
 	Peak   int64
 	Output []byte
@@ -32,7 +32,8 @@ func runAndReport(command []string) {
 	began := time.Now()
 	output, err := cmd.Output()
 	if err == nil {
-		err = json.NewEncoder(os.Stdout).Encode(usage{time.Since(began), peakMemory(cmd.ProcessState), output})
+		state := cmd.ProcessState
+		err = json.NewEncoder(os.Stdout).Encode(usage{time.Since(began), state.UserTime() + state.SystemTime(), peakMemory(state), output})
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -81,13 +82,23 @@ func (b *bench) command(ctx context.Context, name string) (string, error) {
 // fastest repeats a measurement five times, or for as many as fit in ten seconds, and keeps the least.
 // Other work on the machine only ever adds time.
 func (b *bench) fastest(once func() (time.Duration, error)) (time.Duration, error) {
+	first, err := once()
+	if err != nil {
+		return 0, err
+	}
+	return b.fastestAfter(first, once)
+}
+
+// fastestAfter is fastest, given the first measurement.
+func (b *bench) fastestAfter(least time.Duration, once func() (time.Duration, error)) (time.Duration, error) {
 	const repeats, budget = 5, 10 * time.Second
-	began := time.Now()
-	least, err := once()
-	for n := 1; err == nil && !b.quick && n < repeats && time.Since(began) < budget; n++ {
-		var took time.Duration
-		took, err = once()
+	began := time.Now().Add(-least)
+	for n := 1; !b.quick && n < repeats && time.Since(began) < budget; n++ {
+		took, err := once()
+		if err != nil {
+			return 0, err
+		}
 		least = min(least, took)
 	}
-	return least, err
+	return least, nil
 }

@@ -46,9 +46,9 @@ func (b *bench) enter(r race, name string, loosest float64, fit fitter) (entry, 
 			return e, fmt.Errorf("%s found an objective below ringsolve's by %.1e", name, -e.gap)
 		}
 		if e.gap <= accuracy {
-			e.took, err = b.fastest(func() (time.Duration, error) {
+			e.took, err = b.fastestAfter(took, func() (time.Duration, error) {
 				_, again, err := fit(e.tolerance)
-				return min(took, again), err
+				return again, err
 			})
 			return e, err
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"runtime"
 	"time"
 
@@ -17,8 +18,8 @@ import (
 // solved is a whole job: the process `coordinator solve`, from its start to its exit.
 type solved struct {
 	result.Result
-	wall time.Duration
-	peak int64
+	wall, cpu time.Duration
+	peak      int64
 }
 
 func (b *bench) solveOnce(ctx context.Context, path string, flags ...string) (solved, error) {
@@ -30,19 +31,19 @@ func (b *bench) solveOnce(ctx context.Context, path string, flags ...string) (so
 	if err != nil {
 		return solved{}, err
 	}
-	s := solved{wall: used.Wall, peak: used.Peak}
+	s := solved{wall: used.Wall, cpu: used.CPU, peak: used.Peak}
 	return s, json.Unmarshal(used.Output, &s.Result)
 }
 
-// wholeJob returns the least time and the most memory of several runs.
+// wholeJob returns the least times and the most memory of several runs.
 func (b *bench) wholeJob(ctx context.Context, path string, flags ...string) (s solved, err error) {
-	var peak int64
+	peak, cpu := int64(0), time.Duration(math.MaxInt64)
 	wall, err := b.fastest(func() (time.Duration, error) {
 		s, err = b.solveOnce(ctx, path, flags...)
-		peak = max(peak, s.peak)
+		peak, cpu = max(peak, s.peak), min(cpu, s.cpu)
 		return s.wall, err
 	})
-	s.wall, s.peak = wall, peak
+	s.wall, s.cpu, s.peak = wall, cpu, peak
 	return s, err
 }
 

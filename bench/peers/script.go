@@ -24,20 +24,19 @@ var (
 )
 
 // scripted is a peer that a script drives. The script's arguments are the loss, the two penalties and
-// the files. It prints its version and then answers lines: "read" with the seconds that took, and
-// "fit SETTING TOLERANCE" with the seconds, the coefficients and the intercept.
+// the files. It prints its version and its reader's name, and then answers lines: "read" with the seconds
+// that took, and "fit SETTING TOLERANCE" with the seconds, the coefficients and the intercept.
 type scripted struct {
-	name, reader string
-	interpreter  string
-	script       []byte
+	name, interpreter string
+	script            []byte
 	// settings are tried in turn, and the fastest counts.
 	settings []string
 	loosest  float64
 }
 
 func (b *bench) scriptedPeers(loss string) []scripted {
-	sklearn := scripted{"scikit-learn", "pandas", b.python, sklearnScript, []string{"saga"}, 1e-1}
-	glmnet := scripted{"glmnet", "data.table", "Rscript", glmnetScript, []string{"Newton", "modified.Newton"}, 1e-7}
+	sklearn := scripted{"scikit-learn", b.python, sklearnScript, []string{"saga"}, 1e-1}
+	glmnet := scripted{"glmnet", "Rscript", glmnetScript, []string{"Newton", "modified.Newton"}, 1e-7}
 	if loss == leastSquares {
 		sklearn.settings, glmnet.settings = []string{"precompute"}, []string{"covariance"}
 	}
@@ -49,11 +48,11 @@ var errAbsent = errors.New("not installed")
 
 // session is a running script.
 type session struct {
-	version    string
-	cmd        *exec.Cmd
-	in         io.WriteCloser
-	out        *bufio.Reader
-	complaints bytes.Buffer
+	version, reader string
+	cmd             *exec.Cmd
+	in              io.WriteCloser
+	out             *bufio.Reader
+	complaints      bytes.Buffer
 }
 
 func (p scripted) start(ctx context.Context, data split, penalty elasticNet) (*session, error) {
@@ -69,11 +68,11 @@ func (p scripted) start(ctx context.Context, data split, penalty elasticNet) (*s
 	if err := s.cmd.Start(); err != nil {
 		return nil, fmt.Errorf("%w: %w", errAbsent, err)
 	}
-	version, err := s.line()
+	greeting, err := s.line()
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errAbsent, err)
 	}
-	s.version = version
+	s.version, s.reader, _ = strings.Cut(greeting, " ")
 	return s, nil
 }
 
