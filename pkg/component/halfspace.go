@@ -74,6 +74,11 @@ type halfspace struct{ edge *plane }
 
 func (h *halfspace) Size() int { return h.edge.Size() }
 
+// Inequality shows the set as normalᵀx ≤ offset, with a unit normal.
+func (h *halfspace) Inequality() (normal []float64, offset float64) {
+	return h.edge.normal, h.edge.offset
+}
+
 func (h *halfspace) Project(x []float64) {
 	if h.edge.excess(x) > 0 {
 		h.edge.Project(x)
