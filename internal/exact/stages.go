@@ -16,6 +16,9 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
+// weightGrowth is the factor between one weight of the penalty and the next.
+const weightGrowth = 100
+
 func modelIsConstraint(p *solver.Problem) bool { return p.Model != nil && p.Model.IsConstraint }
 
 // stages solves `constraint: model`. It fits the model, and then minimises the objective over the best fits.
@@ -32,12 +35,15 @@ type stages struct {
 	fit *newton.Method
 	// fitted is the last point of the fit, with the model's value as its objective.
 	fitted solver.Iterate
+	// firstFit is its first point, which has the size of the data even where the best fits reach to infinity.
+	firstFit []float64
 	// choice is nil until the fit is done, and solves narrowed.
 	choice   solver.Method
 	narrowed solver.Problem
 	// weight is the penalty's, and lastMisfit what was left under the weight before.
 	weight, lastMisfit float64
 	raises             int
+	lightened          bool
 }
 
 // fitProblem is the model alone.
@@ -104,6 +110,9 @@ func (s *stages) nextFit(ctx context.Context) (solver.Iterate, error) {
 	if err != nil {
 		return fitted, err
 	}
+	if s.firstFit == nil {
+		s.firstFit = slices.Clone(fitted.X)
+	}
 	it := solver.NewIterate(0, fitted.X)
 	it.ConstraintValue, it.ConstraintResidual, it.Unsettled = fitted.Objective, fitted.Residual, true
 	it.Verdict, it.Message = fitted.Verdict, fitted.Message
@@ -142,6 +151,8 @@ func (s *stages) beginChoice(ctx context.Context) error {
 		return err
 	}
 	if _, kinked := s.problem.Model.Loss.(trait.Kinked); kinked {
+		// A best fit lies on many kinks, from which the smoothed loss would only creep away.
+		s.narrowed.StartGiven = false
 		return s.raiseWeight(ctx)
 	}
 	s.choice = newton.New(&s.narrowed, s.ring, newton.Weights{Terms: 1})
@@ -150,21 +161,41 @@ func (s *stages) beginChoice(ctx context.Context) error {
 
 // raiseWeight begins the choice again under a heavier penalty.
 func (s *stages) raiseWeight(ctx context.Context) error {
-	const growth = 100
 	if s.weight == 0 {
-		value, _, err := solver.Evaluate(ctx, s.problem, s.ring, s.fitted.X)
+		value, _, err := solver.Evaluate(ctx, s.problem, s.ring, s.firstFit)
 		if err != nil {
 			return err
 		}
-		s.weight = math.Abs(value) / max(s.fitted.Objective, s.problem.Model.TargetDeviation)
-		if !(s.weight > 0 && s.weight < math.MaxFloat64) {
+		if s.weight = s.evenWeight(value); !(s.weight > 0 && s.weight < math.MaxFloat64) {
 			s.weight = 1
 		}
 	}
-	s.weight *= growth
 	s.raises++
-	s.choice = newton.New(&s.narrowed, s.ring, newton.Weights{Model: s.weight, Terms: 1})
+	s.restartChoice(weightGrowth * s.weight)
 	return nil
+}
+
+// evenWeight is the weight at which the model's loss is about as large as an objective of this value.
+func (s *stages) evenWeight(value float64) float64 {
+	return math.Abs(value) / max(s.fitted.Objective, s.problem.Model.TargetDeviation)
+}
+
+func (s *stages) restartChoice(weight float64) {
+	s.weight = weight
+	s.choice = newton.New(&s.narrowed, s.ring, newton.Weights{Model: weight, Terms: 1})
+}
+
+// lighten begins the choice again if the first weight has proved so heavy that the objective
+// was lost in the tolerance. penalised is the objective with the penalty.
+func (s *stages) lighten(penalised, modelValue float64) bool {
+	const tooHeavy = 1e5
+	even := s.evenWeight(penalised - s.weight*modelValue)
+	if s.raises != 1 || s.lightened || s.weight < tooHeavy*even {
+		return false
+	}
+	s.lightened = true
+	s.restartChoice(max(weightGrowth*even, s.weight/(tooHeavy*weightGrowth*weightGrowth)))
+	return true
 }
 
 func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
@@ -173,6 +204,7 @@ func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
 	if err != nil {
 		return it, err
 	}
+	penalised := it.Objective
 	mayRaise := s.second.name == Newton && hasStraightPieces(s.problem.Model.Loss) && s.raises < mostRaises
 	if it.ConstraintValue = s.fitted.Objective; s.weight > 0 {
 		it.Objective, it.ConstraintValue, it.Unsettled = math.NaN(), math.NaN(), true
@@ -191,7 +223,11 @@ func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
 	it.ConstraintValue, it.ConstraintResidual = value, max(it.ConstraintResidual, misfit)
 	it.Unsettled = !(misfit <= tolerance(s.problem))
 	switch unmoved := math.Abs(misfit-s.lastMisfit) < 1e-3*misfit; {
-	case err != nil || !it.Unsettled:
+	case err != nil:
+	case !it.Unsettled:
+		if s.lighten(penalised, value) {
+			it.Residual, it.Unsettled = math.NaN(), true
+		}
 	case mayRaise:
 		s.lastMisfit = misfit
 		err = s.raiseWeight(ctx)

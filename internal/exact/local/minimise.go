@@ -113,7 +113,7 @@ func (r *run) rescale() {
 	x := r.point(r.d)
 	clear(r.extraSize)
 	if hessian := r.smoothHessian(x); hessian != nil {
-		AddCurvatureSize(r.extraSize, hessian, r.frame, x)
+		r.AddCurvatureSize(r.extraSize, hessian, x, 0)
 	}
 	b := newBalance(r.n)
 	b.add(r.model.Gradient)

@@ -28,6 +28,8 @@ type Model struct {
 	Length float64
 	// Damping adds ½·Damping·‖units ∘ d‖² for a move d.
 	Damping float64
+	// MostSize, unless 0, bounds in units what the public parts' curvature adds to the sizes.
+	MostSize float64
 }
 
 // balance is a sum of gradients, beside the sum of their sizes.
@@ -44,9 +46,10 @@ func (b balance) add(gradient []float64) {
 
 // AddCurvatureSize adds to size the share of |H||u| that counts among a gradient's parts.
 // The pivot holds the offsets of the data, so of it only the rounding counts.
-func AddCurvatureSize(size, hessian []float64, frame Frame, x []float64) {
+// Along a ray |H||u| grows without end and would hide any gradient, so most, unless 0, bounds it in units.
+func (s *Solver) AddCurvatureSize(size, hessian, x []float64, most float64) {
 	const roundingShare = 1e-7
-	n := len(x)
+	n, frame := s.n, s.frame
 	reach := make([]float64, n)
 	for j, v := range x {
 		reach[j] = curvatureShare * math.Abs(v)
@@ -57,11 +60,23 @@ func AddCurvatureSize(size, hessian []float64, frame Frame, x []float64) {
 			reach[frame.Pivot] += roundingShare * math.Abs(shift*x[j])
 		}
 	}
-	for j := range size {
+	for j, unit := range s.units {
+		sum := 0.0
 		for k, h := range hessian[j*n : (j+1)*n] {
-			size[j] += math.Abs(h) * reach[k]
+			sum += math.Abs(h) * reach[k]
 		}
+		if most > 0 {
+			sum = min(sum, most*unit)
+		}
+		size[j] += sum
 	}
+}
+
+// SmoothForce returns the size of the smooth parts' gradients at x, free of units.
+func (s *Solver) SmoothForce(x []float64) float64 {
+	b := newBalance(s.n)
+	s.addSmooth(b, x)
+	return s.Force(b.size)
 }
 
 // addSmooth adds the gradients at x of the smooth parts and of the coordinates' smooth share.
@@ -138,7 +153,7 @@ func (s *Solver) Residual(m *Model, x, gradient []float64) float64 {
 	copy(b.size, m.Size)
 	s.addSmooth(b, x)
 	if hessian := s.smoothHessian(x); hessian != nil {
-		AddCurvatureSize(b.size, hessian, s.frame, x)
+		s.AddCurvatureSize(b.size, hessian, x, m.MostSize)
 	}
 	gap := 0.0
 	for _, block := range s.blocks {

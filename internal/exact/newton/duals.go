@@ -154,9 +154,16 @@ func (h huberRule) evaluate(head []float64, rows rowBlock, weight float64, wante
 }
 
 func (h huberRule) follow(rows rowBlock, margins, rates []float64) {
-	clip := func(v float64) float64 { return min(max(v, -h.delta), h.delta) }
+	// A dual that reached ±delta at once would leave its row no curvature. Only a step of 0 takes it there.
+	const reach = 0.9
 	for i, margin := range margins {
 		residual := margin - rows.target[i]
-		rows.duals[i] = clip(clip(residual) + h.curvature(residual, rows.duals[i])*rates[i])
+		dual := rows.duals[i]
+		next := min(max(residual, -h.delta), h.delta)
+		if rates[i] != 0 {
+			next += h.curvature(residual, dual) * rates[i]
+			next = min(max(next, dual-reach*(h.delta+dual)), dual+reach*(h.delta-dual))
+		}
+		rows.duals[i] = next
 	}
 }

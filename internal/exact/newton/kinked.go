@@ -10,8 +10,11 @@ import (
 var kinkedShares = []float64{1, 0.7, 0.45, 0.25, 0.1, 0.03, 3e-3, 1e-4, 1e-7}
 
 // startSmoothing makes the smoothing as large as the mean loss, so that the first step is like one of least squares.
-func (m *Method) startSmoothing(head []float64) {
-	if m.startLoss = max(head[sumKinkLoss], 1e-6*head[sumKinkSize]); m.startLoss == 0 {
+// Where the start fits the rows perfectly, the other terms show how far the point may have to go.
+func (m *Method) startSmoothing(at *point) {
+	head := at.head
+	others := min(math.Abs(at.objective()-head[sumKinkLoss]), head[sumKinkSize])
+	if m.startLoss = max(head[sumKinkLoss], others, 1e-6*head[sumKinkSize]); m.startLoss == 0 {
 		m.startLoss = 1
 	}
 	m.smoothing = m.startLoss / head[sumKinks]

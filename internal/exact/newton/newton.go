@@ -83,8 +83,8 @@ type progress struct {
 	lastMove, lastShare float64
 	// drift is how far the point has moved since its Hessian was found.
 	drift float64
-	// idle counts the steps since the residual or the objective last fell.
-	idle         int
+	// idle counts the steps since the residual or the objective last fell, and slow those since the residual did.
+	idle, slow   int
 	bestResidual float64
 	// memory is the local solver's before it found the step.
 	memory []float64
@@ -153,11 +153,11 @@ func (m *Method) tolerance() float64 {
 }
 
 func (m *Method) unlessStalled(it solver.Iterate) solver.Iterate {
-	const patience = 6
-	if m.idle++; it.Residual < m.bestResidual/2 {
-		m.idle, m.bestResidual = 0, it.Residual
+	const mostIdle, mostSlow = 6, 300
+	if m.idle, m.slow = m.idle+1, m.slow+1; it.Residual < m.bestResidual/2 {
+		m.idle, m.slow, m.bestResidual = 0, 0, it.Residual
 	}
-	if m.idle > patience && m.problem.Stop.Rule == solver.RuleResidual {
+	if (m.idle > mostIdle || m.slow > mostSlow) && m.problem.Stop.Rule == solver.RuleResidual {
 		it.Verdict = result.Limit
 		it.Message = fmt.Sprintf("newton can get no closer than a residual of %.1e; "+
 			"loosen the tolerance, rescale or drop nearly collinear columns, or try method admm",

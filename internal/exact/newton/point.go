@@ -100,24 +100,17 @@ func (m *Method) moveTo(p *point) {
 
 // model returns the expansion at the method's point.
 func (m *Method) model() *local.Model {
+	const mostGrowth = 1e3
 	here := m.here
 	model := &local.Model{
 		X: here.x, Gradient: here.gradient, Hessian: here.hessian, Size: here.size,
-		Length: m.length, Damping: m.damping,
+		Length: m.length, Damping: m.damping, MostSize: mostGrowth * m.force,
 	}
 	if here.kinked() {
 		return model
 	}
-	// Along a ray |H||u| grows without end, and would hide any gradient.
-	const mostGrowth = 1e3
-	model.Size = make([]float64, len(here.x))
-	local.AddCurvatureSize(model.Size, here.hessian, m.common.frame, here.x)
-	for j, size := range here.size {
-		if m.force > 0 {
-			model.Size[j] = min(model.Size[j], mostGrowth*m.force*m.units[j])
-		}
-		model.Size[j] += size
-	}
+	model.Size = slices.Clone(here.size)
+	m.local.AddCurvatureSize(model.Size, here.hessian, here.x, model.MostSize)
 	if length := m.naturalLength(model.Size); length < m.length {
 		model.Length = length
 	}
@@ -144,8 +137,19 @@ func (m *Method) plan(ctx context.Context) (residual float64, err error) {
 	if m.step, err = m.local.Minimise(ctx, model); err != nil {
 		return 0, err
 	}
+	m.shortenVastStep(model)
 	// Either set of multipliers gives a subgradient, and the smaller one counts.
 	return min(residual, m.local.Residual(model, model.X, model.Gradient)), nil
+}
+
+// shortenVastStep keeps a step along a flat direction short of where the terms' values are all rounding.
+func (m *Method) shortenVastStep(model *local.Model) {
+	const longest = 100 * vast
+	share := longest * max(1, m.length, m.local.Reach(model, model.X)/vast*100) / m.local.Length(m.step.Move)
+	if share < 1 {
+		m.step.X, m.step.Slack = m.along(share), share*m.step.Slack
+		floats.Scale(share, m.step.Move)
+	}
 }
 
 // along returns the point at a share of the step, or nil if that leaves the sets.

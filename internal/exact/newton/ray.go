@@ -16,8 +16,12 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
-// grazing is the angle below which a direction counts as lying in a plane.
-const grazing = 1e-9
+const (
+	// grazing is the angle below which a direction counts as lying in a plane.
+	grazing = 1e-9
+	// vast is how many times the problem's own length a step must be to stand for a ray.
+	vast = 1e8
+)
 
 // rises reports that the sum of the parts ends up rising along ray, or that ray leaves their sets.
 func rises(parts []objective.Part, x, ray []float64) bool {
@@ -80,7 +84,7 @@ func (m *Method) endIfUnbounded(full *point, rays, answers [][]float64) bool {
 // fallsWithoutEnd reports that the step is vast, runs along a direction with no curvature, lowered
 // the objective as much as promised, and would never be stopped by a public term.
 func (m *Method) fallsWithoutEnd(full *point, ray []float64) bool {
-	const vast, flat = 1e8, 1e-12
+	const flat = 1e-12
 	here, n := m.here, len(ray)
 	decrease := m.decrease()
 	if m.local.Length(m.step.Move) < vast*max(m.length, 1) || !(decrease > 0 && here.merit()-full.merit() > decrease/2) {

@@ -84,7 +84,7 @@ func (m *Method) searchRequest(move float64) (*request, []float64) {
 // affordable returns at how many points a round may ask for Hessians, and for values, without taking
 // much longer than it must. A Hessian costs its sums and its journey.
 func (m *Method) affordable() (hessians, values int) {
-	const budget, perEntrySent, mostHessians = 5e7, 100, 9
+	const budget, perEntrySent = 5e7, 100
 	p := m.problem
 	stored, rows := p.Private.LossStored, p.Private.LossRows
 	if p.Model != nil {
@@ -95,7 +95,7 @@ func (m *Method) affordable() (hessians, values int) {
 	if work > budget {
 		return 1, 6
 	}
-	return min(mostHessians, int(budget/work)), len(usualShares)
+	return int(budget / work), len(usualShares)
 }
 
 // hessianLasts reports that the model's Hessian will still serve after a move. Its relative error

@@ -138,7 +138,7 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 			return err
 		}
 		if x = best.x; best.kinked() {
-			m.startSmoothing(best.head)
+			m.startSmoothing(best)
 		}
 	}
 	if err := m.expandAt(ctx, x, 0); err != nil {
@@ -153,7 +153,7 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 	}
 	m.local = local.New(m.public, m.common.frame, m.units)
 	size := m.model().Size
-	m.force, m.length = m.local.Force(size), m.naturalLength(size)
+	m.force, m.length = max(m.local.Force(size), m.local.SmoothForce(x)), m.naturalLength(size)
 	if m.here.kinked() {
 		m.dampBarrier()
 	}

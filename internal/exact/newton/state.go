@@ -28,7 +28,7 @@ func (m *Method) Save() solver.State {
 	if m.here == nil || m.ended != nil {
 		return nil
 	}
-	state := solver.State{"counts": {float64(m.cycle), float64(m.idle)}}
+	state := solver.State{"counts": {float64(m.cycle), float64(m.idle), float64(m.slow)}}
 	for _, number := range m.numbers() {
 		state["numbers"] = append(state["numbers"], *number)
 	}
@@ -44,13 +44,14 @@ func (m *Method) Restore(state solver.State) error {
 	n, numbers := len(m.units), m.numbers()
 	misfit := errors.New("the saved state is not one of newton for this problem")
 	for key, length := range map[string]int{
-		"counts": 2, "numbers": len(numbers), "head": headLength, "hessian": n * n, "x": n, "gradient": n, "size": n, "units": n,
+		"counts": 3, "numbers": len(numbers), "head": headLength, "hessian": n * n, "x": n, "gradient": n, "size": n, "units": n,
 	} {
 		if len(state[key]) != length {
 			return misfit
 		}
 	}
-	m.cycle, m.idle = int(state["counts"][0]), int(state["counts"][1])
+	counts := state["counts"]
+	m.cycle, m.idle, m.slow = int(counts[0]), int(counts[1]), int(counts[2])
 	for k, number := range numbers {
 		*number = state["numbers"][k]
 	}
