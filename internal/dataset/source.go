@@ -198,6 +198,7 @@ func (s *source) refuseForeign() error {
 		{"SQLite format", "an SQLite database"}, {"\x89HDF", "an HDF5 file"}, {"MATLAB 5.0 MAT", "a MATLAB file"},
 		{"\xfd7zXZ", "compressed with xz"}, {"\x28\xb5\x2f\xfd", "compressed with zstd"}, {"BZh91AY", "compressed with bzip2"},
 		{`{\rtf`, "a rich-text file"}, {"<?xml", "an XML file"}, {"<!DOCTYPE", "a web page"}, {"<html", "a web page"},
+		{`{"`, "JSON"}, {"{\n", "JSON"}, {"[{", "JSON"}, {"[\n", "JSON"}, {"[[", "a list in brackets"},
 		{"version https://git-lfs", "a Git LFS pointer"},
 		{npyMagic, "a NumPy array"}, {"\x89PNG", "an image"},
 	} {

@@ -74,9 +74,11 @@ func layOut(s *source, text []byte, format Format, wanted map[string]int, width 
 		}
 		t := &table{source: s, sample: newSample(text, start, candidate.dialect), mark: format.mark()}
 		t.header = t.findHeader(wanted)
-		score := []float64{
-			float64(t.header.matches), oneIf(t.header.matches > 0 && t.spans(t.header)), oneIf(t.hasWidth(width)), t.regularity(),
+		matches := t.header.matches
+		if width > 0 && matches < len(wanted) { // the file need have no header, so these may be words of a title
+			matches = 0
 		}
+		score := []float64{float64(matches), oneIf(matches > 0 && t.spans(t.header)), oneIf(t.hasWidth(width)), t.regularity()}
 		if best == nil || slices.Compare(score, bestScore) > 0 {
 			best, bestScore = t, score
 		}
@@ -160,13 +162,19 @@ func (t *table) fits(cells [][]byte) bool {
 	return len(cells) == len(t.header.names) || extent(cells) <= named && (len(cells) == named || len(cells) == t.width && t.width > named)
 }
 
-// isComment recognises a remark or a code fence among the rows, but not a row whose first cell is a label such as #12.
+// ornament matches the rules, code fences and counts of rows with which databases and Markdown print a table.
+var ornament = regexp.MustCompile("^([-+=:| ]*(---|===)[-+=:| ]*|```|\\(\\d+ rows?( affected)?\\) *)$")
+
+// isComment recognises a remark or an ornament among the rows, but not a row whose first cell is a label such as #12.
 func (t *table) isComment(cells [][]byte) bool {
 	first := string(cells[0])
+	if (first == "" || strings.IndexByte("-+=:|`(", first[0]) >= 0) && !isNumber(cells[0]) && ornament.Match(bytes.Join(cells, []byte{' '})) {
+		return true
+	}
 	if len(cells) > 1 && t.fits(cells) || resemblesMissing(cells[0]) {
 		return false
 	}
-	return first == "#" || strings.HasPrefix(first, "# ") || len(cells) == 1 && (strings.HasPrefix(first, "#") || first == "```")
+	return first == "#" || strings.HasPrefix(first, "# ") || len(cells) == 1 && strings.HasPrefix(first, "#")
 }
 
 func (t *table) repeatsHeader(cells [][]byte) bool {

@@ -61,6 +61,9 @@ func savedForms() map[string]string {
 		"empty rows":             replaced(clean, "yes\n", "yes\n\n  \n,,,\n\"\",\"\"\n") + ",,,\n",
 		"comments":               "# made today\n# " + replaced(clean, "yes\n", "yes\n# later\n"),
 		"code fence":             "```csv\n" + clean + "```\n",
+		"sqlcmd":                 cleanHeader + "---,----,----,---\n" + cleanBody + "\n(3 rows affected)\n",
+		"psql":                   replaced(cleanHeader+"-----+-----\n"+cleanBody+"(3 rows)\n", ",", " | "),
+		"Markdown":               strings.TrimSuffix(replaced("|"+cleanHeader+"---:,---,:---,---\n"+cleanBody, ",", "|", "\n", "|\n|"), "|"),
 		"trailing separator":     replaced(clean, "\n", ",\n"),
 		"trailing in rows only":  cleanHeader + replaced(cleanBody, "\n", ",\n"),
 		"trailing in the header": replaced(cleanHeader, "\n", ",,\n") + cleanBody,
@@ -110,7 +113,7 @@ func TestColumnsNameAFileWithNoHeader(t *testing.T) {
 	s := clinic()
 	s.Columns = []string{"age", "dose", "ward", "ill"}
 	for _, content := range []string{
-		cleanBody, "Export\n\n" + cleanBody, clean, "Alter,Dosis,Station,krank\n" + cleanBody, replaced(cleanBody, ",", ";", ".", ","),
+		cleanBody, "Export\n\n" + cleanBody, "Who is ill by age and dose\n" + cleanBody, clean, "Alter,Dosis,Station,krank\n" + cleanBody, replaced(cleanBody, ",", ";", ".", ","),
 		"dose,age,ward,ill\n0.25,61,north,yes\n1234.5,47,south,no\n-2.75,35,east,no\n",
 	} {
 		if got := numbersOf(t, content, s); got != cleanNumbers {
@@ -189,6 +192,7 @@ func TestFaultsNameThePlaceAndNoCell(t *testing.T) {
 		"no rows of data":                                    cleanHeader,
 		"the file is empty":                                  byteOrderMark + "\n",
 		"only empty cells":                                   ",,\n,,\n",
+		"this is JSON":                                       `[{"age": 1234}]`,
 		"not a text file":                                    "\x00\x01\x02\x03\x04\x05\x06SECRET",
 		"old or password-protected Excel":                    "\xd0\xcf\x11\xe0",
 		"damaged or cut short":                               zipped(clean)[:40],

@@ -43,10 +43,25 @@ func Rows(r *result.Result, path string, format dataset.Format) (*Predictions, e
 	if err != nil {
 		return nil, err
 	}
-	count, _ := rows.Matrix.Dims()
-	p := &Predictions{family: family, model: r.Model, status: r.Status, margins: make([]float64, count), observed: rows.Target}
-	matrix.MulVec(p.margins, rows.Matrix, r.X)
-	return p, nil
+	return &Predictions{family: family, model: r.Model, status: r.Status, margins: marginsOf(rows.Matrix, r.X), observed: rows.Target}, nil
+}
+
+// marginsOf adds a sparse row up in order, so that rows which differ only where x is 0 tie exactly, as AUC needs.
+func marginsOf(a matrix.Matrix, x []float64) []float64 {
+	count, _ := a.Dims()
+	margins := make([]float64, count)
+	sparse, isSparse := a.(*matrix.Sparse)
+	if !isSparse {
+		matrix.MulVec(margins, a, x)
+		return margins
+	}
+	for i := range margins {
+		index, value := sparse.Row(i)
+		for k, j := range index {
+			margins[i] += value[k] * x[j]
+		}
+	}
+	return margins
 }
 
 func selectionOf(m *result.Model, f family, format dataset.Format) dataset.Selection {
