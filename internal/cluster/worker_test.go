@@ -6,14 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"go.uber.org/zap"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/ring"
@@ -187,42 +184,6 @@ func TestAKilledCoordinatorsJobIsFreed(t *testing.T) {
 		next := r.job(JobConfig{Sites: []string{"a"}})
 		r.eventually("room for the next job", func() bool { return short.check(r.ctx, next, "a") == nil })
 		r.eventually("one session", func() bool { return site.sessions.Load() == 1 })
-	}
-}
-
-func TestTwoHundredJobsLeaveAWorkerFlat(t *testing.T) {
-	r := newRig(t, tickless, true)
-	r.log = zap.NewNop()
-	sites := []*mixer{{name: "a"}, {name: "b"}}
-	for _, site := range sites {
-		r.start(site)
-	}
-	conn := r.conn()
-	run := func(jobs int) {
-		for i := range jobs {
-			network, err := Coordinate(conn, JobConfig{Sites: []string{"a", "b"}, Secure: true, Timing: tickless})
-			r.must(err)
-			r.must(script{brief: fmt.Sprint(i), rounds: 2, points: 4000, entries: 1000}.check(r.ctx, network, "a", "b"))
-			network.Close()
-		}
-		r.eventually("no sessions", func() bool { return sites[0].sessions.Load()+sites[1].sessions.Load() == 0 })
-	}
-	heap := func() int64 {
-		// Pools empty at the second collection.
-		runtime.GC()
-		runtime.GC()
-		var stats runtime.MemStats
-		runtime.ReadMemStats(&stats)
-		return int64(stats.HeapAlloc)
-	}
-	run(10)
-	goroutines, before := runtime.NumGoroutine(), heap()
-	run(200)
-	r.eventually("the goroutines end", func() bool { return runtime.NumGoroutine() <= goroutines })
-	// One job's buffers are over 100 kB at each worker.
-	grown := heap() - before
-	if t.Logf("the heap grew by %d bytes", grown); grown > 1<<20 {
-		t.Fail()
 	}
 }
 

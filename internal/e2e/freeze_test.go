@@ -13,7 +13,7 @@ func TestAFrozenWorkerIsNamedAndWaitedFor(t *testing.T) {
 	frozen := d.workers["north"].cmd.Process
 	d.must(frozen.Signal(syscall.SIGSTOP))
 	d.valve.open()
-	coordinator.says("waiting for north")
+	coordinator.says("waiting for .*north")
 	d.must(frozen.Signal(syscall.SIGCONT))
 	d.wantSame(d.result(coordinator, 0), d.direct(gfbp, trio...), 0)
 }

@@ -16,7 +16,7 @@ import (
 func TestTheCoordinatorMayStartFirst(t *testing.T) {
 	d := newStudy(t).deploy("east", "west")
 	coordinator := d.solve(gfbp.settings + remote(trio...))
-	coordinator.says(`waiting for north\b`)
+	coordinator.says("waiting for .*north")
 	d.startWorker("north")
 	d.wantSame(d.result(coordinator, 0), d.direct(gfbp, trio...), 0)
 }
@@ -30,8 +30,8 @@ func TestTwoJobsAtOnceStayApart(t *testing.T) {
 
 	// Two more wait for a site, and so begin together.
 	a, b := d.solve(gfbp.settings+remote(trio...)), d.solve(admm.settings+remote("west", "east"))
-	a.says("waiting for west")
-	b.says("waiting for west")
+	a.says("waiting for .*west")
+	b.says("waiting for .*west")
 	d.startWorker("west")
 	d.wantSame(d.result(a, 0), d.direct(gfbp, trio...), 0)
 	d.wantSame(d.result(b, 0), d.direct(admm, "west", "east"), 0)

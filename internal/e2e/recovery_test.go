@@ -40,7 +40,7 @@ func TestTheCoordinatorIsKilled(t *testing.T) {
 		coordinator := d.midway(m.settings+remote(trio...), "--checkpoint", "run.checkpoint")
 		// A save falls due while the job is held, and is made at the end of the next cycle.
 		time.Sleep(time.Second)
-		d.valve.allow(d.traffic / 3)()
+		d.valve.allow(d.traffic / 4)()
 		coordinator.kill()
 		d.valve.open()
 		resumed := coordinator.again()
