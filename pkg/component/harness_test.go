@@ -247,14 +247,15 @@ func TestProjectionsOfFarPointsLieInBoundedSets(t *testing.T) {
 	}
 }
 
-func TestNaNNeitherHangsNorPanics(t *testing.T) {
+func TestATermRecoversFromNaN(t *testing.T) {
 	for name, term := range allTerms() {
+		f, x := term.(component.Proximable), termtest.NewRandom(6).Vector(size, 1)
+		before := prox(f, x, 1)
 		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
-			x := []float64{1, bad, -2, bad, 0}
-			term.Value(x)
-			if y := prox(term.(component.Proximable), x, 1); len(y) != size {
-				t.Errorf("%s changed the length", name)
-			}
+			spoilt := []float64{1, bad, -2, bad, 0}
+			f.Value(spoilt)
+			f.Prox(spoilt, 1)
+			termtest.Near(t, "the next prox of "+name, prox(f, x, 1), before, 0)
 		}
 	}
 }

@@ -98,9 +98,19 @@ func (m *method) rows() int {
 	return m.problem.Private.LossRows
 }
 
-// hessianPays reports whether the sites can sum the Hessian of k variables, and that is small.
-func (m *method) hessianPays(k int) bool {
-	private := m.problem.Private
-	return m.public.separable() && len(m.public.smooth) == 0 && private.Terms == private.Losses &&
-		private.Transformed == 0 && k <= maxHessian && k < len(m.x)
+// newtonFor returns the kind of Hessian that is worth summing on k variables, or nil.
+// The dear kinds wait until gradients alone have cost about as much.
+func (m *method) newtonFor(k int) newtonModel {
+	private, rank, steps := m.problem.Private, m.rows()+spareProbes, m.descent.steps
+	if !m.descent.isLeastSquares() {
+		steps /= 2
+	}
+	switch {
+	case !m.public.separable() || len(m.public.smooth) > 0 || private.Terms > private.Losses || private.Transformed > 0:
+	case k <= maxHessian && k < len(m.x):
+		return new(denseModel)
+	case rank < k && rank <= maxHessian && rank*k <= maxSketch && 2*steps >= rank:
+		return new(sketch)
+	}
+	return nil
 }

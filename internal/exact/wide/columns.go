@@ -7,21 +7,22 @@ type columnStorage struct {
 	value []float64
 	index []int32
 	start []int
-	place []int32
+	// place has each column's place in the copy, or -1, and counts its stored entries.
+	place, counts []int32
 }
 
 // take returns a's ascending columns, valid until the next call. Compressed rows stay compressed.
 func (s *columnStorage) take(a matrix.Matrix, columns []int) matrix.Matrix {
 	rows, cols := a.Dims()
 	if len(columns) == cols {
+		s.value, s.index = nil, nil
 		return a
 	}
 	if sparse, ok := a.(*matrix.Sparse); ok {
 		return s.takeSparse(sparse, columns)
 	}
 	if cap(s.value) < rows*len(columns) {
-		// Room to grow costs nothing until it is touched.
-		s.value = matrix.Allocate[float64](rows * min(cols, 4*len(columns)))
+		s.value = matrix.Allocate[float64](rows * min(cols, len(columns)+len(columns)/4))
 	}
 	taken := &matrix.Dense{Rows: rows, Cols: len(columns), Data: s.value[:rows*len(columns)]}
 	for i := range rows {
@@ -32,8 +33,18 @@ func (s *columnStorage) take(a matrix.Matrix, columns []int) matrix.Matrix {
 
 func (s *columnStorage) takeSparse(a *matrix.Sparse, columns []int) matrix.Matrix {
 	if s.start == nil {
-		s.value, s.index = matrix.Allocate[float64](a.Stored()+1), matrix.Allocate[int32](a.Stored()+1)
-		s.start, s.place = make([]int, a.Rows+1), make([]int32, a.Cols)
+		s.start, s.place, s.counts = make([]int, a.Rows+1), make([]int32, a.Cols), make([]int32, a.Cols)
+		for _, c := range a.Index[a.Start[0]:a.Start[a.Rows]] {
+			s.counts[c]++
+		}
+	}
+	entries := 1 // the loop below writes one past the last
+	for _, c := range columns {
+		entries += int(s.counts[c])
+	}
+	if len(s.index) < entries {
+		room := min(entries+entries/4, a.Stored()+1)
+		s.value, s.index = matrix.Allocate[float64](room), matrix.Allocate[int32](room)
 	}
 	for c := range s.place {
 		s.place[c] = -1

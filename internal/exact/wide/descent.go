@@ -4,11 +4,7 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/ringsolve/ringsolve/internal/exact/local"
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/trait"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -63,13 +59,17 @@ type descent struct {
 	move, change []float64
 
 	// Exactly one of newton and memory models the smooth terms.
-	newton *newtonModel
+	newton newtonModel
 	memory memory
-	// damping is the multiple of the metric that newton adds to its Hessian.
-	damping float64
+	// loaded reports that newton has the Hessian at here.
+	loaded  bool
+	damping damping
 	coupled coupledSolver
 	// firstForce is the length of the first coupled step, in the metric.
 	firstForce float64
+	// steps counts those of all cycles. fall is how much the last cycle's lowered the smoothed objective.
+	steps int
+	fall  float64
 }
 
 // run moves the method's point, by steps within the set.
@@ -82,6 +82,8 @@ func (d *descent) run(ctx context.Context, set workingSet) error {
 		cut = partialCut
 	}
 	_, first := d.measure()
+	enough := d.enough()
+	d.fall = 0
 	for range maxSteps {
 		moved, err := d.advance(ctx)
 		if err != nil {
@@ -92,7 +94,7 @@ func (d *descent) run(ctx context.Context, set workingSet) error {
 			break
 		}
 		residual, length := d.measure()
-		if residual <= d.goal/2 || length < cut*first && d.mayRescan(length/first) || d.watch.vast(d.here.value) {
+		if residual <= enough/2 || length < cut*first && d.mayRescan(length/first) || d.watch.vast(d.here.value) {
 			break
 		}
 	}
@@ -104,7 +106,7 @@ func (d *descent) run(ctx context.Context, set workingSet) error {
 
 // mayRescan holds a Newton cycle on while its last, fastest steps are near.
 func (d *descent) mayRescan(cut float64) bool {
-	return d.newton == nil || d.set.partial || d.scanned.residual*cut > 1e-4
+	return d.newton == nil || d.set.partial || d.scanned.stationarity*cut > 1e-4
 }
 
 func (d *descent) open(ctx context.Context, set workingSet) error {
@@ -120,22 +122,18 @@ func (d *descent) open(ctx context.Context, set workingSet) error {
 		d.frame = local.Frame{Pivot: k - 1, Shift: gather(d.frame.Shift, d.shift, set.variables)}
 	}
 	d.here.x, d.here.gradient = gather(d.here.x, d.x, set.variables), gather(d.here.gradient, s.gradient, set.variables)
-	d.here.value = s.total[0]
+	d.here.value = s.total[headValue]
 	d.trial.x, d.move, d.change = zeros(d.trial.x, k), zeros(d.move, k), zeros(d.change, k)
 	d.newton = nil
 	if !d.public.separable() {
 		return d.coupled.open(d.public.stepped, d.metric)
 	}
-	if !d.hessianPays(k) {
+	if d.newton = d.newtonFor(k); d.newton == nil {
 		return nil
 	}
-	d.newton = &newtonModel{constant: d.isLeastSquares()}
 	d.memory.forget()
-	if err := d.evaluate(ctx, &d.here, true); err != nil {
-		return err
-	}
-	d.newton.load(d.here.total, d.frame, k)
-	return nil
+	d.loaded = false
+	return d.evaluate(ctx, &d.here, d.newton.inStep())
 }
 
 func (d *descent) isLeastSquares() bool {
@@ -170,98 +168,4 @@ func (d *descent) measure() (residual, length float64) {
 		return separableResidual(d.coordinates, d.here.x, d.here.gradient, d.size, d.metric)
 	}
 	return d.here.coupledResidual(d.here.gradient, d.size), math.NaN()
-}
-
-// propose sets trial.x and move to the minimiser of the model plus the stepped terms.
-// It returns the model's curvature along the move.
-func (d *descent) propose() (promise float64) {
-	if d.newton != nil {
-		promise = d.newton.minimise(d)
-	} else {
-		model := d.memory.model(d.metric)
-		if !d.public.separable() {
-			d.coupled.minimise(d, model)
-		} else {
-			model.minimiseSeparable(d.trial.x, &d.here, d.coordinates)
-		}
-		floats.SubTo(d.move, d.trial.x, d.here.x)
-		model.multiply(d.change, d.move)
-		promise = kernel.Dot(d.move, d.change)
-	}
-	if d.frame.Shift != nil {
-		d.trial.x[d.frame.Pivot] -= kernel.Dot(d.frame.Shift, d.move)
-	}
-	return promise
-}
-
-// advance takes one step, shortening it until it is safe, and reports whether one was.
-func (d *descent) advance(ctx context.Context) (moved bool, err error) {
-	promise, length := d.propose(), 1.0
-	if !(promise >= 0) {
-		return false, nil
-	}
-	wantsHessian := d.newton != nil && !d.newton.constant
-	for range maxTrials {
-		if err := d.evaluate(ctx, &d.trial, wantsHessian); err != nil {
-			return false, err
-		}
-		floats.SubTo(d.change, d.trial.gradient, d.here.gradient)
-		bend := kernel.Dot(d.move, d.change)
-		if d.acceptable(length*promise, bend) {
-			d.accept(length, promise)
-			return promise > 0, nil
-		}
-		// On a parabola, this share of the step is the best.
-		shorter := 0.1
-		if best := length * promise / bend; best > shorter {
-			shorter = min(best, 0.5)
-		}
-		length *= shorter
-		floats.Scale(shorter, d.move)
-		for k, from := range d.here.x {
-			d.trial.x[k] = from + shorter*(d.trial.x[k]-from)
-		}
-		d.trial.subgradient = d.trial.subgradient[:0]
-	}
-	return false, nil
-}
-
-// acceptable reports whether the trial lowers the objective. Where the change is lost in rounding it goes
-// by slopes: the step starts downhill by at least promise, and the slope grows by bend.
-func (d *descent) acceptable(promise, bend float64) bool {
-	const sufficient, rounding = 1e-4, 1e-10
-	rise := d.trial.value - d.here.value + d.steppedRise()
-	noise := rounding * (math.Abs(d.here.value) + math.Abs(d.scanned.objective) + floorShare*d.watch.scale)
-	if math.Abs(rise) <= noise {
-		return bend <= 1.9*promise
-	}
-	return rise <= -sufficient*promise && !math.IsNaN(bend)
-}
-
-// steppedRise returns what the stepped terms gain from here to the trial.
-func (d *descent) steppedRise() float64 {
-	if !d.public.separable() {
-		from, _ := objective.Evaluate(d.public.stepped, d.here.x)
-		to, _ := objective.Evaluate(d.public.stepped, d.trial.x)
-		return to - from
-	}
-	rise := 0.0
-	for k, c := range d.coordinates {
-		rise += c.Value(d.trial.x[k]) - c.Value(d.here.x[k])
-	}
-	return rise
-}
-
-func (d *descent) accept(length, promise float64) {
-	d.here, d.trial = d.trial, d.here
-	if d.newton == nil {
-		d.memory.learn(d.move, d.change, length*length*promise)
-		return
-	}
-	if !d.newton.constant {
-		d.newton.load(d.here.total, d.frame, len(d.move))
-	}
-	if d.damping /= 30; length < 1 {
-		d.damping = max(30*d.damping, 1e-4) / length
-	}
 }

@@ -13,7 +13,7 @@ import (
 
 // floorShare is how much of a term's natural scale counts towards the size of its gradient even
 // where the fit is perfect. It keeps the residual's denominator above rounding.
-const floorShare = 1e-3
+const floorShare = 1e-5
 
 // lossShare is a loss over rows. Its passes touch only the stored entries.
 type lossShare struct {
@@ -22,6 +22,8 @@ type lossShare struct {
 	variables []int
 	// reach is the largest typical margin or target seen.
 	reach float64
+	// kinks is nil for a smooth loss.
+	kinks *kinkedRows
 
 	// narrowed holds the working set's columns, whose places in it are slots. The other columns add offset
 	// to the margins, unless that is nil.
@@ -38,60 +40,47 @@ func newLossShare(rows trait.Rows, over []int) *lossShare {
 	if _, n := rows.Matrix.Dims(); over == nil {
 		l.variables = allOf(n)
 	}
+	if kinked, ok := rows.Loss.(trait.Kinked); ok {
+		l.kinks = newKinkedRows(kinked, rows.Target)
+	}
 	return l
 }
 
-func allOf(n int) []int {
-	all := make([]int, n)
-	for j := range all {
-		all[j] = j
+// evaluate fills the block's slopes and curvatures, and returns its value.
+func (l *lossShare) evaluate(b matrix.Block) float64 {
+	if l.kinks != nil {
+		return l.kinks.evaluate(b)
 	}
-	return all
+	return l.Loss.Evaluate(b.Slope, b.Curve, b.Margin, l.Target[b.From:b.To])
 }
 
-func rootMeanSquare(v []float64) float64 {
-	return math.Sqrt(kernel.Dot(v, v) / float64(max(1, len(v))))
-}
-
-// gather sets dst to x[indices], growing it if it must.
-func gather(dst, x []float64, indices []int) []float64 {
-	dst = slices.Grow(dst[:0], len(indices))
-	for _, j := range indices {
-		dst = append(dst, x[j])
+func (l *lossShare) scan(total scanTotal, x []float64, s smoothing) {
+	if l.kinks != nil {
+		l.kinks.adopt(s)
 	}
-	return dst
-}
-
-// zeros returns n zeros, in buffer's storage if that is large enough.
-func zeros(buffer []float64, n int) []float64 {
-	if cap(buffer) < n {
-		return matrix.Allocate[float64](n)
-	}
-	clear(buffer[:n])
-	return buffer[:n]
-}
-
-func (l *lossShare) scan(total scanTotal, x []float64) {
 	l.point = gather(l.point, x, l.variables)
-	l.sums = zeros(l.sums, 2+scanFields*len(l.point))
+	length := scanLength(len(l.point))
+	l.sums = zeros(l.sums, length+1) // the squared margins come last
 	matrix.SumBlocks(l.sums, l.Matrix, l.point, func(partial []float64, b matrix.Block) {
-		target := l.Target[b.From:b.To]
-		partial[0] += kernel.Dot(b.Margin, b.Margin)
-		partial[1] += l.Loss.Evaluate(b.Slope, b.Curve, b.Margin, target)
+		partial[length] += kernel.Dot(b.Margin, b.Margin)
+		partial[headValue] += l.evaluate(b)
 		for k, z := range b.Margin {
-			slope := math.Abs(b.Slope[k])
-			size := slope + floorShare*b.Curve[k]*(math.Abs(z)+l.reach)
+			i, slope := b.From+k, math.Abs(b.Slope[k])
+			natural := b.Curve[k] * (math.Abs(z) + l.reach)
 			// Where a loss is straight, a little of the secant to its target stands in for its curvature.
-			curve := b.Curve[k] + 0.01*slope/(math.Abs(z-target[k])+slope+math.SmallestNonzeroFloat64)
-			addScanned(partial[2:], l.Matrix, b.From+k, b.Slope[k], size, curve)
+			standIn := 0.01 * slope / (math.Abs(z-l.Target[i]) + slope + math.SmallestNonzeroFloat64)
+			if l.kinks != nil {
+				natural, standIn = l.kinks.measure(partial, i, z, b.Slope[k])
+			}
+			addScanned(partial[headFields:], l.Matrix, i, b.Slope[k], slope+floorShare*natural, b.Curve[k]+standIn)
 		}
 	})
 	if l.reach == 0 { // with no targets to go by, the first margins that are not 0 give the scale
-		l.reach = math.Sqrt(l.sums[0] / float64(max(1, len(l.Target))))
+		l.reach = math.Sqrt(l.sums[length] / float64(max(1, len(l.Target))))
 	}
-	total[0] += l.Weight * l.sums[1]
+	floats.AddScaled(total[:headFields], l.Weight, l.sums[:headFields])
 	for c, j := range l.variables {
-		floats.AddScaled(total.variable(j), l.Weight, scanTotal(l.sums[1:]).variable(c))
+		floats.AddScaled(total.variable(j), l.Weight, scanTotal(l.sums).variable(c))
 	}
 }
 
@@ -142,10 +131,7 @@ func (l *lossShare) step(total stepTotal, values []float64) {
 	}
 	l.point, l.sums = gather(l.point, values, l.slots), zeros(l.sums, length)
 	sum(l.sums, l.narrowed, l.point, func(partial []float64, b matrix.Block) {
-		if l.offset != nil {
-			floats.Add(b.Margin, l.offset[b.From:b.To])
-		}
-		partial[0] += l.Loss.Evaluate(b.Slope, b.Curve, b.Margin, l.Target[b.From:b.To])
+		partial[0] += l.evaluateNarrowed(b)
 		l.narrowed.AddRows(partial[1:1+m], b.From, b.Slope)
 		if withHessian && m > 0 {
 			l.narrowed.AddGram(partial[1+m:], b.From, b.Curve, nil)
@@ -157,6 +143,36 @@ func (l *lossShare) step(total stepTotal, values []float64) {
 		for b := a; withHessian && b < m; b++ {
 			low, high := min(i, l.slots[b]), max(i, l.slots[b])
 			total.hessianRow(k, low)[high-low] += l.Weight * l.sums[1+m+a*m+b]
+		}
+	}
+}
+
+func (l *lossShare) evaluateNarrowed(b matrix.Block) float64 {
+	if l.offset != nil {
+		floats.Add(b.Margin, l.offset[b.From:b.To])
+	}
+	return l.evaluate(b)
+}
+
+func (l *lossShare) multiply(products, vectors []float64, k int) {
+	count, m := len(vectors)/k, len(l.slots)
+	own, sums := make([]float64, count*m), make([]float64, count*m)
+	for r := range count {
+		gather(own[r*m:r*m], vectors[r*k:], l.slots)
+	}
+	matrix.SumBlocks(sums, l.narrowed, l.point, func(partial []float64, b matrix.Block) {
+		if l.evaluateNarrowed(b); floats.Max(b.Curve) == 0 {
+			return
+		}
+		for r := range count {
+			l.narrowed.MulRows(b.Slope, b.From, own[r*m:(r+1)*m])
+			floats.Mul(b.Slope, b.Curve)
+			l.narrowed.AddRows(partial[r*m:(r+1)*m], b.From, b.Slope)
+		}
+	})
+	for r := range count {
+		for c, slot := range l.slots {
+			products[r*k+slot] += l.Weight * sums[r*m+c]
 		}
 	}
 }
@@ -174,10 +190,11 @@ func (l *lossShare) follow(total rayTotal, _, ray []float64) {
 		}
 		l.Loss.Evaluate(b.Slope, nil, far, l.Target[b.From:b.To])
 		for k, speed := range b.Margin {
-			if math.Abs(b.Slope[k]) < 1/horizon {
-				partial[rayGain] += math.Abs(speed)
-			} else {
+			switch {
+			case math.Abs(b.Slope[k]) >= 1/horizon:
 				partial[rayHarm] += math.Abs(speed)
+			case l.kinks == nil: // a loss with a kink reaches its floor
+				partial[rayGain] += math.Abs(speed)
 			}
 		}
 	})

@@ -14,16 +14,17 @@ import (
 type lowRank struct {
 	diagonal, weights, vectors []float64
 	// scale is the multiple of the metric that diagonal is.
-	scale float64
+	scale  float64
+	metric []float64
 
-	products, pull, response, responsive []float64
+	products, pull, response []float64
 }
 
 func (b *lowRank) reset(metric []float64, scale float64, rank int) {
-	b.scale, b.weights = scale, b.weights[:0]
+	b.metric, b.scale, b.weights = metric, scale, b.weights[:0]
 	b.diagonal = floats.ScaleTo(zeros(b.diagonal, len(metric)), scale, metric)
 	if cap(b.vectors) < rank*len(metric) {
-		b.vectors = zeros(nil, 2*rank*len(metric))
+		b.vectors = zeros(nil, max(rank, 2*mostPairs)*len(metric))
 	}
 }
 
@@ -49,8 +50,7 @@ func (b *lowRank) expand(dst, alpha []float64) {
 
 // multiply sets dst to Bd.
 func (b *lowRank) multiply(dst, d []float64) {
-	var storage [2 * mostPairs]float64
-	alpha := storage[:len(b.weights)]
+	alpha := make([]float64, len(b.weights))
 	b.project(alpha, d)
 	b.expand(floats.MulTo(dst, b.diagonal, d), alpha)
 }
@@ -81,8 +81,37 @@ func (b *lowRank) minimiseSeparable(y []float64, from *point, coordinates []trai
 	}
 }
 
+// minimiseDefinite is minimiseSeparable for positive weights and a diagonal that may be tiny. The equation
+// then says that a concave dual function is level, so a search along each step can go by its slope.
+func (b *lowRank) minimiseDefinite(y []float64, from *point, coordinates []trait.Coordinate) {
+	const maxSteps, maxTrials, enough, level = 50, 40, 1e-4, 0.1
+	rank := len(b.weights)
+	alpha, gap, tried := make([]float64, rank), make([]float64, rank), make([]float64, rank)
+	left, size := b.respond(y, gap, alpha, from, coordinates)
+	for steps := 0; steps < maxSteps && left > enough*size; steps++ {
+		step := b.newtonStep(gap)
+		first, short, long, length := kernel.Dot(gap, step), 0.0, 1.0, 1.0
+		for range maxTrials {
+			left, size = b.respond(y, gap, floats.AddScaledTo(tried, alpha, length, step), from, coordinates)
+			slope := kernel.Dot(gap, step)
+			if math.Abs(slope) <= level*first || slope > 0 && length == 1 {
+				break
+			}
+			if slope > 0 {
+				short = length
+			} else {
+				long = length
+			}
+			if length = (short + long) / 2; short == 0 {
+				length = long / 8
+			}
+		}
+		copy(alpha, tried)
+	}
+}
+
 // respond sets y for α, and gap to Ud − α. It returns the lengths of the model's subgradient at y and
-// of Bd, in the inverse of the diagonal.
+// of Bd, in the inverse of the metric.
 func (b *lowRank) respond(y, gap, alpha []float64, from *point, coordinates []trait.Coordinate) (left, size float64) {
 	b.pull = append(b.pull[:0], from.gradient...)
 	b.expand(b.pull, alpha)
@@ -93,7 +122,7 @@ func (b *lowRank) respond(y, gap, alpha []float64, from *point, coordinates []tr
 			b.response[j] = 1 / (b.diagonal[j] + c.Square)
 		}
 		force := b.pull[j] - from.gradient[j] + (y[j]-x)*b.diagonal[j]
-		size += force * force * step
+		size += force * force / b.metric[j]
 		b.pull[j] = y[j] - x
 	}
 	b.project(gap, b.pull)
@@ -101,7 +130,7 @@ func (b *lowRank) respond(y, gap, alpha []float64, from *point, coordinates []tr
 	clear(b.pull)
 	b.expand(b.pull, gap)
 	for j, e := range b.pull {
-		left += e * e / b.diagonal[j]
+		left += e * e / b.metric[j]
 	}
 	return math.Sqrt(left), math.Sqrt(size)
 }
@@ -114,16 +143,23 @@ func (b *lowRank) newtonStep(gap []float64) []float64 {
 		roots[i] = math.Sqrt(math.Abs(weight))
 	}
 	system, products := mat.NewDense(rank, rank, nil), make([]float64, rank)
-	b.responsive = zeros(b.responsive, len(b.response))
-	for i := range rank {
-		floats.MulTo(b.responsive, b.response, b.row(i))
-		kernel.MulRows(products[:i+1], b.vectors[:rank*len(b.response)], len(b.response), b.responsive)
-		for k, product := range products[:i+1] {
-			product *= roots[i] * roots[k]
-			system.Set(i, k, product*math.Copysign(1, b.weights[k]))
-			system.Set(k, i, product*math.Copysign(1, b.weights[i]))
+	entries, k := system.RawMatrix().Data, len(b.response)
+	gram := kernel.StartGram(entries, rank, nil)
+	for j, response := range b.response {
+		if response > 0 {
+			for i, root := range roots {
+				products[i] = root * b.vectors[i*k+j]
+			}
+			gram.Add(response, products)
 		}
-		system.Set(i, i, 1+system.At(i, i))
+	}
+	gram.Finish()
+	kernel.Symmetrise(entries, rank)
+	for i := range rank {
+		for c, weight := range b.weights {
+			entries[i*rank+c] *= math.Copysign(1, weight)
+		}
+		entries[i*rank+i]++
 	}
 	step := mat.NewVecDense(rank, floats.MulTo(products, gap, roots))
 	_ = step.SolveVec(system, step) // a poor step fails the search that follows

@@ -1,7 +1,8 @@
 package wide
 
 import (
-	"github.com/ringsolve/ringsolve/internal/exact/local"
+	"context"
+
 	"github.com/ringsolve/ringsolve/internal/exact/qp"
 	"github.com/ringsolve/ringsolve/internal/kernel"
 	"github.com/ringsolve/ringsolve/internal/trait"
@@ -10,29 +11,38 @@ import (
 // leastDamping keeps a step finite where the working set has more variables than there are rows.
 const leastDamping = 1e-10
 
-// newtonModel is the smooth terms' Hessian on a small working set.
-type newtonModel struct {
-	// constant reports that the Hessian is the same everywhere.
-	constant        bool
-	hessian, damped []float64
+// newtonModel is the smooth terms' Hessian on a working set.
+type newtonModel interface {
+	// inStep reports whether the Hessian comes in the total of a step.
+	inStep() bool
+	// load takes the Hessian at the descent's point, which was the last to be evaluated.
+	load(ctx context.Context, d *descent) error
+	// minimise sets the descent's move and trial, and returns the damped model's curvature along the move.
+	minimise(d *descent) float64
 }
 
-func (m *newtonModel) load(total stepTotal, frame local.Frame, k int) {
+// denseModel is the Hessian of a small working set.
+type denseModel struct{ hessian, damped []float64 }
+
+func (*denseModel) inStep() bool { return true }
+
+func (m *denseModel) load(_ context.Context, d *descent) error {
+	total, k := d.here.total, len(d.move)
 	m.hessian = zeros(m.hessian, k*k)
 	for i := range k {
 		copy(m.hessian[i*k+i:], total.hessianRow(k, i))
 	}
 	kernel.Symmetrise(m.hessian, k)
-	frame.PullHessian(m.hessian, k)
+	d.frame.PullHessian(m.hessian, k)
+	return nil
 }
 
-// minimise sets the descent's move and trial, and returns the damped model's curvature along the move.
-func (m *newtonModel) minimise(d *descent) float64 {
+func (m *denseModel) minimise(d *descent) float64 {
 	k, x := len(d.move), d.here.x
 	m.damped = append(m.damped[:0], m.hessian...)
 	problem := qp.Problem{Hessian: m.damped, Gradient: make([]float64, k), Size: d.size, Coordinates: make([]trait.Coordinate, k)}
 	for j, c := range d.coordinates {
-		m.damped[j*k+j] = max(m.damped[j*k+j], 0) + c.Square + max(d.damping, leastDamping)*d.metric[j]
+		m.damped[j*k+j] = max(m.damped[j*k+j], 0) + c.Square + d.damping.above(leastDamping)*d.metric[j]
 		problem.Gradient[j] = d.here.gradient[j] + c.Square*x[j] + c.Linear
 		problem.Coordinates[j] = trait.Coordinate{Abs: c.Abs, Kink: c.Kink - x[j], Lower: c.Lower - x[j], Upper: c.Upper - x[j]}
 	}

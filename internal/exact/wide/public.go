@@ -11,7 +11,7 @@ import (
 // publicTerms sorts the public terms and the constraint's sets by how the method deals with them.
 type publicTerms struct {
 	all []objective.Part
-	// smooth parts that do not separate are summed like the sites' terms, by holder.
+	// smooth parts that do not separate, and losses, are summed like the sites' terms, by holder.
 	smooth []objective.Part
 	holder *holder
 	// stepped are the others, on which the method takes proximal steps.
@@ -29,7 +29,7 @@ func newPublicTerms(parts []objective.Part, n int) *publicTerms {
 		switch {
 		case part.Fuse(t.coordinates):
 			t.stepped = append(t.stepped, part)
-		case part.IsSmooth():
+		case isSummed(&part):
 			t.smooth = append(t.smooth, part)
 		default:
 			t.stepped, t.rough = append(t.stepped, part), append(t.rough, part)

@@ -1,6 +1,7 @@
 package wide
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -17,7 +18,8 @@ import (
 type scan struct {
 	total                     scanTotal
 	gradient, size, curvature []float64
-	objective, residual       float64
+	// stationarity is the subgradient's relative size. The residual also covers the gap of rows with a kink.
+	objective, stationarity, residual float64
 }
 
 func (s *scan) finite() bool {
@@ -26,13 +28,17 @@ func (s *scan) finite() bool {
 }
 
 // scan makes a round over all variables, and measures the residual of m.x.
-func (m *method) scan(ctx context.Context) error {
+func (m *method) scan(ctx context.Context, recentre bool) error {
 	s, n := &m.scanned, len(m.x)
 	if s.total == nil {
-		s.total = zeros(nil, 1+scanFields*n)
+		s.total = zeros(nil, scanLength(n))
 		s.gradient, s.size, s.curvature = make([]float64, n), make([]float64, n), make([]float64, n)
 	}
-	if err := m.sum(ctx, opScan, m.x, s.total); err != nil {
+	args := append(make([]float64, smoothingFields, smoothingFields+n), m.x...)
+	if args[smoothingWidth] = cmp.Or(m.multipliers.width, 1); recentre {
+		args[smoothingRecentres] = 1
+	}
+	if err := m.sum(ctx, opScan, args, s.total); err != nil {
 		return err
 	}
 	for j := range n {
@@ -43,12 +49,13 @@ func (m *method) scan(ctx context.Context) error {
 	m.fillCurvature()
 	m.addCoupledFloor()
 	public, _ := objective.Evaluate(m.public.stepped, m.x)
-	s.objective = s.total[0] + public
+	s.objective = s.total[headValue] + s.total[headExcess] + public
 	if m.public.separable() {
-		s.residual, _ = separableResidual(m.public.coordinates, m.x, s.gradient, s.size, s.curvature)
+		s.stationarity, _ = separableResidual(m.public.coordinates, m.x, s.gradient, s.size, s.curvature)
 	} else {
-		s.residual = m.descent.here.coupledResidual(s.gradient, s.size)
+		s.stationarity = m.descent.here.coupledResidual(s.gradient, s.size)
 	}
+	s.residual = max(s.stationarity, m.multipliers.gap(s))
 	return nil
 }
 

@@ -12,72 +12,17 @@ import (
 	"github.com/ringsolve/ringsolve/internal/trait"
 )
 
-// Prefix begins the name of each of the method's ops.
-const Prefix = "wide"
-
-const (
-	// opScan takes a point, and totals a [scanTotal] there.
-	opScan = Prefix + ".scan"
-	// opSelect takes the ascending indices of a working set, and then values for them. The other variables
-	// stay as they were last scanned. It totals a [stepTotal].
-	opSelect = Prefix + ".select"
-	// opStep takes values for the working set, and totals a [stepTotal].
-	opStep = Prefix + ".step"
-	// opRays takes directions, and totals a [rayTotal] for each, from the point last scanned.
-	opRays = Prefix + ".rays"
-)
-
-// scanTotal is the value, and then for each variable the gradient, the size of what that was
-// summed from, and the curvature.
-type scanTotal []float64
-
-const (
-	scanGradient = iota
-	scanSize
-	scanCurvature
-	scanFields
-)
-
-func (t scanTotal) variable(j int) []float64 { return t[1+scanFields*j:][:scanFields] }
-
-// stepTotal is the value, the gradient on the k variables of the working set and, if the total
-// has room for it, the upper triangle of their Hessian, row by row with no gaps.
-type stepTotal []float64
-
-func stepLength(k int, withHessian bool) int {
-	if withHessian {
-		return 1 + k + k*(k+1)/2
-	}
-	return 1 + k
-}
-
-func (t stepTotal) gradient(k int) []float64 { return t[1 : 1+k] }
-
-// hessianRow returns the entries of row i from the diagonal on.
-func (t stepTotal) hessianRow(k, i int) []float64 { return t[1+k+i*k-i*(i-1)/2:][:k-i] }
-
-// rayTotal says what becomes of the private terms far along a direction.
-type rayTotal []float64
-
-const (
-	// rayGain sums how fast the margins move of rows whose loss falls for ever, and rayHarm of the others.
-	rayGain = iota
-	rayHarm
-	// rayRises counts the other terms that end up rising.
-	rayRises
-	rayFields
-)
-
-// share is one smooth term's part in each op.
+// share is one term's part in each op.
 type share interface {
-	scan(total scanTotal, x []float64)
+	scan(total scanTotal, x []float64, s smoothing)
 	// narrow fixes the variables that slot maps to -1 at x, and gives the others their places in the working set.
 	narrow(slot []int, x []float64)
 	step(total stepTotal, values []float64)
+	multiply(products, vectors []float64, k int)
 	follow(total rayTotal, x, ray []float64)
 }
 
-// holder serves the ops for some smooth parts: a site's, or the coordinator's own.
+// holder serves the ops for some parts: a site's, or the coordinator's own.
 type holder struct {
 	shares []share
 	// x is the point last scanned, and width the size of the working set, or -1 if there is none.
@@ -85,6 +30,8 @@ type holder struct {
 	n     int
 	width int
 	slot  []int
+	// stepped reports that the last point was one of the working set.
+	stepped bool
 }
 
 // NewSite returns the method's site end.
@@ -93,24 +40,31 @@ func NewSite(h *solver.Holdings) ring.Handler {
 	if h.Model != nil && !h.ModelIsConstraint {
 		parts = append(parts, *h.Model)
 	}
-	if slices.ContainsFunc(parts, func(p objective.Part) bool { return !p.IsSmooth() }) {
+	if slices.ContainsFunc(parts, func(p objective.Part) bool { return !isSummed(&p) }) {
 		return refusal{}
 	}
 	return newHolder(parts, h.Variables.Count)
 }
 
+// isSummed reports whether a holder can serve the part.
+func isSummed(part *objective.Part) bool { return part.IsSmooth() || isPlainLoss(part) }
+
+func isPlainLoss(part *objective.Part) bool {
+	return is[trait.Loss](part) && part.Transform == nil && part.Scale == nil
+}
+
 type refusal struct{}
 
 func (refusal) Serve(context.Context, ring.Call, []float64, []float64) error {
-	return errors.New("the working-set method needs smooth terms, and this site has another")
+	return errors.New("the working-set method needs smooth terms or losses, and this site has another")
 }
 
 func newHolder(parts []objective.Part, n int) *holder {
 	h := &holder{n: n, width: -1}
 	for i := range parts {
 		part := &parts[i]
-		if loss, ok := part.Term.(trait.Loss); ok && part.Transform == nil && part.Scale == nil {
-			h.shares = append(h.shares, newLossShare(loss.Rows(), part.Over))
+		if isPlainLoss(part) {
+			h.shares = append(h.shares, newLossShare(part.Term.(trait.Loss).Rows(), part.Over))
 		} else {
 			h.shares = append(h.shares, newTermShare(part, n))
 		}
@@ -122,13 +76,17 @@ func newHolder(parts []objective.Part, n int) *holder {
 func (h *holder) Serve(_ context.Context, call ring.Call, _, total []float64) error {
 	args := call.Args
 	switch {
-	case call.Op == opScan && len(args) == h.n && len(total) == 1+scanFields*h.n:
-		h.x = append(h.x[:0], args...)
+	case call.Op == opScan && len(args) == smoothingFields+h.n && args[smoothingWidth] > 0 && len(total) == scanLength(h.n):
+		h.x, h.stepped = append(h.x[:0], args[smoothingFields:]...), false
 		for _, s := range h.shares {
-			s.scan(total, h.x)
+			s.scan(total, h.x, args)
 		}
 	case call.Op == opSelect && h.x != nil && h.narrow(args[:len(args)/2]) && h.step(total, args[len(args)/2:]):
 	case call.Op == opStep && h.step(total, args):
+	case call.Op == opProducts && h.stepped && h.width > 0 && len(args) == len(total) && len(args)%h.width == 0:
+		for _, s := range h.shares {
+			s.multiply(total, args, h.width)
+		}
 	case call.Op == opRays && h.x != nil && len(args) == len(total)/rayFields*h.n:
 		for r := range len(total) / rayFields {
 			for _, s := range h.shares {
@@ -148,7 +106,7 @@ func (h *holder) narrow(indices []float64) bool {
 	for j := range h.slot {
 		h.slot[j] = -1
 	}
-	h.width = -1
+	h.width, h.stepped = -1, false
 	last := -1.0
 	for k, index := range indices {
 		if !(index >= last+1 && index < float64(h.n)) {
@@ -171,5 +129,6 @@ func (h *holder) step(total stepTotal, values []float64) bool {
 	for _, s := range h.shares {
 		s.step(total, values)
 	}
+	h.stepped = true
 	return true
 }

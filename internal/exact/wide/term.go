@@ -87,9 +87,9 @@ func (t *termShare) measureForce() {
 	}
 }
 
-func (t *termShare) scan(total scanTotal, x []float64) {
+func (t *termShare) scan(total scanTotal, x []float64, _ smoothing) {
 	copy(t.point, x)
-	total[0] += t.evaluate()
+	total[headValue] += t.evaluate()
 	t.measureForce()
 	for j, g := range t.gradient {
 		fields := total.variable(j)
@@ -117,6 +117,8 @@ func (t *termShare) step(total stepTotal, values []float64) {
 		}
 	}
 }
+
+func (*termShare) multiply(_, _ []float64, _ int) {}
 
 func (t *termShare) follow(total rayTotal, x, ray []float64) {
 	if !(local.FinalSlope([]objective.Part{*t.part}, x, ray) <= 0) {

@@ -1,6 +1,7 @@
 package wide
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -149,7 +150,7 @@ func (w *watch) oneSidedAxis() []float64 {
 // weight returns the size of a direction's entry, free of its column's units.
 func (w *watch) weight(ray []float64, j int) float64 {
 	if model := w.problem.Model; model != nil {
-		return math.Abs(ray[j]) * math.Hypot(model.Mean[j], model.Deviation[j])
+		return math.Abs(ray[j]) * cmp.Or(math.Hypot(model.Mean[j], model.Deviation[j]), 1)
 	}
 	return math.Abs(ray[j])
 }

@@ -1,8 +1,8 @@
-// Package wide is the working-set method, for smooth private terms over many or sparse variables.
+// Package wide is the working-set method, for smooth private terms and losses over many or sparse variables.
 //
 // A cycle scans all variables, chooses those that are worth moving, and minimises over them by a
-// proximal Newton method: with their Hessian while they are few, and else with a limited-memory
-// estimate of it. No n × n matrix is formed, and compressed rows stay compressed.
+// proximal Newton method: with their Hessian while they or the rows are few, and else with a
+// limited-memory estimate of it. No n × n matrix is formed, and compressed rows stay compressed.
 package wide
 
 import (
@@ -23,7 +23,8 @@ import (
 	"github.com/ringsolve/ringsolve/internal/trait"
 )
 
-// patience is how many cycles may pass with neither a lower residual nor a lower objective.
+// patience is how many cycles may pass with neither a lower residual nor a lower objective,
+// or a quarter of all cycles if that is more.
 const patience = 8
 
 // Fits returns why the method cannot do the problem, or nil.
@@ -31,21 +32,16 @@ func Fits(p *solver.Problem) error {
 	switch {
 	case p.Model != nil && p.Model.IsConstraint:
 		return errors.New("the model is the constraint")
-	case p.Model != nil && isKinked(p.Model.Loss):
-		return fmt.Errorf("the %s loss is not smooth", p.Model.Loss.Name())
-	case p.Private.Rough > 0:
-		return errors.New("a site's term is not smooth")
+	case p.Private.Rough > p.Private.KinkedLosses:
+		return errors.New("a site's term is neither smooth nor a loss")
+	case p.Private.KinkedLosses > 0 && p.Private.Transformed > 0:
+		return errors.New("the sites have both a loss with a kink and a transform")
 	case p.Private.Operators > 0 || solver.Count(p.Public).Operators > 0:
 		return errors.New("an operator is not the gradient of a function")
 	case slices.ContainsFunc(p.Public, func(part objective.Part) bool { return !part.IsSmooth() && !part.HasProx() }):
 		return errors.New("a public term has neither a gradient nor a prox")
 	}
 	return nil
-}
-
-func isKinked(loss trait.RowLoss) bool {
-	_, kinked := loss.(trait.Kinked)
-	return kinked
 }
 
 // method is the coordinator's end.
@@ -60,11 +56,12 @@ type method struct {
 	// goal is the residual at which the method rests.
 	goal float64
 
-	cycle   int
-	x       []float64
-	scanned scan
-	descent descent
-	watch   watch
+	cycle       int
+	x           []float64
+	scanned     scan
+	descent     descent
+	watch       watch
+	multipliers multipliers
 
 	bestResidual, bestObjective float64
 	idle                        int
@@ -142,22 +139,26 @@ func (m *method) begin(ctx context.Context) error {
 		m.message = "no point was found that lies in all the sets, which may not meet; method admm can tell"
 		return nil
 	}
-	if err := m.scan(ctx); err != nil {
+	if err := m.scan(ctx, false); err != nil {
 		return err
 	}
 	if !m.scanned.finite() {
 		return fault.New("the objective is not finite at the start").WithFix("give a start nearer 0, or none")
 	}
+	err := m.setWidth(ctx)
 	m.watch.begin(m)
-	return nil
+	return err
 }
 
 func (m *method) improve(ctx context.Context) error {
 	before := slices.Clone(m.x)
+	if err := m.recentre(ctx); err != nil {
+		return err
+	}
 	if err := m.descent.run(ctx, m.choose()); err != nil {
 		return err
 	}
-	if err := m.scan(ctx); err != nil {
+	if err := m.scan(ctx, false); err != nil {
 		return err
 	}
 	message, err := m.watch.unbounded(ctx, before)
@@ -174,11 +175,12 @@ func (m *method) improve(ctx context.Context) error {
 
 func (m *method) stalled() bool {
 	s := &m.scanned
-	if m.idle++; s.residual < 0.9*m.bestResidual || s.objective < m.bestObjective-1e-14*math.Abs(s.objective) {
+	fall := max(m.bestObjective-s.objective, m.descent.fall)
+	if m.idle++; s.residual < 0.9*m.bestResidual || fall > 1e-13*math.Abs(s.objective) {
 		m.idle = 0
 	}
 	m.bestResidual, m.bestObjective = min(m.bestResidual, s.residual), min(m.bestObjective, s.objective)
-	return m.idle > patience && s.residual > m.goal
+	return m.idle > max(patience, m.cycle/4) && s.residual > m.goal
 }
 
 func (m *method) iterate() solver.Iterate {
@@ -194,17 +196,20 @@ func (m *method) iterate() solver.Iterate {
 	return it
 }
 
-// Save implements [solver.Method]. The curvature is soon learnt again, so the point is all that is kept.
+// Save implements [solver.Method]. The curvature is soon learnt again, and so are the rows'
+// multipliers, so neither is kept.
 func (m *method) Save() solver.State {
-	return solver.State{"cycle": {float64(m.cycle)}, "x": slices.Clone(m.x)}
+	k := &m.multipliers
+	return solver.State{"cycle": {float64(m.cycle)}, "x": slices.Clone(m.x), "smoothing": {k.width, k.firstLoss}}
 }
 
 // Restore implements [solver.Method].
 func (m *method) Restore(state solver.State) error {
-	if len(state["cycle"]) != 1 || len(state["x"]) != len(m.x) {
+	if len(state["cycle"]) != 1 || len(state["x"]) != len(m.x) || len(state["smoothing"]) != 2 {
 		return errors.New("the saved state is not that of the working-set method on this problem")
 	}
 	m.cycle = int(state["cycle"][0])
+	m.multipliers.width, m.multipliers.firstLoss = state["smoothing"][0], state["smoothing"][1]
 	copy(m.x, state["x"])
 	return nil
 }
