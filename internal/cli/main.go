@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/heap"
 	"github.com/ringsolve/ringsolve/internal/ring"
 	"github.com/ringsolve/ringsolve/internal/safetext"
 	"github.com/ringsolve/ringsolve/internal/version"
@@ -33,6 +34,7 @@ var errNoSolution = errors.New("no solution")
 // Main runs root on the process's arguments and returns its exit code.
 // The first interrupt asks the command to finish; the second ends the process.
 func Main(root *cobra.Command) int {
+	heap.Pace()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)

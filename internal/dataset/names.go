@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -35,7 +36,7 @@ func tidyName(name string) string {
 // Names returns the variables' names: Features with their levels expanded, or else x1… up to
 // FeatureCount, and then the intercept.
 func (s Selection) Names() []string {
-	var names []string
+	names := slices.Grow([]string(nil), max(len(s.Features), s.FeatureCount)+int(oneIf(s.Intercept)))
 	categories := s.levelsByKey()
 	for _, feature := range s.Features {
 		levels := categories[nameKey(feature)]

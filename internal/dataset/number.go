@@ -33,7 +33,7 @@ func readNumber(cell []byte, mark byte) (float64, bool) {
 		return math.Inf(1 - 2*bytes.Count(plain, []byte{'-'})), true
 	}
 	plain, rest, ok := appendUngrouped(plain, digits, mark)
-	if !ok {
+	if !ok || bytes.Count(rest, []byte{mark}) > 1 { // a whole row, cut by the wrong separator, is not worth copying
 		return 0, false
 	}
 	for _, b := range rest {

@@ -31,9 +31,11 @@ type sample struct {
 func newSample(text []byte, from place, d dialect) *sample {
 	s := &sample{dialect: d}
 	afterGap := false
+	var cells [][]byte
 	for at := from; at.offset < len(text) && len(s.records) < sampleRecords; {
 		r := record{start: at, afterGap: afterGap, startsQuoted: text[at.offset] == '"'}
-		r.cells, at.offset = d.record(nil, text, at.offset)
+		cells, at.offset = d.record(cells[:0], text, at.offset)
+		r.cells = slices.Clone(cells)
 		at.line += countLineEnds(text[r.start.offset:at.offset])
 		r.next = at
 		r.classify()
