@@ -70,30 +70,40 @@ func TestFaultsHaveALineAndAFix(t *testing.T) {
 		bomb += fmt.Sprintf("a%d: &a%d [%s]\n", i+1, i+1, strings.Repeat(fmt.Sprintf("*a%d, ", i), 9))
 	}
 	for text, want := range map[string]string{
-		"":                                  "f: the file is empty",
-		"# nothing\n":                       "f: the file is empty",
-		"a: 1\n\nb: 2\na: 3":                `f:4: the key "a" is given twice, first on line 1`,
-		"{\"a\": 1,\n\"a\": 2}":             `f:2: the key "a" is given twice`,
-		"a:\n\tb: 1":                        "f:2: this line is indented with a tab",
-		"a: 1\n---\nb: 2":                   "f:3: a second document",
-		"a: 1\nb: [1, 2":                    "f:2: this is not valid YAML",
-		"a: 1\nb: *c":                       "f:2: the alias *c has no anchor",
-		"a: &a [*a]":                        "f:1: the alias *a has no anchor",
-		"a: 1\nb: \xc1\xe8\xf1\xf3":         "f:2: this line is not in UTF-8",
-		"a: ü\nb: f\xfcr":                   "f:1: this line is not in UTF-8",
-		strings.Repeat("a: 1\n", 30_000):    "more than 20000 keys",
-		"a: !include b":                     "f:1: the tag !include",
-		"a: “b":                             "f:1: the curly quote",
-		`{\rtf1 a: 1}`:                      "rich-text",
-		bomb:                                "aliases stand for more than",
-		strings.Repeat("[", 100_000):        "nested more than",
-		strings.Repeat("- ", 100_000) + "a": "nested more than",
+		"":                          "f: the file is empty",
+		"# nothing\n":               "f: the file is empty",
+		"a: 1\n\nb: 2\na: 3":        `f:4: the key "a" is given twice, first on line 1`,
+		"{\"a\": 1,\n\"a\": 2}":     `f:2: the key "a" is given twice`,
+		"a:\n\tb: 1":                "f:2: this line is indented with a tab",
+		"a: 1\n---\nb: 2":           "f:3: a second document",
+		"a: 1\nb: [1, 2":            "f:2: this is not valid YAML",
+		"a: 1\nb: *c":               "f:2: the alias *c has no anchor",
+		"a: &a [*a]":                "f:1: the alias *a has no anchor",
+		"a: 1\nb: \xc1\xe8\xf1\xf3": "f:2: this line is not in UTF-8",
+		"a: ü\nb: f\xfcr":           "f:1: this line is not in UTF-8",
+		strings.Repeat("a:\n- b: 1\n", maxKeys+1):         "f:40001: a map has more than 20000 keys",
+		strings.Repeat("- a:\n", 2000):                    "f:1001: more than 1000 keys have no value",
+		strings.Repeat("&a ", 100) + "1":                  "nested more than",
+		strings.Repeat("a: ", 100) + "1":                  "nested more than",
+		"a: !include b":                                   "f:1: the tag !include",
+		"a: “b":                                           "f:1: the curly quote",
+		`{\rtf1 a: 1}`:                                    "rich-text",
+		bomb:                                              "aliases stand for more than",
+		strings.Repeat("[", 100_000):                      "nested more than",
+		strings.Repeat("- ", 100_000) + "a":               "nested more than",
 		strings.Repeat("[", 99) + strings.Repeat("]", 99): "nested more than",
 	} {
 		_, err := parse(text)
 		if all := fault.All(err); len(all) != 1 || !strings.Contains(err.Error(), want) || all[0].Fix == "" {
 			t.Errorf("%.40q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestALongListOfSmallMapsIsWithinTheLimits(t *testing.T) {
+	const items = maxKeys/2 + 1
+	if root, err := parse(strings.Repeat("- a: {b: [1]}\n  c: &d 2\n", items)); err != nil || len(root.Items()) != items {
+		t.Errorf("got %d items, %v", len(root.Items()), err)
 	}
 }
 

@@ -44,6 +44,9 @@ func (f *Faults) Add(bad ...*fault.Error) {
 // Count returns how many faults were recorded.
 func (f *Faults) Count() int { return f.count }
 
+// Full reports that further faults would not be shown, so a costly search for them may stop.
+func (f *Faults) Full() bool { return f.count > maxShown }
+
 // Err joins the faults by file and line, without the repeats that aliases cause. It is nil for none.
 func (f *Faults) Err() error {
 	var distinct []*fault.Error

@@ -13,6 +13,7 @@ import (
 const (
 	maxBytes   = 32 << 20
 	maxKeys    = 20_000
+	maxBlanks  = 1000
 	maxDepth   = 32
 	maxAliased = 2_000_000 // values that aliases stand for
 )

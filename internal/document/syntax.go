@@ -2,7 +2,6 @@ package document
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
 )
@@ -28,9 +26,8 @@ func parseSyntax(path, text string, faults *Faults) ast.Node {
 	if !ok {
 		return nil
 	}
-	file, err := parseTokens(text)
-	if err != nil {
-		reportSyntax(path, text, err, faults)
+	file := parseFile(path, text, faults)
+	if file == nil {
 		return nil
 	}
 	var body ast.Node
@@ -62,50 +59,26 @@ func untab(path, text string, faults *Faults) (string, bool) {
 	return tabIndent.ReplaceAllString(text, " "), true
 }
 
-type nestingError struct{ token *token.Token }
-
-func (nestingError) Error() string { return "nested too deeply" }
-
-func parseTokens(text string) (file *ast.File, err error) {
+// parseFile returns nil after a fault.
+func parseFile(path, text string, faults *Faults) *ast.File {
 	defer func() {
 		if recover() != nil { // the library indexes past the end of some malformed input
-			err = errors.New("it is malformed")
+			reportSyntax(path, text, errors.New("it is malformed"), faults)
 		}
 	}()
 	tokens := lexer.Tokenize(text + "\n")
-	brackets, dashes, keys := 0, 0, 0
-	for _, tk := range tokens {
-		switch tk.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets--
-		case token.SequenceEntryType, token.MappingKeyType:
-			dashes++
-		default:
-			dashes = 0
-		}
-		switch tk.Type {
-		case token.MappingValueType:
-			keys++
-		case token.SequenceEntryType, token.MappingStartType:
-			keys = 0
-		}
-		if keys > maxKeys { // the library's time grows with their square
-			return nil, fmt.Errorf("a map has more than %d keys", maxKeys)
-		}
-		if brackets+dashes > maxDepth {
-			return nil, nestingError{tk}
-		}
+	if !withinLimits(path, tokens, faults) {
+		return nil
 	}
-	return parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
+	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
+	if err != nil {
+		reportSyntax(path, text, err, faults)
+		return nil
+	}
+	return file
 }
 
 func reportSyntax(path, text string, err error, faults *Faults) {
-	if deep := (nestingError{}); errors.As(err, &deep) {
-		tooDeep(position(path, deep.token), faults)
-		return
-	}
 	at, cause := fault.Position{File: path}, err.Error()
 	var located yaml.Error
 	if errors.As(err, &located) {

@@ -16,6 +16,8 @@ import (
 type Form struct {
 	what  string
 	kinds []document.Kind
+	// keys are those of the maps that it accepts.
+	keys []string
 	// check sees only nodes of the form's kinds, and reports whether the node is of the form at all.
 	// Faults inside a list or a map it records itself.
 	check  func(key string, node *document.Node, faults *document.Faults) bool
@@ -54,24 +56,26 @@ func show(node *document.Node) string {
 		if len(node.Items()) == 0 {
 			return "an empty list"
 		}
-		return "a list"
+		return fmt.Sprintf("a list of %d", len(node.Items()))
 	case document.Map:
 		return "a map"
 	case document.Null:
 		return "empty"
 	}
 	if _, isNumber := node.Number(); isNumber {
-		return node.Text()
+		return shorten(node.Text())
 	}
 	return quote(node.Text())
 }
 
-func quote(text string) string {
+func quote(text string) string { return strconv.Quote(shorten(text)) }
+
+func shorten(text string) string {
 	const longest = 60
 	if runes := []rune(text); len(runes) > longest {
 		text = string(runes[:longest]) + "…"
 	}
-	return strconv.Quote(text)
+	return text
 }
 
 var (
@@ -99,7 +103,7 @@ func (f Form) fix(node *document.Node) string {
 func Either(what string, forms ...Form) Form {
 	either := Form{what: what}
 	for _, f := range forms {
-		either.kinds = append(either.kinds, f.kinds...)
+		either.kinds, either.keys = append(either.kinds, f.kinds...), append(either.keys, f.keys...)
 	}
 	either.check = func(key string, node *document.Node, faults *document.Faults) bool {
 		for _, f := range forms {

@@ -31,7 +31,7 @@ const extensionPrefix = "x-"
 // Record accepts a map with these fields and no other. The owner names the map in messages.
 func Record(owner string, fields ...Field) Form {
 	return Form{
-		what: "a map with keys such as " + fields[0].Key, kinds: []document.Kind{document.Map},
+		what: "a map with keys such as " + fields[0].Key, kinds: []document.Kind{document.Map}, keys: keysOf(fields),
 		check: func(_ string, node *document.Node, faults *document.Faults) bool {
 			checkFields(owner, fields, node, faults)
 			return true
@@ -53,19 +53,26 @@ func Record(owner string, fields ...Field) Form {
 	}
 }
 
-func checkFields(owner string, fields []Field, node *document.Node, faults *document.Faults) {
+func keysOf(fields []Field) []string {
 	keys := make([]string, len(fields))
 	for i, field := range fields {
 		keys[i] = field.Key
 	}
+	return keys
+}
+
+func checkFields(owner string, fields []Field, node *document.Node, faults *document.Faults) {
+	keys := keysOf(fields)
 	blamed := map[string]bool{} // so that a misspelt or blank key is not called missing too
 	for _, entry := range node.Entries() {
 		key := entry.Key.Text()
 		switch i := slices.Index(keys, key); {
 		case strings.HasPrefix(key, extensionPrefix):
 		case i < 0:
-			faults.Add(unknownKey(owner, entry, keys))
-			blamed[fault.Nearest(key, keys)] = true
+			faults.Add(unknownKey(owner, entry, fields))
+			if nearest, isClose := nearest(key, keys); isClose {
+				blamed[nearest] = true
+			}
 		case entry.Value.Kind() != document.Null:
 			fields[i].Form.Check(key, entry.Value, faults)
 		case !fields[i].Form.admits(document.Map):
@@ -82,9 +89,18 @@ func checkFields(owner string, fields []Field, node *document.Node, faults *docu
 	}
 }
 
-func unknownKey(owner string, entry document.Entry, keys []string) *fault.Error {
-	bad := Unknown(entry.Key, "key", keys)
+func unknownKey(owner string, entry document.Entry, fields []Field) *fault.Error {
+	bad := Unknown(entry.Key, "key", keysOf(fields))
 	bad.Cause += " in " + owner
+	var homes []string
+	for _, field := range fields {
+		if slices.Contains(field.Form.keys, entry.Key.Text()) {
+			homes = append(homes, field.Key)
+		}
+	}
+	if homes != nil {
+		return bad.WithFix("indent it under %s; or %s", alternatives(homes), bad.Fix)
+	}
 	if entry.Value.Kind() != document.Null {
 		return bad
 	}
@@ -124,7 +140,7 @@ func Tagged(noun, tag string, variants ...Variant) Form {
 	}
 	loose[0] = Required(tag, Word(noun+" "+tag, names...), alternatives(names))
 	return Form{
-		what: "a map such as {" + tag + ": " + names[0] + "}", kinds: []document.Kind{document.Map},
+		what: "a map such as {" + tag + ": " + names[0] + "}", kinds: []document.Kind{document.Map}, keys: keysOf(loose),
 		check: func(key string, node *document.Node, faults *document.Faults) bool {
 			if i := slices.Index(names, node.Get(tag).Text()); i >= 0 {
 				return records[i].check(key, node, faults)

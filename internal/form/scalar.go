@@ -7,6 +7,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ringsolve/ringsolve/internal/document"
 	"github.com/ringsolve/ringsolve/internal/fault"
 )
@@ -73,9 +76,18 @@ func isText(node *document.Node) bool {
 // Whole accepts the whole numbers from least to most.
 func Whole(least, most int) Form {
 	low, high := float64(least), float64(most)
-	return number(fmt.Sprintf("a whole number from %d to %d", least, most),
-		func(v float64) bool { return v == math.Trunc(v) && v >= low && v <= high },
+	whole := number(fmt.Sprintf("a whole number from %d to %d", least, most),
+		func(v float64) bool { return v == math.Trunc(v) && v >= low },
 		&schema{Type: "integer", Minimum: &low, Maximum: &high})
+	isWhole := whole.check
+	whole.check = func(key string, node *document.Node, faults *document.Faults) bool {
+		if node.Float(0) > high {
+			faults.At(node.At, "%s is %s, and the limit is %d", key, show(node), most).WithFix("write a smaller number")
+			return true
+		}
+		return isWhole(key, node, faults)
+	}
+	return whole
 }
 
 // Literal accepts just these words.
@@ -106,10 +118,19 @@ func Word[W ~string](noun string, choices ...W) Form {
 // Unknown is the fault of a word that is none of the valid ones.
 func Unknown(word *document.Node, noun string, valid []string) *fault.Error {
 	const mostListed = 24
-	bad := fault.At(word.At, "unknown %s %s", noun, quote(word.Text())).
-		WithFix("did you mean %q?", fault.Nearest(word.Text(), valid))
-	if len(valid) > 1 && len(valid) <= mostListed {
-		bad.Fix += " Choose from " + alternatives(valid)
+	bad := fault.At(word.At, "unknown %s %s", noun, quote(word.Text()))
+	switch guess, isClose := nearest(word.Text(), valid); {
+	case len(valid) == 1 || len(valid) > mostListed:
+		return bad.WithFix("did you mean %q?", guess)
+	case isClose:
+		return bad.WithFix("did you mean %q? Choose from %s", guess, alternatives(valid))
 	}
-	return bad
+	return bad.WithFix("choose from %s", alternatives(valid))
+}
+
+// nearest returns the valid word most like word, and whether word could be a slip for it.
+func nearest(word string, valid []string) (guess string, isClose bool) {
+	word = strings.ToLower(norm.NFKC.String(shorten(word)))
+	guess = fault.Nearest(word, valid)
+	return guess, 2*levenshtein.ComputeDistance(word, strings.ToLower(guess)) <= max(len(word), len(guess))
 }

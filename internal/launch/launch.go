@@ -62,10 +62,10 @@ func (o Options) checkSites(p *problem.Problem) error {
 	switch {
 	case len(p.Sites) > 0:
 	case o.Private() && (anyWorkers || p.Model != nil):
-		return fault.New("the problem lists no sites, and workers can join only through a broker").
+		return fault.At(p.Origin, "the problem lists no sites, and workers can join only through a broker").
 			WithFix("%s, or list sites with their data", useBroker)
 	case !o.Private() && !anyWorkers:
-		return fault.New("the problem does not say whom to wait for").
+		return fault.At(p.Origin, "the problem does not say whom to wait for").
 			WithFix("list its sites, or set membership.min_sites to start once that many workers are there")
 	}
 	var faults []error

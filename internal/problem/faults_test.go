@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/objective"
 )
 
 // loadAndBuild returns every fault that a file leads to.
@@ -41,7 +42,7 @@ var malformed = map[string]string{
 	"terms: [{weight: 2}]":                       `needs the key "type"`,
 	"terms: [{type: l1, radius: 2}]":             `unknown key "radius" in the l1 term`,
 	"terms: [{type: l1, weight: -1}]":            "not negative",
-	"terms: [{type: l2, weight: [1, 2]}]":        "not a list",
+	"terms: [{type: l2, weight: [1, 2]}]":        "not a list of 2",
 	"terms: [{type: l1, weight: 0,5}]":           "a comma ends a value",
 	"terms: [{type: linear}]":                    `needs the key "vector"`,
 	"terms: [{type: l1, envelope: 0}]":           "above 0",
@@ -50,6 +51,8 @@ var malformed = map[string]string{
 	"terms: [{type: l1, weight: null}]":          "weight has no value",
 	"terms: l1":                                  "[{type: l1}]",
 	"constraint: pooled":                         `the word "model"`,
+	"tolerance: 1e-3":                            "indent it under stop",
+	"terms: [{type: l1, batch: 2}]":              "fix: choose from type",
 	"method: newtn":                              `did you mean "newton"`,
 	"stop: {cycles: 1.5}":                        "whole number",
 	"stop: {max_time: soon}":                     "such as 30s",
@@ -78,14 +81,19 @@ var senseless = map[string]string{
 	"terms: [{type: huber, matrix: [[1, 1]], target: [1, 2]}]":         "row of the matrix",
 	"terms: [{type: operator, matrix: [[1, 0], [0, 1]], envelope: 1}]": "no envelope",
 	"constraint: {type: ball, center: 0, centers: [[1, 1]]}":           "keep one",
-	"constraint: model":                                          "there is none",
-	"sites: [a, a]":                                              "two sites are named",
-	"sites: [{name: a, file: absent.yaml}]":                      "does not exist",
-	"sites: [{name: a, data: negative.csv}]":                     "no model",
-	"sites: [{name: a, policy: {min_rows: 5}}]":                  "runs its own worker",
-	"stop: {cycles: 5, tolerance: 1}":                            "contradicts cycles",
-	"model: {loss: hinge, target: y, features: [a, Y]}":          "also a feature",
-	"model: {loss: hinge, target: y, categories: {c: [1, 1.0]}}": "listed twice",
+	"sites: [{name: a, terms: {type: l1}, policy: {audit: ./p.yaml}}]": "written into",
+	"method: {name: ipgm, step: 1/j}":                                  `unknown name "j"`,
+	"stop: {cycles: 1e12}":                                             "the limit is 2147483647",
+	"membership: {min_sites: 5000}":                                    "the limit is 4096",
+	"terms: [{type: ｂｏｘ}]":                                             `did you mean "box"`,
+	"constraint: model":                                                "there is none",
+	"sites: [a, a]":                                                    "two sites are named",
+	"sites: [{name: a, file: absent.yaml}]":                            "does not exist",
+	"sites: [{name: a, data: negative.csv}]":                           "no model",
+	"sites: [{name: a, policy: {min_rows: 5}}]":                        "runs its own worker",
+	"stop: {cycles: 5, tolerance: 1}":                                  "contradicts cycles",
+	"model: {loss: hinge, target: y, features: [a, Y]}":                "also a feature",
+	"model: {loss: hinge, target: y, categories: {c: [1, 1.0]}}":       "listed twice",
 }
 
 func TestEachMistakeIsNamedAtItsLine(t *testing.T) {
@@ -103,16 +111,28 @@ func TestEachMistakeIsNamedAtItsLine(t *testing.T) {
 }
 
 func TestAllFaultsComeAtOnce(t *testing.T) {
-	folder(t, "site.yaml", "data: absent.csv\npolcy: {}")
+	folder(t, "site.yaml", "data: absent.csv\npolcy: {}", "empty.yaml", "")
 	for text, want := range map[string]string{
-		"variables: 2\nmethd: auto\nsites: [{name: a, file: site.yaml}]\nstop: {cycles: 0}":      "p.yaml:2 p.yaml:4 site.yaml:1 site.yaml:2",
-		"variables: 2\nterms:\n- {type: l1, center: [1]}\n- {type: l2}\n- {type: l2, over: [z]}": "p.yaml:3 p.yaml:5",
+		"variables: 2\nmethd: auto\nsites: [{name: a, file: site.yaml}]\nstop: {cycles: 0}":                                "p.yaml:2 p.yaml:4 site.yaml:1 site.yaml:2",
+		"variables: 2\nterms:\n- {type: l1, center: [1]}\n- {type: l2}\n- {type: l2, over: [z]}":                           "p.yaml:3 p.yaml:5",
+		"variables: 2\nsites: [{file: empty.yaml}]":                                                                        "empty.yaml",
+		"variables: 2\nterms:\n- {type: l1, center: [1]}\n- {type: l2, wieght: 1}\nstart: [1]\nmethod: {step: 1/}":         "p.yaml:3 p.yaml:4 p.yaml:5 p.yaml:6",
+		"model: {loss: hinge, target: y, features: [a]}\nterms: {type: l1, over: b}\nsites: [{name: a, data: absent.csv}]": "p.yaml:2 p.yaml:3",
+		"model: {loss: hinge, target: y, features: [a], intercpt: no}\nstart: [1]":                                         "p.yaml:1",
 	} {
 		var places []string
 		for _, bad := range fault.All(loadAndBuild(t, text)) {
 			places = append(places, bad.String())
 		}
 		same(t, text, strings.Join(places, " "), want)
+	}
+}
+
+func TestAHugeVectorIsRefusedBeforeItIsMade(t *testing.T) {
+	folder(t)
+	_, _, err := mustLoad(t, "variables: 2\nterms: {type: l1, center: 1}").Terms.Build(objective.Variables{Count: maxRepeated + 1})
+	if !fault.Is(err) || !strings.Contains(err.Error(), "stand for more than") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -1,11 +1,11 @@
 package problem
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/form"
+	"github.com/ringsolve/ringsolve/internal/secure"
 	"github.com/ringsolve/ringsolve/internal/solver"
 )
 
@@ -36,6 +36,7 @@ var (
 	vectorForm  = vectorOf(numberForm).Named("vector")
 	boundsForm  = vectorOf(form.Bound).Named("bounds")
 	weightsForm = vectorOf(form.NonNegative).Named("weights")
+	metricForm  = vectorOf(form.Positive)
 	matrixForm  = form.Either("a list of rows or a file's name", form.NotNumber,
 		form.List("a list of rows", 1, form.List("a row, such as [1, 2]", 1, numberForm))).Named("matrix")
 	methodName = form.Word("method", Methods...).Named("method")
@@ -55,7 +56,7 @@ func vectorOf(entry form.Form) form.Form {
 
 var problemForm = form.Record("the problem",
 	form.Optional("variables", variablesForm, "a count, a list of names, or the shape of an image"),
-	form.Optional("model", modelForm(), "one loss over the rows of every site that has data"),
+	form.Optional("model", modelForm, "one loss over the rows of every site that has data"),
 	form.Optional("terms", termsForm, "the public terms"),
 	form.Optional("constraint", constraintForm, "g: the answer must minimise it"),
 	form.Optional("sites", form.List("a list of sites", 0, siteEntryForm), "the ring, in order"),
@@ -67,13 +68,13 @@ var problemForm = form.Record("the problem",
 	versionField, schemaField,
 )
 
-var variablesForm = form.Either(fmt.Sprintf("a count from 1 to %d, a list of names or {shape: [h, w]}", MaxVariables),
+var variablesForm = form.Either("a count above 0, a list of names or {shape: [h, w]}",
 	form.Whole(1, MaxVariables), nameList,
 	form.Record("variables", form.Required("shape", form.List("[h, w] or [h, w, 3]", 2, countForm),
 		"[h, w] for a grey image, [h, w, 3] for colour")))
 
 var membershipForm = form.Record("membership",
-	form.Optional("min_sites", countForm, "with no sites listed, start once this many workers are there"),
+	form.Optional("min_sites", form.Whole(1, secure.MaxSites), "with no sites listed, start once this many workers are there"),
 	form.Optional("late_join", form.Bool, "take in workers that appear during the run"),
 	form.Optional("on_loss", form.Word("on_loss", "wait", "continue"), "what to do when a site is lost"),
 	form.Optional("wait", form.Duration, "how long to wait for a missing site"),
@@ -89,7 +90,7 @@ var methodForm = form.Either("a method's name or a map", methodName, form.Record
 	form.Optional("relaxation", scheduleForm, "the relaxation ρ"),
 	form.Optional("primal_step", scheduleForm, "τ of the saddle-point form"),
 	form.Optional("dual_step", scheduleForm, "σ of the saddle-point form"),
-	form.Optional("metric", vectorOf(form.Positive), "the diagonal of the metric, over all variables"),
+	form.Optional("metric", metricForm, "the diagonal of the metric, over all variables"),
 ))
 
 var stopForm = form.Record("stop",

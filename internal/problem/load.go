@@ -11,6 +11,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/form"
 	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/pkg/cyclic"
 )
 
 // DefaultWait is how long a missing site is waited for, unless the file says otherwise.
@@ -25,8 +26,9 @@ func Load(path string) (*Problem, error) {
 		return nil, l.Err()
 	}
 	p := l.problem(root)
-	if err := l.Err(); err != nil {
-		return nil, err
+	if l.checkAudits(); l.Count() > 0 {
+		l.rehearse(p, root)
+		return nil, l.Err()
 	}
 	p.Files = l.files
 	return p, nil
@@ -37,10 +39,17 @@ func Load(path string) (*Problem, error) {
 type loader struct {
 	document.Faults
 	files []string
+	// audits are the nodes that name an audit log, and inputs the other files.
+	audits []*document.Node
+	inputs []string
+	// sound and modelIsSound are what [loader.rehearse] may use.
+	sound        []func(objective.Variables) error
+	modelIsSound bool
 }
 
 // open returns the tree of a file, checked against its form, or nil if there is no use in going on.
 func (l *loader) open(path, what string, grammar form.Form) *document.Node {
+	l.inputs = append(l.inputs, path)
 	root := document.Read(path, &l.Faults)
 	if root == nil {
 		return nil
@@ -68,10 +77,11 @@ func (l *loader) problem(root *document.Node) *Problem {
 		ModelIsConstraint: constraint.Text() == "model",
 		Sites:             l.sites(root.Get("sites")),
 		Membership:        membership(root.Get("membership")),
-		Settings:          settings(method),
-		Start:             l.point(root.Get("start"), "start", anyFinite),
-		Metric:            l.point(method.Get("metric"), "metric", positive),
+		Settings:          l.settings(method),
+		Start:             l.point(root.Get("start"), "start", vectorForm, anyFinite),
+		Metric:            l.point(method.Get("metric"), "metric", metricForm, positive),
 		Stop:              l.stop(root.Get("stop")),
+		Origin:            root.At,
 	}
 	if !p.ModelIsConstraint {
 		p.Constraint = l.terms(constraint, constraining)
@@ -159,9 +169,15 @@ func membership(node *document.Node) Membership {
 	}
 }
 
-func settings(node *document.Node) solver.Settings {
+func (l *loader) settings(node *document.Node) solver.Settings {
 	schedule := func(key string) solver.Expression {
-		return solver.Expression{Text: node.Get(key).Text(), Origin: origin(node.Get(key))}
+		given := node.Get(key)
+		if scheduleForm.Accepts(given) { // the method would tell only once all the sites are there
+			if _, err := cyclic.ParseExpression(given.Text()); err != nil {
+				l.At(given.At, "%s %q: %v", key, given.Text(), err).WithFix("write it like 1/k or 0.9*k/Lg")
+			}
+		}
+		return solver.Expression{Text: given.Text(), Origin: origin(given)}
 	}
 	return solver.Settings{
 		Name: cmp.Or(node.Text(), node.Get("name").Text(), "auto"), Origin: origin(node),

@@ -11,7 +11,9 @@ import (
 	"github.com/ringsolve/ringsolve/internal/objective"
 )
 
-func modelForm() form.Form {
+var modelForm = newModelForm()
+
+func newModelForm() form.Form {
 	fields := []form.Field{
 		form.Optional("target", textForm.Called("a column's name"), "the column to explain"),
 		form.Optional("features", form.Either("a list of columns, or a count for LIBSVM files",
@@ -36,6 +38,7 @@ func (l *loader) model(node *document.Node) *Model {
 	if node == nil {
 		return nil
 	}
+	known := l.Count()
 	loss, _ := findLoss(node.Get("loss").Text())
 	l.checkDistinct(node.Get("columns"), "column")
 	selection := dataset.Selection{
@@ -51,6 +54,7 @@ func (l *loader) model(node *document.Node) *Model {
 	}
 	l.features(&selection, node)
 	l.categories(&selection, node.Get("categories"))
+	l.modelIsSound = l.Count() == known && modelForm.Accepts(node)
 	return &Model{
 		Loss: readLoss(loss.name, node), Selection: selection,
 		Standardize: node.Get("standardize").Bool(false),

@@ -37,6 +37,9 @@ func (s *scope) narrow(names *document.Node) {
 func (b *builder) lookUp(among objective.Variables, names *document.Node, taken map[int]bool) []int {
 	var indices []int
 	for _, name := range names.Items() {
+		if b.Full() {
+			break
+		}
 		found := b.named(among, strings.TrimSpace(name.Text()))
 		if found == nil {
 			b.Add(unknownVariable(among, name))

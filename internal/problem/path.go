@@ -39,9 +39,31 @@ func resolve(node *document.Node) string {
 func (l *loader) path(node *document.Node) string {
 	path := resolve(node)
 	if path != "" {
-		l.files = append(l.files, path)
+		l.files, l.inputs = append(l.files, path), append(l.inputs, path)
 	}
 	return path
+}
+
+// audit is [loader.path] for a file that is written to.
+func (l *loader) audit(node *document.Node) string {
+	path := resolve(node)
+	if path != "" {
+		l.files, l.audits = append(l.files, path), append(l.audits, node)
+	}
+	return path
+}
+
+// checkAudits refuses an audit log whose lines would be appended to an input.
+func (l *loader) checkAudits() {
+	for _, node := range l.audits {
+		log, err := os.Stat(resolve(node))
+		if err == nil && log.Mode().IsRegular() && slices.ContainsFunc(l.inputs, func(path string) bool {
+			input, err := os.Stat(path)
+			return err == nil && os.SameFile(log, input)
+		}) {
+			l.At(node.At, "the audit log would be written into %s, which is read as input", node.Text()).WithFix("name a file of its own")
+		}
+	}
 }
 
 // existing is [loader.path] for a file that must be there, and reports whether it is.

@@ -29,7 +29,8 @@ type Problem struct {
 	Start, Metric Vector
 	Stop          solver.Stop
 	// Files lists the problem file and every file that it or its site files name.
-	Files []string
+	Files  []string
+	Origin fault.Position
 }
 
 // SiteNames returns the names of the listed sites, in ring order.

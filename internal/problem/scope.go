@@ -15,6 +15,8 @@ type builder struct {
 	document.Faults
 	variables objective.Variables
 	digest    hash.Hash
+	// repeated counts the entries of the vectors that were written as one number.
+	repeated int
 	// byName spares long lists of names a search for each. It is made when first needed.
 	byName map[string]int
 }

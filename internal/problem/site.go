@@ -8,6 +8,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/document"
 	"github.com/ringsolve/ringsolve/internal/form"
+	"github.com/ringsolve/ringsolve/internal/secure"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
@@ -56,8 +57,8 @@ func LoadSite(path string) (Site, error) {
 		return Site{}, l.Err()
 	}
 	site := l.site(root, nil)
-	if err := l.Err(); err != nil {
-		return Site{}, err
+	if l.checkAudits(); l.Count() > 0 {
+		return Site{}, l.Err()
 	}
 	return site, nil
 }
@@ -72,10 +73,14 @@ func (l *loader) siteFile(path string) *document.Node {
 }
 
 func (l *loader) sites(list *document.Node) []Site {
+	if listed := len(list.Items()); listed > secure.MaxSites {
+		l.At(list.At, "%d sites are listed, and the limit is %d", listed, secure.MaxSites).WithFix("let one worker hold the rows of several")
+	}
 	var sites []Site
 	wellFormed, lines := l.Count() == 0, map[string]int{}
 	for _, entry := range list.Items() {
 		var file *document.Node
+		known := l.Count()
 		if path, ok := l.existing(entry.Get("file")); ok {
 			file = l.siteFile(path)
 		}
@@ -83,7 +88,7 @@ func (l *loader) sites(list *document.Node) []Site {
 		if line, twice := lines[site.Name]; twice && site.Name != "" {
 			l.At(entry.At, "two sites are named %q; the first is on line %d", site.Name, line).WithFix("give each site its own name")
 		}
-		if site.Name == "" && wellFormed {
+		if site.Name == "" && wellFormed && l.Count() == known {
 			l.At(entry.At, "the site has no name").WithFix("add name: NAME")
 		}
 		if wellFormed && entry.Get("file") == nil {
@@ -98,7 +103,7 @@ func (l *loader) sites(list *document.Node) []Site {
 // checkRemote refuses settings that could never reach a site's own worker.
 func (l *loader) checkRemote(site Site, entry *document.Node) {
 	for _, field := range holdingFields {
-		if node := entry.Get(field.Key); node != nil && site.Remote() {
+		if node := entry.Get(field.Key); len(node.Items()) > 0 && site.Remote() {
 			l.At(node.At, "site %s has no data and no terms here, so it runs its own worker, which %s cannot reach", site.Name, field.Key).
 				WithFix("give it data or terms, or move %s to that worker's site file", field.Key)
 		}
@@ -143,6 +148,6 @@ func (l *loader) policy(node *document.Node) Policy {
 		MinSites:     node.Get("min_sites").Int(0),
 		Columns:      node.Get("columns").Texts(),
 		Methods:      node.Get("methods").Texts(),
-		Audit:        l.path(node.Get("audit")),
+		Audit:        l.audit(node.Get("audit")),
 	}
 }

@@ -38,8 +38,17 @@ func (l *loader) terms(node *document.Node, role role) Terms {
 		return nil
 	}
 	for _, term := range node.Items() {
+		known := l.Count()
 		l.checkSources(term)
 		l.checkTerm(term)
+		if l.Count() == known {
+			l.sound = append(l.sound, func(variables objective.Variables) (err error) {
+				if termForm.Accepts(term) {
+					_, _, err = terms{[]*document.Node{term}, role}.Build(variables)
+				}
+				return err
+			})
+		}
 	}
 	return terms{node.Items(), role}
 }
@@ -70,7 +79,9 @@ func (t terms) Build(variables objective.Variables) ([]objective.Part, []byte, e
 	b := &builder{variables: variables, digest: sha256.New()}
 	var parts []objective.Part
 	for _, node := range t.nodes {
-		parts = append(parts, b.parts(node, t.role)...)
+		if parts = append(parts, b.parts(node, t.role)...); b.Full() {
+			break
+		}
 	}
 	if err := b.Err(); err != nil {
 		return nil, nil, err

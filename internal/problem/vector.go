@@ -11,8 +11,12 @@ import (
 	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/document"
 	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/form"
 	"github.com/ringsolve/ringsolve/internal/objective"
 )
+
+// maxRepeated keeps a few lines about many variables from taking all memory.
+const maxRepeated = 1 << 29
 
 // domain is what a vector's entries may be. The form has checked those written in place, but not those in files.
 type domain struct {
@@ -34,12 +38,20 @@ type point struct {
 	domain domain
 }
 
-func (l *loader) point(node *document.Node, key string, entries domain) Vector {
+func (l *loader) point(node *document.Node, key string, grammar form.Form, entries domain) Vector {
 	if node == nil {
 		return nil
 	}
-	l.checkSource(node)
-	return point{node, key, entries}
+	known, p := l.Count(), point{node, key, entries}
+	if l.checkSource(node); l.Count() == known {
+		l.sound = append(l.sound, func(variables objective.Variables) (err error) {
+			if grammar.Accepts(node) {
+				_, err = p.Build(variables)
+			}
+			return err
+		})
+	}
+	return p
 }
 
 func (p point) Build(variables objective.Variables) ([]float64, error) {
@@ -59,6 +71,11 @@ func (s *scope) vector(key string, entries domain) []float64 {
 func (b *builder) readVector(node *document.Node, key string, over space, entries domain) []float64 {
 	var values []float64
 	if value, isNumber := node.Number(); isNumber {
+		if b.repeated += over.size; b.repeated > maxRepeated {
+			b.At(node.At, "with %s, the single numbers of these terms stand for more than %d entries", key, maxRepeated).
+				WithFix("use fewer terms over so many variables, or narrow them with over")
+			return nil
+		}
 		values = slices.Repeat([]float64{value}, over.size)
 	} else if node.Kind() == document.Scalar {
 		values = b.vectorFile(node, key, over)
