@@ -2,9 +2,11 @@ package job
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/exact"
+	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/papers"
 	"github.com/ringsolve/ringsolve/internal/solver"
 	"github.com/ringsolve/ringsolve/internal/trait"
@@ -73,7 +75,29 @@ func (j *job) setUp(ctx context.Context) (*stage, error) {
 			return exact.Residual(ctx, p, j.network, x)
 		}
 	}
+	if err := s.checkResidualRule(ctx); err != nil {
+		return nil, err
+	}
 	return s, nil
+}
+
+// checkResidualRule refuses the rule where it could never be met: the papers' methods have no
+// residual of their own, and newton's cannot be had of every problem.
+func (s *stage) checkResidualRule(ctx context.Context) error {
+	stop := s.problem.Stop
+	if !s.fromPapers() || stop.Cycles > 0 || stop.Rule != solver.RuleResidual {
+		return nil
+	}
+	cause := "a site's policy.methods withholds newton, whose sums measure it"
+	if s.driver.Residuals != nil {
+		residual, constraintResidual, err := s.driver.Residuals(ctx, s.problem.Start)
+		if err != nil || !math.IsNaN(residual) && !math.IsNaN(constraintResidual) {
+			return err
+		}
+		cause = "it is measured only where newton fits the problem, no loss has a kink, and the model is not the constraint"
+	}
+	return fault.At(stop.Origin, "%s has no residual to stop on here: %s", s.name, cause).
+		WithFix("use rule: change, or leave the method to auto")
 }
 
 func (j *job) survey(ctx context.Context) (*solver.Problem, error) {

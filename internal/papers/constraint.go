@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ringsolve/ringsolve/internal/exact/argmin"
 	"github.com/ringsolve/ringsolve/internal/kernel"
 	"github.com/ringsolve/ringsolve/internal/objective"
@@ -14,22 +16,31 @@ import (
 
 // constraint is the penalty methods' g, in the working variables.
 type constraint struct {
-	smooth bool
+	// kinked reports a part that is neither smooth nor an indicator, so that its prox may stop short of its minimisers.
+	smooth, kinked bool
 	// lipschitz is Lg. stiffness is the same, but counts an operator at the reciprocal of its cocoercivity.
 	lipschitz, stiffness float64
 
 	addGradient func(ctx context.Context, dst, x []float64) error
 	// prox is set only for the methods that take a backward step.
-	prox func(ctx context.Context, x []float64, step float64) error
-	last memo
+	prox    func(ctx context.Context, x []float64, step float64) error
+	last    memo
+	scratch []float64
 }
 
 func (g *constraint) gradient(ctx context.Context, x []float64) ([]float64, error) {
 	return g.last.get(ctx, x, g.addGradient)
 }
 
-// violation returns ‖∇g(x)‖/Lg, or NaN where there is no such thing.
+// violation returns ‖∇g(x)‖/Lg or, where g has a kink, how far a long backward step moves x.
+// It is NaN where there is no such thing.
 func (g *constraint) violation(ctx context.Context, x []float64) (float64, error) {
+	const longStep = 1e3
+	if g != nil && g.kinked {
+		g.scratch = append(g.scratch[:0], x...)
+		err := g.prox(ctx, g.scratch, longStep*(1+floats.Norm(x, 2)))
+		return floats.Distance(x, g.scratch, 2), err
+	}
 	if g == nil || !g.smooth || !usable(g.lipschitz) {
 		return math.NaN(), nil
 	}
@@ -90,6 +101,7 @@ func (s *setup) admit(g *constraint, part *objective.Part) error {
 		s.warn("the operator in the constraint is skew in some direction, so g lacks the quadratic growth that %s needs to converge", s.name)
 		stiffness = 1
 	case !part.IsSmooth() && !part.IsIndicator():
+		g.kinked = true
 		s.warn("the %s constraint lacks the quadratic growth that the proof of %s needs; a set or squared_distance has it", part.Kind, s.name)
 	}
 	g.smooth = g.smooth && part.IsSmooth()

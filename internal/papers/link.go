@@ -14,8 +14,9 @@ type link struct {
 
 	// waiting is nil once it has been measured.
 	waiting []float64
-	// value and constraintValue are the sites' shares of F and g at the last point measured.
-	value, constraintValue float64
+	// value and constraintValue are the sites' shares of F and g at the last point measured,
+	// and outside sums its squared distances to the sets of their indicators.
+	value, constraintValue, outside float64
 }
 
 // sum returns size totals, which are valid until the next round.
@@ -47,7 +48,7 @@ func (l *link) round(ctx context.Context, op string, point []float64, size int, 
 		err = l.ring.Lap(ctx, call, point, l.total)
 	}
 	if l.waiting != nil {
-		l.waiting, l.value, l.constraintValue = nil, l.total[size], l.total[size+1]
+		l.waiting, l.value, l.constraintValue, l.outside = nil, l.total[size], l.total[size+1], l.total[size+2]
 	}
 	return l.total[:size], err
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/result"
 	"github.com/ringsolve/ringsolve/internal/solver"
 	"github.com/ringsolve/ringsolve/pkg/cyclic"
@@ -24,6 +25,8 @@ type method struct {
 	g              *constraint
 	pace           *pace
 	sitesHoldDuals bool
+	// hasIndicators reports terms that are sets, far from which no run may settle.
+	hasIndicators bool
 
 	state *cyclic.State
 	// ahead reports that state has not been reported yet.
@@ -44,7 +47,8 @@ func (m *method) Next(ctx context.Context) (solver.Iterate, error) {
 	m.ahead = false
 	m.pace.observe(m.state.Cycles, m.state.X)
 	it, stop := m.iterate(), m.problem.Stop
-	if stop.NeedsObjective() {
+	measured := stop.NeedsObjective() || stop.Cycles == 0 && m.hasIndicators
+	if measured {
 		m.working = append(m.working[:0], m.state.X...)
 		m.link.waiting = m.working
 	}
@@ -53,7 +57,7 @@ func (m *method) Next(ctx context.Context) (solver.Iterate, error) {
 			return it, err
 		}
 	}
-	if !stop.NeedsObjective() {
+	if !measured {
 		return it, nil
 	}
 	err := m.measureObjective(ctx, &it)
@@ -94,7 +98,11 @@ func (m *method) measureObjective(ctx context.Context, it *solver.Iterate) error
 	if err := m.link.flush(ctx); err != nil {
 		return err
 	}
-	it.Objective, it.ConstraintValue = m.link.value+m.public.value(m.working), m.link.constraintValue
+	value, distance := objective.Evaluate(m.public.parts, m.working)
+	it.Objective, it.ConstraintValue = m.link.value+value, m.link.constraintValue
+	if distance = math.Hypot(distance, math.Sqrt(m.link.outside)); m.hasIndicators && !(it.Violation > distance) {
+		it.Violation = distance
+	}
 	for i := range m.problem.Constraint {
 		it.ConstraintValue += m.problem.Constraint[i].Value(m.x)
 	}

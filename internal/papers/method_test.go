@@ -119,6 +119,23 @@ func TestAnInfeasibleRestDoesNotSettle(t *testing.T) {
 	}
 }
 
+// Each cycle ends at one and the same point, which is far from a set that it has to be in.
+func TestARestOutsideASetDoesNotSettle(t *testing.T) {
+	distant := must(component.Box(vector{5}, vector{6}))
+	pinning := holding(term(component.L1(1e6, nil)))
+	private := fixture{variables(1), []solvertest.Site{holding(term(component.Indicator(distant))), pinning}}
+	kinked := fixture{variables(1), []solvertest.Site{pinning}}
+	kinked.Constraint = []objective.Part{term(component.Distance(1, distant))}
+	for _, f := range []fixture{private, kinked} {
+		for _, rule := range []solver.Rule{solver.RuleChange, solver.RuleStep} {
+			got := f.with("backward", "step", "1/k", "penalty", "k").until(solver.Stop{Rule: rule, MaxCycles: 100}).run(t)
+			if got.Status != result.Limit {
+				t.Errorf("%s at %v under the %s rule", got.Status, got.X, rule)
+			}
+		}
+	}
+}
+
 func TestAScheduleThatRunsOutEndsTheRun(t *testing.T) {
 	f := fixture{variables(1), []solvertest.Site{holding(term(component.Linear(1, vector{1})))}}
 	got := f.with("ipgm", "step", "1500-k").until(solver.Stop{Rule: solver.RuleStep}).run(t)

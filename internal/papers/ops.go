@@ -3,7 +3,8 @@ package papers
 import "errors"
 
 // Every call's first argument is 1 if the sites are also to measure the point in its last n arguments.
-// Their shares of F and g there then follow the op's own totals. The op's own arguments are listed here.
+// Their shares of F, of g and of the squared distances to their indicators' sets then follow the op's own
+// totals. The op's own arguments are listed here.
 const (
 	// opIntercept totals the sites with a term, the model apart, that sees the last variable.
 	opIntercept = Family + ".intercept"
@@ -36,7 +37,7 @@ const (
 )
 
 // measures counts the totals that measuring adds.
-const measures = 2
+const measures = 3
 
 var errMalformed = errors.New("the round's arguments do not fit its op")
 

@@ -131,13 +131,3 @@ func (o *owner) proxParts() (parts []objective.Part) {
 	}
 	return parts
 }
-
-// value returns this owner's share of F(x).
-func (o *owner) value(x []float64) (sum float64) {
-	for i := range o.parts {
-		if part := &o.parts[i]; !part.IsIndicator() {
-			sum += part.Value(x)
-		}
-	}
-	return sum
-}

@@ -13,7 +13,7 @@ import (
 // At a constant step the iterates tend to a point that is off by about a multiple of that step.
 // So pace holds the step for a stage, and compares how far the point moves in the stage's two halves.
 // It halves the step once the point has come to rest, doubles it while the point travels at an even
-// speed, and otherwise lets the stage run twice as long.
+// speed or has not come to rest in half of the run so far, and otherwise lets the stage run twice as long.
 type pace struct {
 	// The step stays between lowest/k and highest·(lateCycle/k)^0.6, so that Σα = ∞ and Σα² < ∞.
 	lowest, highest float64
@@ -38,12 +38,15 @@ const (
 	resting, travelling = 0.4, 0.8
 	// A stage lasts at least this share of the cycles so far. Long stages make the step fall like 1/k.
 	shortStage, longStage = 0.125, 1
+	// With a known number of cycles, a stage after a halving is as long as if this share of them had been
+	// run. In a shorter one the quick directions hide the slow ones, and the step falls too soon.
+	earlyShare = 0.05
 	// The step is far too long while halving it moves the point by largeBias of its norm,
 	// or by more than shrinking times what the halving before did.
 	largeBias, shrinking = 0.05, 0.75
 	// In the last 1/closingShare of a known number of cycles the step falls by closingFall. That takes
 	// the bias out of the directions that settle quickly, and costs the slow ones little.
-	closingShare, closingFall = 4, 100
+	closingShare, closingFall = 2, 20
 	// A long step can pin the point where it does not belong, so rest counts only after calmStages
 	// shorter steps. A long stage is better evidence, and counts as several.
 	calmStages, longStageWeight = 20, 10
@@ -99,6 +102,8 @@ func (p *pace) observe(k int, x []float64) {
 		p.begin(k, x, 0.25, shortStage)
 	case second >= travelling*first:
 		p.begin(k, x, 2, shortStage)
+	case second > resting*first && k > 2*p.began:
+		p.begin(k, x, 2, longStage)
 	case second > resting*first:
 		p.extend(k, x)
 		return
@@ -118,7 +123,11 @@ func (p *pace) observe(k int, x []float64) {
 func (p *pace) begin(k int, x []float64, factor, share float64) {
 	ceiling := p.highest * min(1, math.Pow(lateCycle/float64(k), 0.6))
 	p.step = min(max(p.step*factor, p.lowest/float64(k)), ceiling)
-	p.began, p.due = k, k+2*(1+int(share*float64(k)/4))
+	elapsed := float64(k)
+	if factor < 1 {
+		elapsed = max(elapsed, earlyShare*float64(p.budget))
+	}
+	p.began, p.due = k, k+2*(1+int(share*elapsed/4))
 	p.origin, p.middle = append(p.origin[:0], x...), p.middle[:0]
 }
 

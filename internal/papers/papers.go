@@ -89,6 +89,9 @@ func New(ctx context.Context, p *solver.Problem, r ring.Ring) (solver.Method, er
 func (s *setup) newMethod() *method {
 	start := slices.Clone(s.problem.Start)
 	s.units.toWorking(start)
-	return &method{problem: s.problem, link: s.link, public: s.public, units: s.units,
-		sitesHoldDuals: s.private.Duals > 0, state: cyclic.NewState(start)}
+	return &method{
+		problem: s.problem, link: s.link, public: s.public, units: s.units, state: cyclic.NewState(start),
+		sitesHoldDuals: s.private.Duals > 0,
+		hasIndicators:  s.problem.Private.Indicators+solver.Count(s.problem.Public).Indicators > 0,
+	}
 }

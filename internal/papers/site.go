@@ -111,7 +111,8 @@ func (s *site) serve(op string, in *reader, point, part []float64) {
 }
 
 func (s *site) measure(x, part []float64) {
-	part[0] = s.owner.value(x)
+	value, distance := objective.Evaluate(s.owner.parts, x)
+	part[0], part[2] = value, distance*distance
 	if s.fit != nil {
 		part[1] = s.fit.Value(x)
 	}
