@@ -71,6 +71,10 @@ func (p *rowParser) parseQuickly(row []float64, text []byte, i int) (next int, c
 				row[c.slot], i = value, end+1
 				continue
 			}
+			if end == i && i < len(text) && text[i] == '"' {
+				value, end, ok = scanNumber(text, i+1, p.values.plainMark())
+				ok, end = ok && end < len(text) && text[end] == '"', end+1
+			}
 			if ok {
 				if end, last, ok = d.closeCell(text, end); ok {
 					row[c.slot], i = value, end

@@ -29,7 +29,7 @@ func readNumber(cell []byte, mark byte) (float64, bool) {
 	if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
 		plain, digits = append(plain, cell[0]), cell[1:]
 	}
-	if isOneOf(digits, "inf", ".inf", "infinity", "∞") {
+	if len(digits) > 0 && digits[0]-'0' > 9 && isOneOf(digits, "inf", ".inf", "infinity", "∞") {
 		return math.Inf(1 - 2*bytes.Count(plain, []byte{'-'})), true
 	}
 	plain, rest, ok := appendUngrouped(plain, digits, mark)

@@ -133,26 +133,23 @@ func (r *valueReader) read(f *field, cell []byte) (float64, *complaint) {
 	return value, nil
 }
 
-func (r *valueReader) number(cell []byte) (value float64, isNumber bool, bad *complaint) {
+func (r *valueReader) number(cell []byte) (value float64, ok bool, bad *complaint) {
 	if value, ok := plainNumber(cell, r.plainMark()); ok || len(cell) == 0 {
 		return value, ok, nil
 	}
 	cell = truthAsDigit(cell)
-	byPoint, pointFits := readNumber(cell, '.')
-	byComma, commaFits := readNumber(cell, ',')
-	if pointFits == commaFits && (!pointFits || byPoint == byComma) {
-		return byPoint, pointFits, nil
-	}
 	if r.mark == noMark {
-		r.mark = r.findMark()
+		byPoint, pointFits := readNumber(cell, '.')
+		byComma, commaFits := readNumber(cell, ',')
+		if pointFits == commaFits && (!pointFits || byPoint == byComma) {
+			return byPoint, pointFits, nil
+		}
+		if r.mark = r.findMark(); r.mark == noMark {
+			return 0, false, unclearMark
+		}
 	}
-	switch {
-	case r.mark == noMark:
-		return 0, false, unclearMark
-	case r.mark == '.' && pointFits:
-		return byPoint, true, nil
-	case r.mark == ',' && commaFits:
-		return byComma, true, nil
+	if value, ok := readNumber(cell, r.mark); ok || !isNumber(cell) {
+		return value, ok, nil
 	}
 	return 0, false, otherMark
 }
