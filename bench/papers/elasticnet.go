@@ -29,7 +29,7 @@ func constrainedElasticNet(a *matrix.Dense, b []float64, gamma float64, sites, b
 	return in
 }
 
-// elasticNet is Nimana and Petrot's Table 1, on standard normal entries in place of the tumour set.
+// elasticNet is Nimana and Petrot's Table 1, on generated rows in place of the tumour set.
 func (b *bench) elasticNet() error {
 	published := []struct {
 		m, n                int
@@ -47,7 +47,7 @@ func (b *bench) elasticNet() error {
 	}
 	t := b.table("Table 1", "m × n", "whole: cycles (paper)", "s (paper)", "error", "by rows: cycles (paper)", "s (paper)", "error", "auto")
 	defer t.end()
-	stop := solver.Stop{Rule: solver.RuleObjective, Tolerance: 1e-5}
+	stop := solver.Stop{Rule: solver.RuleObjective, Tolerance: 1e-5, MaxCycles: 20_000}
 	for _, paper := range some(b, published, 1) {
 		a, target := noisyRows(seeded(paper.m, paper.n), paper.m, either(b, paper.n, 60))
 		whole, err := b.solve(constrainedElasticNet(a, target, 0.5, 1, objective.BatchAll), gfbp, stop, nil)
@@ -67,8 +67,9 @@ func (b *bench) elasticNet() error {
 }
 
 // noisyRows returns A and b = Ax₀ + ε, where half of x₀ is zero and each ε has deviation ‖Ax₀‖.
+// A's entries are uniform in (0, 1), since levels of gene expression are positive.
 func noisyRows(random source, m, n int) (*matrix.Dense, []float64) {
-	a, truth, target := dense(m, random.normal(m*n)), random.normal(n), make([]float64, m)
+	a, truth, target := dense(m, random.uniform(m*n, 0, 1)), random.normal(n), make([]float64, m)
 	clear(truth[:n/2])
 	matrix.MulVec(target, a, truth)
 	floats.AddScaled(target, floats.Norm(target, 2), random.normal(m))
