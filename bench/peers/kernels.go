@@ -21,24 +21,28 @@ func (b *bench) kernels(ctx context.Context) error {
 		return err
 	}
 	for _, cols := range []int{100, 1000} {
-		rows = append(rows, b.gram(b.scaled(20_000_000)/cols/10, cols))
+		rows = append(rows, b.gram(b.scaled(2_000_000)/cols, cols))
 	}
 	b.table("Kernels", []string{"work", "time", "yardstick", "its time"}, rows)
 	return nil
 }
 
 // inTurns times pieces of work one after another, many times, so that all meet the same load.
-// It returns the least time of each.
-func (b *bench) inTurns(turns int, pieces ...func()) []time.Duration {
-	least := slices.Repeat([]time.Duration{math.MaxInt64}, len(pieces))
+// It returns the median time of each.
+func (b *bench) inTurns(turns int, pieces ...func()) (medians []time.Duration) {
+	times := make([][]time.Duration, len(pieces))
 	for range b.scaled(turns) {
 		for i, piece := range pieces {
 			began := time.Now()
 			piece()
-			least[i] = min(least[i], time.Since(began))
+			times[i] = append(times[i], time.Since(began))
 		}
 	}
-	return least
+	for _, each := range times {
+		slices.Sort(each)
+		medians = append(medians, each[len(each)/2])
+	}
+	return medians
 }
 
 // rowSweep is the size and cycle count of Nimana and Petrot's largest constrained elastic net.
@@ -51,22 +55,15 @@ func (b *bench) rowSweep(ctx context.Context) ([][]string, error) {
 	}
 	_, cols := s.a.Dims()
 	x, margins := make([]float64, cols), make([]float64, len(s.target))
-	repeated := func(pass func()) func() {
-		return func() {
-			for range cycles {
-				pass()
-			}
-		}
-	}
-	times := b.inTurns(5,
-		repeated(func() { term.(trait.Batched).SweepProx(x, 1e-6, 1) }),
-		repeated(func() {
+	times := b.inTurns(cycles,
+		func() { term.(trait.Batched).SweepProx(x, 1e-6, 1) },
+		func() {
 			for i := range margins {
 				margins[i] = s.a.RowDot(i, x)
 			}
-		}),
-		repeated(func() { s.a.MulRows(margins, 0, x) }))
-	sweep, bare, grouped := times[0], times[1], times[2]
+		},
+		func() { s.a.MulRows(margins, 0, x) })
+	sweep, bare, grouped := cycles*times[0], cycles*times[1], cycles*times[2]
 
 	data, err := b.write("gfbp", s, usualSites)
 	if err != nil {
@@ -85,7 +82,8 @@ func (b *bench) rowSweep(ctx context.Context) ([][]string, error) {
 	b.within("GFBP, 613 cycles round 4 sites", job, bare, "bare passes", 2.5)
 	return [][]string{
 		{"613 row sweeps, " + s.shape(), span(sweep), "613 bare passes: a dot product with each row", span(bare)},
-		{"613 cycles of GFBP on those rows, 4 sites, embedded server", span(job), "613 products Ax, four rows at a time", span(grouped)},
+		{"", "", "613 products Ax, four rows at a time", span(grouped)},
+		{"613 cycles of GFBP on those rows, 4 sites, embedded server", span(job), "613 bare passes", span(bare)},
 	}, nil
 }
 
@@ -93,7 +91,7 @@ func (b *bench) gram(rows, cols int) []string {
 	s := correlatedSample(logistic, rows, cols)
 	a, weights := s.a.(*matrix.Dense), slices.Repeat([]float64{0.2}, rows)
 	dst, scaled := make([]float64, cols*cols), mat.NewDense(rows, cols, nil)
-	times := b.inTurns(10,
+	times := b.inTurns(15,
 		func() { a.AddGram(dst, 0, weights, nil) },
 		func() {
 			for i, weight := range weights {
