@@ -155,8 +155,16 @@ func (t *term) reportGap(bulk func(int) float64, slack float64, r report) {
 	for i, length := range t.length {
 		reach = max(reach, bulk(i)/length)
 	}
-	scale := largest(t.image, t.length) + slack*max(1, reach)
-	t.gap = largest(floats.SubTo(t.spare, t.image, t.point), t.length) / scale
+	// Each entry is measured against the largest, but one that is running away excuses no other.
+	const excused = 10
+	size, floor := largest(t.image, t.length), slack*max(1, reach)
+	relative := func(offset []float64) (worst float64) {
+		for i, length := range t.length {
+			worst = max(worst, math.Abs(offset[i])/(min(size*length, math.Abs(t.image[i])+excused*length)+floor*length))
+		}
+		return worst
+	}
+	t.gap = relative(floats.SubTo(t.spare, t.image, t.point))
 	r.sums[sumGaps] += t.gap * t.gap
 	if t.isSet {
 		lead := t.lead()
@@ -165,9 +173,9 @@ func (t *term) reportGap(bulk func(int) float64, slack float64, r report) {
 		copy(t.spare, t.image)
 		t.project(t.spare)
 		floats.Sub(t.spare, t.image)
-		stray := largest(t.spare, t.length)
+		stray, violation := largest(t.spare, t.length), relative(t.spare)
 		r.sums[sumStrays] += stray * stray
-		r.sums[sumViolations] += stray * stray / (scale * scale)
+		r.sums[sumViolations] += violation * violation
 	}
 	for i, dual := range t.dual {
 		t.spare[i] = math.Abs(dual) + flag(dual != 0)*slack*t.stiffness[i]*t.length[i]

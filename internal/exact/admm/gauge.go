@@ -5,8 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/ringsolve/ringsolve/internal/trait"
 )
 
 // A term is gauged before the first cycle: how large it expects each variable to be, and how hard
@@ -14,85 +12,6 @@ import (
 
 // idle is the stiffness of an entry that a term leaves free, as a share of the others'.
 const idle = 1e-6
-
-// vote adds the logarithm of the size that the term expects of each of its variables, if it expects one.
-func (t *term) vote(logs, votes []float64) {
-	size := t.expectedSize()
-	if !(size > 0 && finite(size)) {
-		return
-	}
-	size *= math.Sqrt(float64(t.k.size) / float64(len(t.k.vars)))
-	// Rows tell the variables' units apart, where most other terms give one size for all.
-	say := 1 + 19*flag(t.k.rows != nil)
-	for i, j := range t.k.vars {
-		if norm := t.k.norms[i]; norm > 0 && finite(norm) {
-			logs[j] += say * math.Log(size/norm)
-			votes[j] += say
-		}
-	}
-}
-
-// expectedSize returns a typical entry of Kx where f changes its behaviour, or 0 for a homogeneous f.
-func (t *term) expectedSize() float64 {
-	if loss, ok := t.f.(*margins); ok {
-		if loss.fades() {
-			return 1
-		}
-		if spread := stat.PopStdDev(loss.Target, nil); t.k.centre != nil && spread > 1e-12*rms(loss.Target) {
-			return spread
-		}
-		return max(rms(loss.Target), flag(loss.Loss.Name() == "hinge"))
-	}
-	switch {
-	case t.coordinates != nil:
-		var mean geometric
-		for _, c := range t.coordinates {
-			mean.add(c.Lower)
-			mean.add(c.Upper)
-			mean.add(c.Kink * flag(c.Abs > 0))
-			mean.add(ratio(c.Linear, c.Square))
-		}
-		return mean.or(0)
-	case t.isSet:
-		return t.setSize()
-	}
-	if _, enveloped := t.f.(trait.Envelope); t.smooth != nil && !enveloped {
-		clear(t.spare)
-		t.gradient(t.slope, t.spare)
-		return ratio(rms(t.slope), t.smooth.Lipschitz())
-	}
-	// A long step reaches the nearest minimiser, if there is one.
-	near, far := t.moveFromOrigin(1e12), t.moveFromOrigin(1e14)
-	return near * flag(far < 2*near)
-}
-
-func (t *term) moveFromOrigin(step float64) float64 {
-	clear(t.spare)
-	t.whole.Prox(t.spare, step)
-	return rms(t.spare)
-}
-
-// setSize returns the distance from the origin to the set, or else about that to its edge.
-func (t *term) setSize() float64 {
-	const smallest, greatest = 1e-12, 1e12
-	if distance := t.moveFromOrigin(1); distance > 0 {
-		// Any less may be the rounding of a set that holds the origin.
-		return distance * flag(distance > smallest)
-	}
-	for size := smallest; size <= greatest; size *= 10 {
-		for _, sign := range []float64{1, -1} {
-			random := newRandom()
-			for i := range t.spare {
-				t.spare[i] = sign * size * jitter(random)
-			}
-			copy(t.slope, t.spare)
-			if t.project(t.spare); !floats.Equal(t.spare, t.slope) {
-				return size / 3 * flag(size > smallest)
-			}
-		}
-	}
-	return 0
-}
 
 // measureLengths sets length from the variables' units.
 func (t *term) measureLengths(unit []float64) {

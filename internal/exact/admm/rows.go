@@ -15,22 +15,16 @@ import (
 // A Euclidean projection would then move only the smallest, and round its normal away in the largest.
 func (t *term) asRows(unit []float64) {
 	const uneven = 30
-	indicator, ok := t.f.(trait.Indicator)
-	if !ok || t.coordinates != nil || floats.Max(t.length) < uneven*floats.Min(t.length) {
+	if floats.Max(t.length) < uneven*floats.Min(t.length) {
 		return
 	}
-	var normals [][]float64
-	var lower, upper []float64
-	switch set := indicator.Domain().(type) {
-	case trait.Affine:
-		normals, upper = evenEquations(set, t.length)
-		lower = upper
-	case interface{ Inequality() ([]float64, float64) }:
-		normal, offset := set.Inequality()
-		normals, lower, upper = [][]float64{normal}, []float64{math.Inf(-1)}, []float64{offset}
-	}
+	normals, lower, upper := t.inequalities()
 	if len(normals) == 0 {
 		return
+	}
+	if finite(lower[0]) {
+		normals, upper = evenEquations(normals, upper, t.length)
+		lower = upper
 	}
 	t.k = newLinear(t.part, len(unit), stacked(normals), nil)
 	t.whole, t.coordinates = nil, make([]trait.Coordinate, len(normals))
@@ -41,11 +35,25 @@ func (t *term) asRows(unit []float64) {
 	t.measureLengths(unit)
 }
 
-// evenEquations returns the set's equations with rows that are orthonormal in the given lengths, or none.
-func evenEquations(set trait.Affine, length []float64) (normals [][]float64, offset []float64) {
-	if normals, offset = set.Equations(); len(normals) == 0 {
-		return nil, nil
+// inequalities returns a flat set or a halfspace as lower ≤ normals·y ≤ upper, and any other term as none.
+func (t *term) inequalities() (normals [][]float64, lower, upper []float64) {
+	indicator, ok := t.f.(trait.Indicator)
+	if !ok || t.coordinates != nil {
+		return nil, nil, nil
 	}
+	switch set := indicator.Domain().(type) {
+	case trait.Affine:
+		normals, upper = set.Equations()
+		return normals, upper, upper
+	case interface{ Inequality() ([]float64, float64) }:
+		normal, offset := set.Inequality()
+		return [][]float64{normal}, []float64{math.Inf(-1)}, []float64{offset}
+	}
+	return nil, nil, nil
+}
+
+// evenEquations restates equations with rows that are orthonormal in the given lengths.
+func evenEquations(normals [][]float64, offset, length []float64) ([][]float64, []float64) {
 	even, consistent := affine.Solutions(matrix.Rescaled(stacked(normals), nil, length), offset)
 	if !consistent || len(even.Normals) != len(normals) {
 		return normals, offset
