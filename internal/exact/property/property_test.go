@@ -1,0 +1,148 @@
+package property
+
+import (
+	"flag"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/exact"
+	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
+)
+
+var (
+	draws     = flag.Uint64("draws", 400, "how many problems to draw")
+	firstSeed = flag.Uint64("seed", 1, "the first problem's seed")
+	method    = flag.String("method", solver.Auto, "the method that solves them")
+)
+
+// maxCycles turns a problem that would take long into one that was not solved.
+const maxCycles = 3000
+
+// run is how a problem was solved.
+type run struct {
+	solver.Outcome
+	method string
+	rounds int
+}
+
+// solve deals the rows out among the sites, as the dealer likes, and solves the problem as a job does.
+func (p *drawn) solve(t *testing.T, dealer *rand.Rand) run {
+	t.Helper()
+	sites := make([]solvertest.Site, len(p.private))
+	for i := range sites {
+		sites[i].Terms = p.private[i]
+	}
+	if p.rows != nil {
+		p.deal(sites, dealer)
+	}
+	p.problem.Stop.MaxCycles = maxCycles
+	problem, network := solvertest.Setup(t, p.problem, sites, exact.Families)
+	var m solver.Method
+	var err error
+	name, anything := *method, func(string) bool { return true }
+	if name != solver.Auto {
+		m, err = exact.New(t.Context(), name, problem, network)
+	} else if name, _, err = exact.Choose(problem, anything); err == nil {
+		m, err = exact.NewAuto(t.Context(), name, problem, network, anything)
+	}
+	if err != nil {
+		return run{Outcome: solver.Outcome{Status: "refused", Cause: err.Error()}, method: name}
+	}
+	driver := solver.NewDriver(problem)
+	if *draws == 1 {
+		driver.Cycled = func(it solver.Iterate, _ float64) error {
+			t.Logf("cycle %d: residuals %.1e and %.1e, objective %.12g", it.Cycle, it.Residual, it.ConstraintResidual, it.Objective)
+			return nil
+		}
+	}
+	outcome, err := driver.Run(t.Context(), m)
+	if err != nil {
+		t.Fatalf("%v\n%v", err, p)
+	}
+	if named, ok := m.(interface{ Name() string }); ok && named.Name() != name {
+		name += ", then " + named.Name()
+	}
+	return run{outcome, name, network.Stats().Rounds}
+}
+
+func (p *drawn) deal(sites []solvertest.Site, dealer *rand.Rand) {
+	held, holders := make([]matrix.Dense, len(sites)), 1+dealer.IntN(len(sites))
+	for _, i := range dealer.Perm(len(p.target)) {
+		s := dealer.IntN(holders)
+		held[s] = matrix.Dense{Rows: held[s].Rows + 1, Cols: len(p.unit), Data: append(held[s].Data, p.rows.RawRowView(i)...)}
+		sites[s].Rows, sites[s].Target = &held[s], append(sites[s].Target, p.target[i])
+	}
+}
+
+// Every drawn problem has a solution. So any `solved` must be one, and no other verdict is true.
+func TestSolvedMeansOptimal(t *testing.T) {
+	solved, rounds := 0, map[string][]int{}
+	for seed := *firstSeed; seed < *firstSeed+*draws; seed++ {
+		p := draw(seed)
+		r := p.solve(t, rand.New(rand.NewPCG(seed, 2)))
+		switch r.Status {
+		case result.Solved:
+			solved++
+			rounds[r.method] = append(rounds[r.method], r.rounds)
+			p.confirm(t, seed, r)
+		case result.Infeasible, result.Unbounded:
+			t.Errorf("seed %d: %s called a problem with a solution %s: %s\n%v", seed, r.method, r.Status, r.Cause, p)
+		default:
+			t.Logf("seed %d: %s ended %s after %d cycles, at residuals %.1e and %.1e: %s\n%v",
+				seed, r.method, r.Status, r.Cycles, r.Residual, r.ConstraintResidual, r.Cause, p)
+		}
+	}
+	for name, counts := range rounds {
+		slices.Sort(counts)
+		share := func(percent int) int { return counts[(len(counts)-1)*percent/100] }
+		t.Logf("%s solved %d: rounds median %d, 90%% %d, 99%% %d", name, len(counts), share(50), share(90), share(99))
+	}
+	if t.Logf("solved %d of %d", solved, *draws); float64(solved) < 0.98*float64(*draws) {
+		t.Error("fewer than 98% were solved")
+	}
+}
+
+// confirm fails the test unless the run's point is optimal and its objective true.
+func (p *drawn) confirm(t *testing.T, seed uint64, r run) {
+	t.Helper()
+	objective, err := verify(p.terms, r.X, p.unit)
+	if err != nil {
+		t.Errorf("seed %d: %s said solved at residual %.1e, but %v\n%v\nx = %v", seed, r.method, r.Residual, err, p, r.X)
+	} else if math.Abs(r.Objective-objective) > 1e-6*(math.Abs(objective)+p.energy) {
+		t.Errorf("seed %d: %s reported the objective %g at a point where it is %g\n%v", seed, r.method, r.Objective, objective, p)
+	}
+}
+
+func TestDealingTheRowsDifferentlyKeepsTheAnswer(t *testing.T) {
+	compared := 0
+	for seed := *firstSeed; seed < *firstSeed+*draws/2; seed++ {
+		one, other := draw(seed), draw(seed)
+		if one.rows == nil {
+			continue
+		}
+		other.private = append(other.private, nil, nil)
+		a, b := one.solve(t, rand.New(rand.NewPCG(seed, 3))), other.solve(t, rand.New(rand.NewPCG(seed, 4)))
+		if a.Status != result.Solved || b.Status != result.Solved {
+			continue
+		}
+		compared++
+		// A problem may have many solutions, but then all between them are solutions too.
+		between := b
+		between.X = times(0.5, plus(a.X, 1, b.X))
+		apart := floats.DivTo(make(vector, len(a.X)), plus(a.X, -1, b.X), plus(one.unit, 1, magnitudes(a.X)))
+		if one.unique && norm(apart) > 1e-5 {
+			t.Errorf("seed %d: the answers of %s differ by %.1e\n%v", seed, a.method, norm(apart), one)
+		}
+		one.confirm(t, seed, between)
+	}
+	if t.Logf("compared %d pairs", compared); uint64(compared) < *draws/6 {
+		t.Error("too few pairs were solved")
+	}
+}
