@@ -120,3 +120,8 @@ func Near(tb testing.TB, got, want []float64, tolerance float64) {
 		tb.Errorf("got %.10g, want %.10g", got, want)
 	}
 }
+
+// In returns the indicator of a set.
+func In(set component.Set, err error) component.Term {
+	return Must(component.Indicator(Must(set, err)))
+}

@@ -24,9 +24,9 @@ func BenchmarkFit(b *testing.B) {
 		{"wide/logistic", component.Logistic(), 4000, 1000, []component.Term{l1, ridge}},
 		{"wide/ridge", component.LeastSquares(), 3000, 2000, []component.Term{ridge}},
 		{"wide/lasso", component.LeastSquares(), 500, 2000, []component.Term{l1}},
-		{"wide/simplex", component.LeastSquares(), 2000, 1000, []component.Term{must(component.Indicator(must(component.Simplex(1))))}},
-		{"wide/ball", component.LeastSquares(), 2000, 1000, []component.Term{must(component.Indicator(must(component.Ball(nil, 0.5))))}},
-		{"wide/l1_ball", component.LeastSquares(), 2000, 1000, []component.Term{must(component.Indicator(must(component.L1Ball(nil, 5))))}},
+		{"wide/simplex", component.LeastSquares(), 2000, 1000, []component.Term{exacttest.In(component.Simplex(1))}},
+		{"wide/ball", component.LeastSquares(), 2000, 1000, []component.Term{exacttest.In(component.Ball(nil, 0.5))}},
+		{"wide/l1_ball", component.LeastSquares(), 2000, 1000, []component.Term{exacttest.In(component.L1Ball(nil, 5))}},
 		{"wide/groups", component.LeastSquares(), 2000, 1000, []component.Term{must(component.GroupL2(0.05, groupsOf(5, 1000)))}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
@@ -40,7 +40,7 @@ func BenchmarkFit(b *testing.B) {
 				if got.Status != result.Solved {
 					b.Fatal(got.Cause)
 				}
-				b.ReportMetric(float64(got.rounds), "rounds")
+				b.ReportMetric(float64(got.rounds()), "rounds")
 			}
 		})
 	}

@@ -1,0 +1,59 @@
+package newton_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/exact/exacttest"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+const kinkedRounds = 80
+
+// bestLine tries every line through two rows, since a best one is among them.
+func bestLine(s exacttest.Sample, tau float64) (best vector) {
+	least := math.Inf(1)
+	for i := range s.Target {
+		for k := range i {
+			rise := (s.Target[i] - s.Target[k]) / (s.Rows.At(i, 0) - s.Rows.At(k, 0))
+			line, sum := vector{rise, s.Target[i] - rise*s.Rows.At(i, 0)}, 0.0
+			for r, target := range s.Target {
+				miss := target - floats.Dot(line, s.Rows.Row(r))
+				sum += max(tau*miss, (tau-1)*miss)
+			}
+			if sum < least {
+				best, least = line, sum
+			}
+		}
+	}
+	return best
+}
+
+func TestQuantileLines(t *testing.T) {
+	for tau, loss := range map[float64]component.RowLoss{
+		0.5: component.Absolute(), 0.1: must(component.Quantile(0.1)), 0.9: must(component.Quantile(0.9)),
+	} {
+		for _, unit := range (vector{1, 1e-9, 1e9}) {
+			s := exacttest.Draw(1, loss, 41, 1).Edited(func(_ int, _ vector, target *float64) { *target *= unit })
+			exacttest.Near(t, solve(t, s.Problem(), s.Sites(1, 20)).want(t, result.Solved, kinkedRounds).X, bestLine(s, tau), 1e-7)
+		}
+	}
+}
+
+func TestTheWidestMargin(t *testing.T) {
+	s := exacttest.Of(component.Hinge(), vector{0, 0, 0}, vector{-3, 1, 0}, vector{2, 2, 1}, vector{5, 1, 1})
+	got := solve(t, s.Problem(s.OnFeatures(must(component.SquaredL2(1e-3, nil)))), s.Sites(2))
+	exacttest.Near(t, got.want(t, result.Solved, kinkedRounds).X, vector{0.5, 0.5, -1}, 1e-7)
+}
+
+func TestAStartThatFitsTheRowsPerfectlyIsLeft(t *testing.T) {
+	s := exacttest.Of(component.Absolute(), vector{1, 2, 2}, vector{-1, -2, -2})
+	p := s.Problem(s.OnFeatures(must(component.L1(0.01, nil))))
+	p.Start = vector{2, 0, 0}
+	if got := solve(t, p, s.Sites(1)).want(t, result.Solved, kinkedRounds); math.Abs(got.Objective-0.01) > 1e-9 {
+		t.Errorf("the objective is %g at %v", got.Objective, got.X)
+	}
+}

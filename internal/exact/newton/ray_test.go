@@ -1,0 +1,99 @@
+package newton_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ringsolve/ringsolve/internal/exact/exacttest"
+	"github.com/ringsolve/ringsolve/internal/objective"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+const verdictRounds = 30
+
+func separable() exacttest.Sample {
+	return exacttest.Draw(1, component.Logistic(), 100, 3).Edited(func(_ int, row vector, class *float64) {
+		*class = max(0, math.Copysign(1, row[0]-row[1]))
+	})
+}
+
+// withEmptyLevel makes the second column mark three rows whose target is 0.
+func withEmptyLevel(loss component.RowLoss) exacttest.Sample {
+	return exacttest.Draw(1, loss, 100, 3).Edited(func(i int, row vector, target *float64) {
+		if row[1] = 0; i < 3 {
+			row[1], *target = 1, 0
+		}
+	})
+}
+
+func TestSeparableRowsAreUnbounded(t *testing.T) {
+	for name, c := range map[string]struct {
+		exacttest.Sample
+		says string
+	}{
+		"complete":  {separable(), "the classes are separable by x"},
+		"offset":    {separable().Edited(func(_ int, row vector, _ *float64) { row[0] = 1e3*row[0] + 1e7 }), "separable"},
+		"one level": {withEmptyLevel(component.Logistic()), "separable by x2:"},
+		"no counts": {withEmptyLevel(component.Poisson()), "count of 0 are separable from the rest by x2:"},
+		"ties":      {exacttest.Of(component.Logistic(), vector{1, 0}, vector{2, 0}, vector{2, 1}, vector{3, 1}), "separable by x1:"},
+		"one class": {exacttest.Of(component.Logistic(), vector{1, 1}, vector{2, 1}, vector{4, 1}), "the same target"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got := solve(t, c.Problem(), c.Sites(2)).want(t, result.Unbounded, verdictRounds)
+			if !strings.Contains(got.Cause, c.says) || !strings.Contains(got.Cause, "squared_l2") {
+				t.Error(got.Cause)
+			}
+		})
+	}
+}
+
+func TestNearlySeparableRowsAreSolved(t *testing.T) {
+	s := exacttest.Of(component.Logistic(), vector{-2, 0}, vector{-1, 0}, vector{1e-4, 0}, vector{-1e-4, 1}, vector{1, 1}, vector{3, 1})
+	checkElasticNet(t, s, solve(t, s.Problem(), s.Sites(3)).want(t, result.Solved, smoothRounds).X, 0)
+}
+
+func TestOnlyATermOnTheSeparatingColumnsBoundsThem(t *testing.T) {
+	s := separable()
+	checkElasticNet(t, s, solve(t, s.Problem(elasticNet(s, 1e-7)...), s.Sites(50)).want(t, result.Solved, smoothRounds).X, 1e-7)
+	boxed := solve(t, s.Problem(s.OnFeatures(exacttest.In(component.Box(vector{-20, -20, -20}, vector{20, 20, 20})))), s.Sites(50))
+	if boxed.want(t, result.Solved, smoothRounds); floats.Norm(boxed.X[:3], math.Inf(1)) != 20 {
+		t.Errorf("%v is not on the box", boxed.X)
+	}
+	solve(t, s.Problem(objective.Part{Term: must(component.L1(0.1, nil)), Over: []int{2}}), s.Sites(50)).want(t, result.Unbounded, verdictRounds)
+}
+
+// A singular quadratic leaves a line free. On it a linear term pulls against a smoothed distance,
+// so the problem is unbounded exactly when the pull is above 1. Far out, the quadratic is all rounding.
+func TestAPullAlongAFlatDirection(t *testing.T) {
+	for seed := range uint64(40) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		unit, pull := math.Pow(1e3, float64(seed%3)-1), vector{0.5, 2}[seed%2]
+		line, centre := make(vector, 3), make(vector, 3)
+		for j := range line {
+			line[j], centre[j] = random.NormFloat64(), unit*random.NormFloat64()
+		}
+		floats.Scale(1/floats.Norm(line, 2), line)
+		across := mat.NewSymDense(3, vector{1, 0, 0, 0, 1, 0, 0, 0, 1})
+		across.SymRankOne(across, -1, mat.NewVecDense(3, line))
+		p := solver.Problem{Variables: objective.Variables{Count: 3}, Public: []objective.Part{{Term: must(component.Quadratic(1, across, nil))}}}
+		site := solvertest.Site{Terms: []objective.Part{
+			{Term: must(component.Linear(pull*unit, line))},
+			{Term: must(component.Envelope(0.1, must(component.L2(unit, centre))))},
+		}}
+		want := result.Solved
+		if pull > 1 {
+			want = result.Unbounded
+		}
+		if got := solve(t, p, []solvertest.Site{site}); got.Status != want {
+			t.Errorf("seed %d: %s at %v: %s", seed, got.Status, got.X, got.Cause)
+		}
+	}
+}

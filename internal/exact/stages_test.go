@@ -1,0 +1,83 @@
+package exact_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/ringsolve/ringsolve/internal/exact/exacttest"
+	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+func amongBestFits(s exacttest.Sample, term component.Term) solver.Problem {
+	p := s.Problem(s.OnFeatures(term))
+	p.Model.IsConstraint = true
+	return p
+}
+
+// twoGroups has a column that marks the second group, and another that is twice that one.
+func twoGroups(loss component.RowLoss, first, second vector) exacttest.Sample {
+	var rows []vector
+	for _, target := range first {
+		rows = append(rows, vector{0, 0, target})
+	}
+	for _, target := range second {
+		rows = append(rows, vector{1, 2, target})
+	}
+	return exacttest.Of(loss, rows...)
+}
+
+// The best fits fix the intercept and x₁ + 2x₂, or leave the latter an interval.
+func TestTheChoiceAmongBestFits(t *testing.T) {
+	for name, c := range map[string]struct {
+		exacttest.Sample
+		intercept, rise float64
+	}{
+		"least squares":          {twoGroups(component.LeastSquares(), vector{0, 2}, vector{5, 7}), 1, 5},
+		"logistic":               {twoGroups(component.Logistic(), vector{0, 1}, vector{0, 1, 1}), 0, math.Log(2)},
+		"poisson":                {twoGroups(component.Poisson(), vector{0, 2}, vector{2, 4}), 0, math.Log(3)},
+		"a perfect fit":          {twoGroups(component.Absolute(), vector{1}, vector{6}), 1, 5},
+		"an interval of medians": {twoGroups(component.Absolute(), vector{0, 1, 2}, vector{4, 9}), 1, 3},
+		"huber":                  {twoGroups(must(component.Huber(1)), vector{0.5, 1.5}, vector{4, 19}), 1, 4},
+		"the hard margin":        {twoGroups(component.Hinge(), vector{0, 0}, vector{1}), -1, 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			least := solve(t, amongBestFits(c.Sample, must(component.SquaredL2(1, nil))), c.Sites(1), result.Solved)
+			exacttest.Near(t, least.X, vector{c.rise / 5, 2 * c.rise / 5, c.intercept}, 1e-6)
+			sparsest := solve(t, amongBestFits(c.Sample, must(component.L1(1, nil))), c.Sites(1), result.Solved)
+			exacttest.Near(t, append(sparsest.X, sparsest.Objective), vector{0, c.rise / 2, c.intercept, c.rise / 2}, 1e-6)
+		})
+	}
+}
+
+// All losses have the same best fits where the rows can be met exactly.
+func TestKinkedLossesInterpolateLikeLeastSquares(t *testing.T) {
+	for seed := range uint64(4) {
+		s := exacttest.Draw(seed, component.LeastSquares(), 8, 14).Edited(func(_ int, row vector, _ *float64) { row[0] /= 1e3 })
+		want := solve(t, amongBestFits(s, must(component.L2(1, nil))), s.Sites(3), result.Solved)
+		s.Loss = component.Absolute()
+		exacttest.Near(t, solve(t, amongBestFits(s, must(component.L2(1, nil))), s.Sites(3), result.Solved).X, want.X, 1e-5)
+	}
+}
+
+func TestAPrivateTermChoosesAmongBestFits(t *testing.T) {
+	s := twoGroups(component.LeastSquares(), vector{0, 2}, vector{5, 7})
+	p, sites := s.Problem(), s.Sites(2)
+	p.Model.IsConstraint = true
+	sites[1].Terms = append(sites[1].Terms, s.OnFeatures(must(component.L1(1, nil))))
+	exacttest.Near(t, solve(t, p, sites, result.Solved).X, vector{0, 2.5, 1}, 1e-6)
+}
+
+func TestNoBestFitToChoose(t *testing.T) {
+	for _, loss := range []component.RowLoss{component.LeastSquares(), component.Absolute()} {
+		s := twoGroups(loss, vector{1}, vector{6})
+		solve(t, amongBestFits(s, exacttest.In(component.Ball(nil, 1))), s.Sites(1), result.Infeasible)
+		solve(t, amongBestFits(s, must(component.Linear(1, vector{1, 0}))), s.Sites(1), result.Unbounded)
+	}
+	s := twoGroups(component.Logistic(), vector{0}, vector{1})
+	if got := solve(t, amongBestFits(s, must(component.L1(1, nil))), s.Sites(1), result.Unbounded); !strings.Contains(got.Cause, "no best fit") {
+		t.Error(got.Cause)
+	}
+}
