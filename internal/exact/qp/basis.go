@@ -29,8 +29,12 @@ type Basis struct {
 // NewBasis factors the full row-major n × n matrix on a largest independent set of the candidates,
 // preferring the earlier ones.
 func NewBasis(matrix []float64, n int, candidates []int) *Basis {
+	return newBasis(matrix, n, candidates, nil)
+}
+
+func newBasis(matrix []float64, n int, candidates []int, scratch []float64) *Basis {
 	b := &Basis{matrix: matrix, n: n}
-	if b.factorAtOnce(candidates) {
+	if b.factorAtOnce(candidates, scratch) {
 		return b
 	}
 	for _, least := range []float64{safePivot, math.Sqrt(safePivot * dependentPivot), dependentPivot} {
@@ -50,10 +54,10 @@ func NewBasis(matrix []float64, n int, candidates []int) *Basis {
 func (b *Basis) diagonal(j int) float64 { return b.matrix[j*b.n+j] }
 
 // factorAtOnce is the fast way, for candidates that are clearly independent.
-func (b *Basis) factorAtOnce(candidates []int) bool {
+func (b *Basis) factorAtOnce(candidates []int, scratch []float64) bool {
 	const worstCondition = 1e8
 	k := len(candidates)
-	packed := make([]float64, k*k)
+	packed := slices.Grow(scratch[:0], k*k)[:k*k]
 	for r, i := range candidates {
 		for c := r; c < k; c++ {
 			packed[r*k+c] = b.matrix[i*b.n+candidates[c]]

@@ -24,6 +24,8 @@ type Problem struct {
 	Size []float64
 	// Coordinates give the kinks and bounds. Their Square and Linear are not read.
 	Coordinates []trait.Coordinate
+	// Scratch, if it is as long as Hessian, saves an allocation.
+	Scratch []float64
 }
 
 type solver struct {
@@ -55,12 +57,15 @@ func Solve(p Problem, d []float64) {
 	}
 	s.factor()
 	// The second pass removes the rounding that the first one gathered.
-	for range 2 {
+	s.finish()
+	s.refresh()
+	s.finish()
+}
+
+func (s *solver) finish() {
+	s.settle()
+	for budget := 10*s.n + 100; budget > 0 && s.release(); budget-- {
 		s.settle()
-		for budget := 10*n + 100; budget > 0 && s.release(); budget-- {
-			s.settle()
-		}
-		s.refresh()
 	}
 }
 
@@ -89,12 +94,19 @@ func Subgradient(c trait.Coordinate, t, slope float64) float64 {
 func (s *solver) row(j int) []float64 { return s.Hessian[j*s.n : (j+1)*s.n] }
 
 func (s *solver) refresh() {
-	for j := range s.n {
-		parts := s.Size[j] + math.Abs(s.Gradient[j])
-		for k, h := range s.row(j) {
-			parts += math.Abs(h * s.d[k])
+	for j, g := range s.Gradient {
+		s.slope[j], s.noise[j] = g, rounding*(s.Size[j]+math.Abs(g))
+	}
+	// By symmetry a row serves as a column, so the variables that have not moved cost nothing.
+	for k, d := range s.d {
+		if d == 0 {
+			continue
 		}
-		s.slope[j], s.noise[j] = s.Gradient[j]+kernel.Dot(s.row(j), s.d), rounding*parts
+		kernel.Axpy(s.slope, d, s.row(k))
+		lost, noise := rounding*math.Abs(d), s.noise[:s.n]
+		for j, h := range s.row(k) {
+			noise[j] += lost * math.Abs(h)
+		}
 	}
 }
 
@@ -131,7 +143,7 @@ func (s *solver) descend() {
 }
 
 func (s *solver) factor() {
-	s.basis = NewBasis(s.Hessian, s.n, slices.DeleteFunc(LastFirst(s.n), s.resting))
+	s.basis = newBasis(s.Hessian, s.n, slices.DeleteFunc(LastFirst(s.n), s.resting), s.Scratch)
 	for _, j := range s.basis.Members {
 		s.pieces[j] = pieceAt(s.Coordinates[j], s.d[j], true)
 	}
