@@ -44,6 +44,8 @@ type stages struct {
 	weight, lastMisfit float64
 	raises             int
 	lightened          bool
+	// polishes counts the cycles after the choice met its own tolerance.
+	polishes int
 }
 
 // fitProblem is the model alone.
@@ -199,7 +201,7 @@ func (s *stages) lighten(penalised, modelValue float64) bool {
 }
 
 func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
-	const mostRaises = 5
+	const mostRaises, mostPolishes = 5, 2
 	it, err := s.choice.Next(ctx)
 	if err != nil {
 		return it, err
@@ -233,6 +235,8 @@ func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
 		err = s.raiseWeight(ctx)
 	case unmoved && s.weight > 0:
 		it.Verdict, it.Message = result.Infeasible, noBestFitInSets
+	case s.second.name == Newton && s.polishes < mostPolishes:
+		s.polishes++
 	case s.second.name == Newton || misfit > math.Sqrt(tolerance(s.problem)):
 		it.Verdict = result.Limit
 		it.Message = fmt.Sprintf("the point misses the model's best fits by %.1e; loosen the tolerance", misfit)

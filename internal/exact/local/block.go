@@ -22,6 +22,7 @@ type block struct {
 	coordinates []trait.Coordinate
 	// variables, unless nil, lists the variables that L merely scales.
 	variables []int
+	isSet     bool
 
 	// dual is the multiplier, a subgradient of f at near.
 	dual, near []float64
@@ -91,6 +92,24 @@ func (b *block) split(d []float64) (dual, near []float64) {
 		floats.Add(near, b.origin)
 	}
 	return dual, near
+}
+
+// farDual returns a subgradient of f far from 0, on one side of it or the other.
+func (b *block) farDual(side float64) []float64 {
+	const far = 1e6
+	dual := make([]float64, len(b.dual))
+	for i := range dual {
+		dual[i] = side * far * math.Cos(float64(i))
+	}
+	near := slices.Clone(dual)
+	if b.term != nil {
+		b.term.Prox(near, 1)
+	}
+	for i, c := range b.coordinates {
+		near[i] = dual[i] - math.Copysign(c.Abs, dual[i])
+	}
+	floats.Sub(dual, near)
+	return dual
 }
 
 // argument returns where the prox is taken. Coordinates work from the origin, which keeps its

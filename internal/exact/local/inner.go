@@ -9,15 +9,16 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/exact/qp"
 	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/matrix"
 	"github.com/ringsolve/ringsolve/internal/trait"
 )
 
 // balanceAt returns the gradient of the augmented Lagrangian at d, less its kinks and its pull.
 func (r *run) balanceAt(d []float64) balance {
-	b, m := newBalance(r.n), r.model
+	b, m, sizes := newBalance(r.n), r.model, r.sizes(r.model)
 	for j, unit := range r.units {
 		b.sum[j] = m.Gradient[j] + kernel.Dot(m.Hessian[j*r.n:(j+1)*r.n], d) + m.Damping*unit*unit*d[j]
-		b.size[j] = max(m.Size[j], math.Abs(b.sum[j])) + r.extraSize[j]
+		b.size[j] = max(sizes[j], math.Abs(b.sum[j])) + r.extraSize[j]
 	}
 	r.addSmooth(b, r.point(d))
 	for _, block := range r.blocks {
@@ -80,7 +81,11 @@ func (r *run) towards(target []float64, length float64) []float64 {
 func (r *run) newtonPoint() []float64 {
 	const flat = 1e-14
 	n, m := r.n, r.model
-	hessian := slices.Clone(m.Hessian)
+	if r.hessian == nil {
+		r.hessian, r.factor = matrix.Allocate[float64](n*n), matrix.Allocate[float64](n*n)
+	}
+	hessian := r.hessian
+	copy(hessian, m.Hessian)
 	if len(r.blocks) > 0 {
 		for _, b := range r.blocks {
 			b.addHessian(hessian, r.d)
@@ -100,7 +105,7 @@ func (r *run) newtonPoint() []float64 {
 		coordinates[j] = shifted(shifted(r.coordinates[j], m.X[j]), r.d[j])
 	}
 	b, step := r.pulledAt(r.d), make([]float64, n)
-	qp.Solve(qp.Problem{Hessian: hessian, Gradient: b.sum, Size: b.size, Coordinates: coordinates}, step)
+	qp.Solve(qp.Problem{Hessian: hessian, Gradient: b.sum, Size: b.size, Coordinates: coordinates, Scratch: r.factor}, step)
 
 	target := make([]float64, n)
 	for j, here := range coordinates {

@@ -88,7 +88,7 @@ func (r *run) updateMultipliers(ctx context.Context) (Step, error) {
 		if best.X == nil || worst <= max(bestError, goal) || travel > 0.1 && bestError > 1e-6 {
 			best, bestMemory, bestError = r.step(), r.Memory(), worst
 		}
-		if worst <= goal && travel <= 1e-10 || idle >= patience(bestError) {
+		if worst <= goal && travel <= 1e-10 || idle >= patience(min(bestError, max(gap, travel))) {
 			break
 		}
 		if r.pull /= 10; steps <= 3 {
@@ -117,7 +117,7 @@ func (r *run) rescale() {
 	}
 	b := newBalance(r.n)
 	b.add(r.model.Gradient)
-	floats.Add(b.size, r.model.Size)
+	floats.Add(b.size, r.sizes(r.model))
 	floats.Add(b.size, r.extraSize)
 	r.addSmooth(b, x)
 	force := r.Force(b.size)

@@ -29,6 +29,10 @@ type Solver struct {
 	blocks      []*block
 	// onlySets reports that all parts are sets, so that growing multipliers show that they do not meet.
 	onlySets bool
+	// restingSize, unless nil, stands in for the sizes of a model that has none.
+	restingSize []float64
+	// hessian and factor are n × n scratch.
+	hessian, factor []float64
 }
 
 // Handles reports whether a Solver can take the part.
@@ -66,10 +70,13 @@ func New(parts []objective.Part, frame Frame, units []float64) *Solver {
 			s.addBlock(b)
 		case s.addSimplex(part):
 		default:
-			s.addBlock(&block{raw: rowsOf(part.Map(n)), term: part.Term.(component.Proximable), variables: variablesOf(part, n)})
+			s.addBlock(&block{
+				raw: rowsOf(part.Map(n)), term: part.Term.(component.Proximable), variables: variablesOf(part, n), isSet: part.IsIndicator(),
+			})
 		}
 	}
 	s.freePivot()
+	s.findRestingSize()
 	return s
 }
 
