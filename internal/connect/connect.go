@@ -1,5 +1,5 @@
 // Package connect keeps a party connected to its broker. It waits out any outage,
-// and gives up only on what waiting cannot mend: a refused key or a wrong certificate.
+// and gives up only on what waiting cannot mend: a refused key, a wrong certificate or a forbidden subject.
 package connect
 
 import (

@@ -3,6 +3,7 @@ package connect_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net"
 	"strings"
 	"testing"
@@ -50,6 +51,9 @@ func TestDialWaitsForTheBrokerAndSaysSo(t *testing.T) {
 	brokertest.Eventually(t, "it logs", func() bool { return logs.FilterMessageSnippet("cannot reach the broker").Len() > 0 })
 	brokertest.StartAt(t, b.State, address)
 	must(t, <-dialled)
+	if cause := fmt.Sprint(logs.All()[0].ContextMap()["error"]); !strings.Contains(cause, "refused") {
+		t.Errorf("the log gives the cause as %q", cause)
+	}
 
 	cancel()
 	must(t, errors.Join(conn.FlushTimeout(brokertest.Patience), conn.Health(), conn.Context().Err()))

@@ -1,6 +1,7 @@
 package connect_test
 
 import (
+	"context"
 	"os"
 	"regexp"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
+	"github.com/ringsolve/ringsolve/internal/broker/brokertest"
 	"github.com/ringsolve/ringsolve/internal/connect"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
@@ -34,5 +36,12 @@ func TestTheManualGivesThePermissionsThatTheProtocolNeeds(t *testing.T) {
 			t.Errorf("%s needs publish %q and subscribe %q", user.Username, publish, subscribe)
 		}
 	}
-	wantAdmitted(t, connect.Options{URL: ownServer(t, options), User: "north", Password: "two"})
+
+	conn, err := brokertest.Dial(t, connect.Options{URL: ownServer(t, options), User: "north", Password: "two"})
+	must(t, err)
+	asAnother, _ := protocol.Permissions(protocol.Site("south"))
+	_, err = conn.SubscribeSync(asAnother[0])
+	must(t, err)
+	brokertest.Eventually(t, "the connection ends", func() bool { return conn.Context().Err() != nil })
+	wantFault(t, context.Cause(conn.Context()), `Subscription to "ringsolve.site-south.>"`)
 }

@@ -69,7 +69,7 @@ func (w *watcher) disconnected(_ *nats.Conn, err error) {
 }
 
 func (w *watcher) failed(nc *nats.Conn, err error) {
-	if w.conn.life.Err() != nil {
+	if w.conn.life.Err() != nil || errors.Is(err, nats.ErrNoServers) { // that hides the cause, which the next attempt gives
 		return
 	}
 	if refusal := w.refusal(err); refusal != nil {
@@ -83,10 +83,13 @@ func (w *watcher) failed(nc *nats.Conn, err error) {
 	}
 }
 
-func (w *watcher) complained(_ *nats.Conn, _ *nats.Subscription, err error) {
+func (w *watcher) complained(nc *nats.Conn, _ *nats.Subscription, err error) {
 	switch {
-	case errors.Is(err, nats.ErrPermissionViolation):
-		w.log.Error("the broker forbids a subject; check that the credentials are this party's own, and their permissions", zap.Error(err))
+	case errors.Is(err, nats.ErrPermissionViolation) && w.invite == "": // the party would stay deaf or mute
+		_, subject, _ := strings.Cut(err.Error(), "Violation for ")
+		w.conn.end(fault.New("the NATS server at %s forbids these credentials a subject: %s", w.shown, subject).
+			WithFix("use the credentials of this party's name, with the permissions in docs/cluster.md"))
+		nc.Close()
 	case !isKeyRefusal(err): // which failed reports
 		w.log.Warn("the connection reports a fault", zap.Error(err))
 	}

@@ -42,11 +42,20 @@ func (w Worker) serve(ctx context.Context) error {
 			return fault.New("%v", err).WithFix("give --name NAME, or name: in the site file")
 		}
 	}
+	meter := monitor.NewWorker()
+	if w.Monitor != "" {
+		server, err := meter.Serve(w.Monitor)
+		if err != nil {
+			return err
+		}
+		defer server.Close()
+	}
 	conn, err := connect.Dial(ctx, w.Connect, w.Log)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
+	meter.Connected(conn)
 	if w.Site.Name == "" && !conn.Coordinator {
 		w.Site.Name = conn.Name
 	}
@@ -55,16 +64,7 @@ func (w Worker) serve(ctx context.Context) error {
 	}
 	config := cluster.WorkerConfig{
 		Name: w.Site.Name, Secure: true, MaxJobs: w.MaxJobs, MaxRoundBytes: int(min(w.Options.MaxBytes, math.MaxInt)), Log: w.Log,
-		Site: site.New(w.Site, w.Options),
-	}
-	if w.Monitor != "" {
-		meter := monitor.NewWorker()
-		server, err := meter.Serve(w.Monitor, conn)
-		if err != nil {
-			return err
-		}
-		defer server.Close()
-		config.Meter = meter
+		Site: site.New(w.Site, w.Options), Meter: meter,
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

@@ -63,7 +63,7 @@ func TestBroker(t *testing.T) {
 func TestWorker(t *testing.T) {
 	b, meter := brokertest.Start(t), monitor.NewWorker()
 	conn, address := b.Join("north"), b.Addr()
-	s, err := meter.Serve(":0", conn)
+	s, err := meter.Serve(":0")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,6 +71,9 @@ func TestWorker(t *testing.T) {
 	if !strings.HasPrefix(s.Addr(), "127.0.0.1:") {
 		t.Errorf("with no host it listens on %s", s.Addr())
 	}
+	wantUnhealthy(t, s, "not been reached")
+	wantMetrics(t, s, "worker_healthy 0")
+	meter.Connected(conn)
 	wantUnhealthy(t, s, "another worker")
 
 	meter.Serving(true)

@@ -55,8 +55,14 @@ func withHost(flag, address string) (string, error) {
 	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
 }
 
-// Addr returns the host:port on which the server listens.
-func (s *Server) Addr() string { return s.listener.Addr().String() }
+// Addr returns the host:port at which this machine reaches the server.
+func (s *Server) Addr() string {
+	address := *s.listener.Addr().(*net.TCPAddr)
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	return address.String()
+}
 
 // Close stops the server.
 func (s *Server) Close() {
