@@ -60,6 +60,7 @@ func (o *owner) Serve(_ context.Context, call ring.Call, _, part []float64) erro
 	shaped := func(ready, argCount, partCount int) bool {
 		return o.ready == ready && len(args) == argCount && len(part) == partCount
 	}
+	asks := func(entry int) bool { return entry < len(args) && args[entry] > 0 }
 	switch op := call.Op; {
 	case op == opOpen && (len(args) == 1 || len(args) == 1+n) && len(part) == openScalars+2*n:
 		o.open(role(args[0]), args[1:], part)
@@ -67,11 +68,11 @@ func (o *owner) Serve(_ context.Context, call ring.Call, _, part []float64) erro
 		o.weigh(args, part[:n], part[n:])
 	case op == opShare && shaped(2, n, 1+n):
 		o.share(args, part)
-	case op == opStep && shaped(3, stepOrderSize+n, stepSize(n, len(args) > 0 && args[stepSlack] > 0)):
+	case op == opStep && shaped(3, stepOrderSize+n, stepSize(n, asks(stepSlack))):
 		o.step(args[:stepOrderSize], args[stepOrderSize:], part)
 	case op == opCheck && shaped(3, 1+n, reportSize(n)):
 		o.check(args[1:], args[0], viewReport(&part, n))
-	case op == opModel && shaped(3, modelOrderSize+2*n, modelSize(n, len(args) > 0 && args[modelSkew] > 0)):
+	case op == opModel && shaped(3, modelOrderSize+2*n, modelSize(n, asks(modelSkew))):
 		o.model(args[:modelOrderSize], args[modelOrderSize:][:n], args[modelOrderSize+n:], part)
 	case op == opSlopes && shaped(3, 2*n+ladder, ladder):
 		o.slopes(args[:n], args[n:2*n], args[2*n:], part)
