@@ -39,6 +39,12 @@ func addGroupsAVX2(dst, a []float64, stride int, y []float64)
 func addGroupsAVX512(dst, a []float64, stride int, y []float64)
 
 //go:noescape
+func advanceAVX2(x, a []float64, stride int, y []float64)
+
+//go:noescape
+func advanceAVX512(x, a []float64, stride int, y []float64)
+
+//go:noescape
 func packAVX2(panels []float64, stride int, scale float64, row, centre []float64)
 
 //go:noescape

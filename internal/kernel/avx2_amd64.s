@@ -11,6 +11,7 @@
 #define ADD_MOMENTS ·addMomentsAVX2
 #define MUL_GROUPS ·mulGroupsAVX2
 #define ADD_GROUPS ·addGroupsAVX2
+#define ADVANCE ·advanceAVX2
 #define PACK ·packAVX2
 #define WIDE_TILE ·wideTileAVX2
 #define NARROW_TILE ·narrowTileAVX2

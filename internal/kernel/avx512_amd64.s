@@ -11,6 +11,7 @@
 #define ADD_MOMENTS ·addMomentsAVX512
 #define MUL_GROUPS ·mulGroupsAVX512
 #define ADD_GROUPS ·addGroupsAVX512
+#define ADVANCE ·advanceAVX512
 #define PACK ·packAVX512
 #define WIDE_TILE ·wideTileAVX512
 #define NARROW_TILE ·narrowTileAVX512

@@ -81,6 +81,17 @@ func addGroups(dst, a []float64, stride int, y []float64) {
 	}
 }
 
+func advance(x, a []float64, stride int, y []float64) {
+	switch level {
+	case avx512:
+		advanceAVX512(x, a, stride, y)
+	case avx2:
+		advanceAVX2(x, a, stride, y)
+	default:
+		advanceGo(x, a, stride, y)
+	}
+}
+
 func pack(panels []float64, stride int, scale float64, row, centre []float64) {
 	switch level {
 	case avx512:

@@ -16,6 +16,8 @@ func mulGroups(dst, a []float64, stride int, x []float64) { mulGroupsGo(dst, a, 
 
 func addGroups(dst, a []float64, stride int, y []float64) { addGroupsGo(dst, a, stride, y) }
 
+func advance(x, a []float64, stride int, y []float64) { advanceGo(x, a, stride, y) }
+
 func pack(panels []float64, stride int, scale float64, row, centre []float64) {
 	packGo(panels, stride, scale, row, centre)
 }

@@ -56,6 +56,17 @@ func addGroupsGo(dst, a []float64, stride int, y []float64) {
 	}
 }
 
+// Advance is [AddRows] of a's first group to x, and then [MulRows] of the second into y, to the same bits.
+// In one pass, the work on the first group, which is in the cache, hides in the wait for the second.
+func Advance(x, a []float64, stride int, y *[Group]float64) {
+	advance(x, a[:(2*Group-1)*stride+len(x)], stride, y[:])
+}
+
+func advanceGo(x, a []float64, stride int, y []float64) {
+	addGroupsGo(x, a, stride, y)
+	mulGroupsGo(y, a[Group*stride:], stride, x)
+}
+
 func rowGroup(a []float64, stride, n int) (r0, r1, r2, r3 []float64) {
 	return a[:n], a[stride:][:n], a[2*stride:][:n], a[3*stride:][:n]
 }

@@ -1,12 +1,15 @@
 // The twins of rows.go. R10 points to a group and R8 runs along its first row.
 // R12 is the stride in bytes, R13 three times that, and BX counts the rows left.
 
-#define GROUP_ARGUMENTS \
-	MOVQ dst_base+0(FP), DI; \
-	MOVQ a_base+24(FP), R10; \
+#define SET_STRIDE \
 	MOVQ stride+48(FP), R12; \
 	SHLQ $3, R12; \
 	LEAQ (R12)(R12*2), R13
+
+#define GROUP_ARGUMENTS \
+	MOVQ dst_base+0(FP), DI; \
+	MOVQ a_base+24(FP), R10; \
+	SET_STRIDE
 
 // EACH_GROUP runs a step along each group of rows, between two other macros.
 #define EACH_GROUP(BEFORE, STEP, AFTER) \
@@ -32,6 +35,18 @@ done: \
 	LEAQ AHEAD(R10), R14; \
 	ZERO_SUMS
 
+// MUL_VECTOR adds the products of V4 with the group at rows to the four sums.
+#define MUL_VECTOR(rows, GET) \
+	GET((rows), V5); \
+	VFMADD231PD V4, V5, V0; \
+	GET((rows)(R12*1), V5); \
+	VFMADD231PD V4, V5, V1; \
+	GET((rows)(R12*2), V5); \
+	VFMADD231PD V4, V5, V2; \
+	GET((rows)(R13*1), V5); \
+	VFMADD231PD V4, V5, V3; \
+	ADDQ $BYTES, rows
+
 #define MUL_STEP(at, sum, GET, PUT) \
 	PREFETCHT0 (R14); \
 	PREFETCHT0 (BYTES)(R14); \
@@ -39,15 +54,7 @@ done: \
 	PREFETCHT0 (3*BYTES)(R14); \
 	ADDQ R15, R14; \
 	GET((SI)(AX*8), V4); \
-	GET((R8), V5); \
-	VFMADD231PD V4, V5, V0; \
-	GET((R8)(R12*1), V5); \
-	VFMADD231PD V4, V5, V1; \
-	GET((R8)(R12*2), V5); \
-	VFMADD231PD V4, V5, V2; \
-	GET((R8)(R13*1), V5); \
-	VFMADD231PD V4, V5, V3; \
-	ADDQ $BYTES, R8
+	MUL_VECTOR(R8, GET)
 
 #define MUL_AFTER \
 	FOLD(V0, Y0); \
@@ -76,21 +83,21 @@ TEXT MUL_GROUPS(SB), NOSPLIT, $0-80
 	EACH_GROUP(MUL_BEFORE, MUL_STEP, MUL_AFTER)
 
 #define ADD_BEFORE \
-	VBROADCASTSD (SI), V0; \
-	VBROADCASTSD 8(SI), V1; \
-	VBROADCASTSD 16(SI), V2; \
-	VBROADCASTSD 24(SI), V3
+	VBROADCASTSD (SI), V6; \
+	VBROADCASTSD 8(SI), V7; \
+	VBROADCASTSD 16(SI), V8; \
+	VBROADCASTSD 24(SI), V9
 
 #define ADD_STEP(at, sum, GET, PUT) \
 	GET((DI)(AX*8), V4); \
 	GET((R8), V5); \
-	VFMADD231PD V0, V5, V4; \
+	VFMADD231PD V6, V5, V4; \
 	GET((R8)(R12*1), V5); \
-	VFMADD231PD V1, V5, V4; \
+	VFMADD231PD V7, V5, V4; \
 	GET((R8)(R12*2), V5); \
-	VFMADD231PD V2, V5, V4; \
+	VFMADD231PD V8, V5, V4; \
 	GET((R8)(R13*1), V5); \
-	VFMADD231PD V3, V5, V4; \
+	VFMADD231PD V9, V5, V4; \
 	PUT(V4, (DI)(AX*8)); \
 	ADDQ $BYTES, R8
 
@@ -104,3 +111,24 @@ TEXT ADD_GROUPS(SB), NOSPLIT, $0-80
 	MOVQ y_len+64(FP), BX
 	SET_TAIL
 	EACH_GROUP(ADD_BEFORE, ADD_STEP, ADD_AFTER)
+
+#define ADVANCE_STEP(at, sum, GET, PUT) \
+	ADD_STEP(at, sum, GET, PUT); \
+	MUL_VECTOR(R10, GET)
+
+// func advance(x, a []float64, stride int, y []float64)
+TEXT ADVANCE(SB), NOSPLIT, $0-80
+	MOVQ x_base+0(FP), DI
+	MOVQ x_len+8(FP), CX
+	MOVQ a_base+24(FP), R8
+	MOVQ y_base+56(FP), SI
+	SET_STRIDE
+	LEAQ (R8)(R12*4), R10
+	SET_TAIL
+	XORL AX, AX
+	ADD_BEFORE
+	ZERO_SUMS
+	EACH_VECTOR(ADVANCE_STEP)
+	MOVQ SI, DI
+	MUL_AFTER
+	RETURN

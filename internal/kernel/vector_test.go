@@ -61,6 +61,22 @@ func TestRowKernelsMatchOneRowAtATime(t *testing.T) {
 	})
 }
 
+func TestAdvanceMatchesItsTwoSteps(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		s := newSource(t)
+		for _, n := range lengths() {
+			stride := n + s.IntN(3)
+			a, x, y := s.vector((2*Group-1)*stride+n), s.vector(n), s.vector(Group)
+			wantX, wantY := slices.Clone(x), slices.Clone(y)
+			Advance(x, a, stride, (*[Group]float64)(y))
+			AddRows(wantX, a, stride, wantY)
+			MulRows(wantY, a[Group*stride:], stride, wantX)
+			requireNear(t, "point", x, wantX, 0)
+			requireNear(t, "products", y, wantY, 0)
+		}
+	})
+}
+
 func TestSparseKernelsMatchDenseOnes(t *testing.T) {
 	s := newSource(t)
 	for _, n := range lengths() {
@@ -86,6 +102,7 @@ func TestShortArgumentsPanicBeforeAssemblyRuns(t *testing.T) {
 		"AddMoments": func() { AddMoments(long, short, long, long) },
 		"MulRows":    func() { MulRows(long[:4], short, 2, long[:3]) },
 		"AddRows":    func() { AddRows(long[:3], short, 2, long[:4]) },
+		"Advance":    func() { Advance(long[:2], short, 1, new([Group]float64)) },
 		"Logistic":   func() { Logistic(short, nil, long, long) },
 		"Poisson":    func() { Poisson(nil, short, long, long) },
 		"Gram":       func() { StartGram(make([]float64, 81), 9, nil).Add(1, short) },

@@ -6,7 +6,7 @@ import "github.com/ringsolve/ringsolve/internal/kernel"
 //
 // Dense rows go a group at a time. The margins of a group are taken at one point, and each is then
 // corrected for the steps before it through the rows' inner products, which are computed once.
-// That gives the same iterates, up to rounding, with a quarter of the passes over the point.
+// That gives the same iterates, up to rounding, with one pass over the point for each group.
 type Sweeper struct {
 	groups       []groupProducts
 	normsSquared []float64 // of the rows after the groups
@@ -55,13 +55,17 @@ func (s *Sweeper) prepare(a Matrix) {
 
 func (s *Sweeper) sweepGroups(x []float64, a *Dense, move Move) {
 	var y [kernel.Group]float64 // margins, then moves
+	a.MulRows(y[:], 0, x)
 	for g := range s.groups {
 		i, p := g*kernel.Group, &s.groups[g]
-		a.MulRows(y[:], i, x)
 		y[0] = move(i, y[0], p[0])
 		y[1] = move(i+1, y[1]+y[0]*p[1], p[2])
 		y[2] = move(i+2, y[2]+y[0]*p[3]+y[1]*p[4], p[5])
 		y[3] = move(i+3, y[3]+y[0]*p[6]+y[1]*p[7]+y[2]*p[8], p[9])
-		a.AddRows(x, i, y[:])
+		if g+1 < len(s.groups) {
+			kernel.Advance(x[:a.Cols], a.Data[i*a.Cols:], a.Cols, &y)
+		} else {
+			a.AddRows(x, i, y[:])
+		}
 	}
 }
