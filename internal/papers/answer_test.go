@@ -6,6 +6,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/exact"
 	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/matrix"
 	"github.com/ringsolve/ringsolve/internal/papers"
 	"github.com/ringsolve/ringsolve/internal/result"
 	"github.com/ringsolve/ringsolve/internal/solver"
@@ -59,5 +60,20 @@ func TestRunLongEveryMethodComesNearAutosAnswer(t *testing.T) {
 				t.Errorf("it took only %d of the problems", solved)
 			}
 		})
+	}
+}
+
+// At 1/L, a cycle would shrink the error in the weak direction by a thousandth, however many sites there are.
+func TestIPGMsChosenStepIsNotHeldToTheSumOfTheSitesConstants(t *testing.T) {
+	f := fixture{Problem: variables(2)}
+	for range 16 {
+		f.sites = append(f.sites, holding(squares(&matrix.Dense{Rows: 2, Cols: 2, Data: vector{1, 0, 0, 0.03}}, vector{1, 0.03})))
+	}
+	method, p, _, err := f.with("ipgm").until(solver.Stop{Cycles: 2000}).open(t)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := must(solver.Drive(t.Context(), p, method)); gap(got.X, vector{1, 1}) > 0.01 {
+		t.Errorf("it ends at %v, want (1, 1)", got.X)
 	}
 }

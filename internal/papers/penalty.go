@@ -91,6 +91,10 @@ func (s *setup) choosePace(g *constraint) (*pace, error) {
 	}
 	longest := 1 / s.all.Stiff
 	switch s.name {
+	case ipgm:
+		if s.all.Loose == 0 { // each component takes its own step, and is stable below 2 over its own constant
+			longest = max(longest, 1.5/math.Sqrt(s.all.StiffSquares))
+		}
 	case nfbp:
 		longest /= 4 // its first cycles overshoot by up to 70%
 	case tseng, primalDual:

@@ -22,6 +22,8 @@ type profile struct {
 	// Forward and UnboundedForward are the same for G alone. Stiff is Forward with
 	// each cocoercive operator counted at the reciprocal of its cocoercivity.
 	Forward, UnboundedForward, Stiff float64
+	// StiffSquares sums the squares of Stiff's terms. Its root bounds the largest, which no sum can tell.
+	StiffSquares float64
 	// Coupling is Σ‖Lᵢ‖² and Envelopes is Σμᵢ, over the duals.
 	Coupling, Envelopes float64
 }
@@ -29,7 +31,7 @@ type profile struct {
 func (p *profile) fields() []*float64 {
 	return []*float64{
 		&p.Gradients, &p.Proxes, &p.ProxOwners, &p.Duals, &p.Operators, &p.Loose, &p.Damped,
-		&p.Smooth, &p.Unbounded, &p.Forward, &p.UnboundedForward, &p.Stiff, &p.Coupling, &p.Envelopes,
+		&p.Smooth, &p.Unbounded, &p.Forward, &p.UnboundedForward, &p.Stiff, &p.StiffSquares, &p.Coupling, &p.Envelopes,
 	}
 }
 
@@ -100,6 +102,7 @@ func (p *profile) addGradient(part *objective.Part, constant float64) {
 	}
 	p.Forward += constant
 	p.Stiff += stiffness * constant
+	p.StiffSquares += stiffness * constant * stiffness * constant
 }
 
 // operatorStiffness returns the least c with ‖Mx‖² ≤ c‖M‖·xᵀMx: 1 for a symmetric M, and +Inf for
