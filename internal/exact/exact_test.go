@@ -157,3 +157,19 @@ func TestStandardErrorsAtAnotherMethodsPoint(t *testing.T) {
 	p, direct := solvertest.Setup(t, s.Problem(), s.Sites(2), exact.Families)
 	exacttest.Near(t, must(exact.StandardErrors(t.Context(), p, direct, vector{-math.Log(3)})), vector{math.Sqrt(4.0 / 3)}, 1e-12)
 }
+
+func TestSetsAloneGiveACommonPoint(t *testing.T) {
+	for seed := range uint64(10) {
+		rows := exacttest.Draw(seed, component.LeastSquares(), 4, 7).Rows
+		target := make(vector, rows.Rows)
+		matrix.MulVec(target, rows, vector{1, 0, 0, 2, 0, 0.5, 0, 0})
+		p := variables(8)
+		p.Public = parts(exacttest.In(component.Box(make(vector, 8), nil)))
+		p.Constraint = parts(must(component.Loss(1, component.LeastSquares(), rows, target)))
+		got, reached := solve(t, p, nil, result.Solved), make(vector, rows.Rows)
+		matrix.MulVec(reached, rows, got.X)
+		if exacttest.Near(t, reached, target, 1e-8); slices.Min(got.X) < 0 || got.Cycles > 2 {
+			t.Errorf("seed %d: %v after %d cycles", seed, got.X, got.Cycles)
+		}
+	}
+}

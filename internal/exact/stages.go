@@ -201,7 +201,8 @@ func (s *stages) lighten(penalised, modelValue float64) bool {
 }
 
 func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
-	const mostRaises, mostPolishes = 5, 2
+	// A ray that outweighs the third penalty is flat to within 10⁻⁶, and a heavier one would only hide it.
+	const mostRaises, mostRaisesOnRays, mostPolishes = 5, 3, 2
 	it, err := s.choice.Next(ctx)
 	if err != nil {
 		return it, err
@@ -211,7 +212,7 @@ func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
 	if it.ConstraintValue = s.fitted.Objective; s.weight > 0 {
 		it.Objective, it.ConstraintValue, it.Unsettled = math.NaN(), math.NaN(), true
 	}
-	if it.Verdict == result.Unbounded && mayRaise {
+	if it.Verdict == result.Unbounded && mayRaise && s.raises < mostRaisesOnRays {
 		it.Verdict = ""
 		return it, s.raiseWeight(ctx)
 	}

@@ -5,9 +5,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ringsolve/ringsolve/internal/exact"
 	"github.com/ringsolve/ringsolve/internal/exact/exacttest"
+	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/result"
 	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -76,7 +79,7 @@ func TestAPrivateTermChoosesAmongBestFits(t *testing.T) {
 }
 
 func TestNoBestFitToChoose(t *testing.T) {
-	for _, loss := range []component.RowLoss{component.LeastSquares(), component.Absolute()} {
+	for _, loss := range []component.RowLoss{component.LeastSquares(), component.Absolute(), must(component.Huber(1))} {
 		s := twoGroups(loss, vector{1}, vector{6})
 		solve(t, amongBestFits(s, exacttest.In(component.Ball(nil, 1))), s.Sites(1), result.Infeasible)
 		solve(t, amongBestFits(s, must(component.Linear(1, vector{1, 0}))), s.Sites(1), result.Unbounded)
@@ -84,5 +87,21 @@ func TestNoBestFitToChoose(t *testing.T) {
 	s := twoGroups(component.Logistic(), vector{0}, vector{1})
 	if got := solve(t, amongBestFits(s, must(component.L1(1, nil))), s.Sites(1), result.Unbounded); !strings.Contains(got.Cause, "no best fit") {
 		t.Error(got.Cause)
+	}
+}
+
+// The best fits leave room for the term to reach its own minimum, where no force is left to measure by.
+func TestATermThatVanishesAmongBestFits(t *testing.T) {
+	for _, term := range []component.Term{must(component.L1(0.1, nil)), must(component.SquaredL2(0.1, nil))} {
+		for seed := range uint64(5) {
+			s := exacttest.Draw(seed, component.LeastSquares(), 6, 12)
+			p := s.Problem(objective.Part{Term: term, Over: []int{0, 3}})
+			p.Model.IsConstraint = true
+			problem, direct := solvertest.Setup(t, p, s.Sites(2), exact.Families)
+			got := must(solver.Drive(t.Context(), problem, must(exact.New(t.Context(), exact.Newton, problem, direct))))
+			if got.Status != result.Solved || math.Hypot(got.X[0], got.X[3]) > 1e-8 {
+				t.Errorf("seed %d: %s at %v: %s", seed, got.Status, got.X, got.Cause)
+			}
+		}
 	}
 }

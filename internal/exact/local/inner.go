@@ -15,10 +15,10 @@ import (
 
 // balanceAt returns the gradient of the augmented Lagrangian at d, less its kinks and its pull.
 func (r *run) balanceAt(d []float64) balance {
-	b, m, sizes := newBalance(r.n), r.model, r.sizes(r.model)
+	b, m := newBalance(r.n), r.model
 	for j, unit := range r.units {
 		b.sum[j] = m.Gradient[j] + kernel.Dot(m.Hessian[j*r.n:(j+1)*r.n], d) + m.Damping*unit*unit*d[j]
-		b.size[j] = max(sizes[j], math.Abs(b.sum[j])) + r.extraSize[j]
+		b.size[j] = max(r.size[j], math.Abs(b.sum[j])) + r.extraSize[j]
 	}
 	r.addSmooth(b, r.point(d))
 	for _, block := range r.blocks {

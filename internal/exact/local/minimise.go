@@ -38,13 +38,16 @@ type run struct {
 	d, anchor []float64
 	// curvature is the problem's own, in units.
 	curvature, pull float64
-	// extraSize is the share of the smooth parts' curvature in the sizes.
-	extraSize []float64
+	// size has the model's sizes, and extraSize the share of the smooth parts' curvature in them.
+	size, extraSize []float64
 }
 
 // Minimise returns the best step that it finds. [Solver.Residual] tells how good that is.
 func (s *Solver) Minimise(ctx context.Context, m *Model) (Step, error) {
-	r := &run{Solver: s, model: m, d: make([]float64, s.n), anchor: make([]float64, s.n), extraSize: make([]float64, s.n)}
+	r := &run{
+		Solver: s, model: m, size: s.sizes(m),
+		d: make([]float64, s.n), anchor: make([]float64, s.n), extraSize: make([]float64, s.n),
+	}
 	for j, c := range s.coordinates {
 		r.d[j] = min(max(0, c.Lower-m.X[j]), c.Upper-m.X[j])
 	}
@@ -117,11 +120,11 @@ func (r *run) rescale() {
 	}
 	b := newBalance(r.n)
 	b.add(r.model.Gradient)
-	floats.Add(b.size, r.sizes(r.model))
+	floats.Add(b.size, r.size)
 	floats.Add(b.size, r.extraSize)
 	r.addSmooth(b, x)
 	force := r.Force(b.size)
-	if force == 0 || r.model.Length == 0 {
+	if r.model.Length == 0 {
 		for _, block := range r.blocks {
 			b.addDual(block, block.dual)
 		}
@@ -129,9 +132,6 @@ func (r *run) rescale() {
 			b.size[j] += c.Abs
 		}
 		force = r.Force(b.size)
-	}
-	if force == 0 {
-		force = 1
 	}
 	r.curvature = force / r.Reach(r.model, x)
 	for _, block := range r.blocks {

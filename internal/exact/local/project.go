@@ -50,15 +50,18 @@ func argumentNorm(part *objective.Part, x []float64) float64 {
 	return floats.Norm(argument, 2)
 }
 
+// parallel is the angle within which a ray counts as running along a set or a level line.
+const parallel = 1e-10
+
 // FinalSlope returns the slope that the sum of the parts ends with along ray: +Inf if the ray
 // leaves one of their sets, and vast if they curve upwards.
 func FinalSlope(parts []objective.Part, x, ray []float64) float64 {
-	const horizon, parallel = 1e30, 1e-10
+	const horizon = 1e30
 	far, slope := floats.AddScaledTo(make([]float64, len(x)), x, horizon, ray), 0.0
 	for i := range parts {
 		part := &parts[i]
 		if !part.IsIndicator() {
-			slope += (part.Value(far) - part.Value(x)) / horizon
+			slope += riseTo(part, x, far) / horizon
 			continue
 		}
 		// Bounds involve no rounding, so the ray may not cross them at any angle.
@@ -71,4 +74,38 @@ func FinalSlope(parts []objective.Part, x, ray []float64) float64 {
 		}
 	}
 	return slope
+}
+
+// riseTo returns how much the part rises from x to far, or 0 if the rounding of that direction would do as much.
+func riseTo(part *objective.Part, x, far []float64) float64 {
+	angle := parallel
+	if part.HasHessian() {
+		// A curved part's value has the square of the angle.
+		angle = 1e-7
+	}
+	here := part.Value(x)
+	rise, aside := part.Value(far)-here, make([]float64, len(x))
+	for _, side := range [...]float64{angle, -angle} {
+		for j, v := range x {
+			aside[j] = v + side*math.Cos(float64(j))*(far[j]-v)
+		}
+		if blur := math.Abs(part.Value(aside) - here); math.Abs(rise) <= blur && !math.IsInf(blur, 0) {
+			return linearRise(part, x, far)
+		}
+	}
+	return rise
+}
+
+// linearRise is the share of a quadratic part's rise that its curvature has no part in.
+func linearRise(part *objective.Part, x, far []float64) float64 {
+	if _, quadratic := part.Term.(trait.Quadratic); !quadratic {
+		return 0
+	}
+	gradient := make([]float64, len(x))
+	part.AddGradient(gradient, 1, make([]float64, len(x)))
+	floats.Mul(gradient, far)
+	if rise := floats.Sum(gradient); math.Abs(rise) > parallel*floats.Norm(gradient, 1) {
+		return rise
+	}
+	return 0
 }

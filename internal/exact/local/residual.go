@@ -2,13 +2,9 @@ package local
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/exact/qp"
 	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/trait"
 )
 
 const (
@@ -81,35 +77,6 @@ func (s *Solver) SmoothForce(x []float64) float64 {
 	b := newBalance(s.n)
 	s.addSmooth(b, x)
 	return s.Force(b.size)
-}
-
-// sizes returns the model's sizes, or what stands in for them if it has none.
-func (s *Solver) sizes(m *Model) []float64 {
-	if s.restingSize != nil && s.Force(m.Size) == 0 {
-		return s.restingSize
-	}
-	return m.Size
-}
-
-// findRestingSize serves problems of norms and distances alone, in which all forces vanish if these
-// can reach 0. A share of the weakest term's full force then counts among the gradient's parts.
-func (s *Solver) findRestingSize() {
-	pulls := func(c trait.Coordinate) bool { return c.Abs > 0 || c.Square > 0 || c.Linear != 0 }
-	if len(s.smooth) > 0 || slices.ContainsFunc(s.coordinates, pulls) {
-		return
-	}
-	for _, b := range s.blocks {
-		if b.isSet {
-			continue
-		}
-		full := newBalance(s.n)
-		full.addDual(b, b.farDual(1))
-		full.addDual(b, b.farDual(-1))
-		floats.Scale(curvatureShare, full.size)
-		if force := s.Force(full.size); force > 0 && (s.restingSize == nil || force < s.Force(s.restingSize)) {
-			s.restingSize = full.size
-		}
-	}
 }
 
 // addSmooth adds the gradients at x of the smooth parts and of the coordinates' smooth share.

@@ -29,8 +29,6 @@ type Solver struct {
 	blocks      []*block
 	// onlySets reports that all parts are sets, so that growing multipliers show that they do not meet.
 	onlySets bool
-	// restingSize, unless nil, stands in for the sizes of a model that has none.
-	restingSize []float64
 	// hessian and factor are n × n scratch.
 	hessian, factor []float64
 }
@@ -63,7 +61,7 @@ func New(parts []objective.Part, frame Frame, units []float64) *Solver {
 		case part.HasHessian():
 			s.smooth = append(s.smooth, part)
 		case isSeparable:
-			b := &block{raw: rowsOf(part.Map(n)), variables: variablesOf(part, n)}
+			b := &block{raw: rowsOf(part.Map(n)), variables: variablesOf(part, n), isSet: part.IsIndicator()}
 			for k := range height(b.raw) {
 				b.coordinates = append(b.coordinates, separable.Coordinate(k))
 			}
@@ -76,7 +74,6 @@ func New(parts []objective.Part, frame Frame, units []float64) *Solver {
 		}
 	}
 	s.freePivot()
-	s.findRestingSize()
 	return s
 }
 
@@ -155,7 +152,7 @@ func equationsOf(set trait.Affine, l trait.Linear) [][]float64 {
 func (s *Solver) addEquations(equations [][]float64) {
 	const dependent = 1e-11
 	var done, doneInUnits [][]float64
-	b := &block{}
+	b := &block{isSet: true}
 	for k, equation := range equations {
 		reduced, inUnits := slices.Clone(equation), slices.Clone(equation[:s.n])
 		s.frame.PullGradient(inUnits)

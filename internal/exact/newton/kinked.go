@@ -29,9 +29,19 @@ func (m *Method) dampBarrier() {
 	}
 }
 
+// kinkSize is the size of the numbers that the loss of the rows with a kink is found from.
+// Where the columns lie far from 0, the intercept that cancels them is among those.
+func (m *Method) kinkSize(at *point) float64 {
+	size := at.head[sumKinkSize]
+	for j, shift := range m.common.frame.Shift {
+		size += m.common.weights.Model * math.Abs(shift*at.x[j]) * m.units[m.common.frame.Pivot] / 10
+	}
+	return size
+}
+
 // gapScale is what the gap of the rows with a kink is measured against.
 func (m *Method) gapScale(at *point) float64 {
-	return max(math.Abs(at.objective()), at.head[sumKinkLoss]) + 1e-6*at.head[sumKinkSize] + 1e-8*m.startLoss
+	return max(math.Abs(at.objective()), at.head[sumKinkLoss]) + 1e-6*m.kinkSize(at) + 1e-8*m.startLoss
 }
 
 // advanceKinked takes one step on the smoothed problem. The rows' duals after that step certify the
@@ -52,9 +62,11 @@ func (m *Method) advanceKinked(ctx context.Context) (it solver.Iterate, final bo
 	model.Size = full.size
 	gap := full.head[sumKinkGap] / m.gapScale(full)
 	it = m.iterate(full, max(gap, m.local.Residual(model, full.x, full.gradient)))
-	// The point is less accurate than the objective, so the gap is closed further than was asked.
-	least := m.tolerance() / 1000 * m.gapScale(full) / full.head[sumKinks]
-	final = gap <= m.tolerance()/100 || m.smoothing <= least
+	// The point is less accurate than the objective, so the gap is closed further than was asked:
+	// until the point stops, or else to near rounding.
+	least := max(m.tolerance()/1e5*m.gapScale(full), 3e-16*m.kinkSize(full)) / full.head[sumKinks]
+	still := move <= 10*m.tolerance()*m.local.Reach(model, full.x)
+	final = gap <= m.tolerance()/100 && still || m.smoothing <= 1.2*least
 	best, _ := m.choose(points, kinkedShares)
 	if final && m.wouldStop(it) {
 		return it, true, nil

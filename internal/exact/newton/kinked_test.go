@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/exact/exacttest"
+	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/result"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -55,5 +56,26 @@ func TestAStartThatFitsTheRowsPerfectlyIsLeft(t *testing.T) {
 	p.Start = vector{2, 0, 0}
 	if got := solve(t, p, s.Sites(1)).want(t, result.Solved, kinkedRounds); math.Abs(got.Objective-0.01) > 1e-9 {
 		t.Errorf("the objective is %g at %v", got.Objective, got.X)
+	}
+}
+
+// The intercept is a thousand times the margins here, so its rounding is all that is left of the loss.
+func TestAPerfectFitOfFarColumns(t *testing.T) {
+	for seed := range uint64(10) {
+		s := exacttest.Draw(seed, must(component.Quantile(0.99)), 12, 2).Edited(func(_ int, row vector, target *float64) {
+			*target = 3*row[0] - row[1]
+			row[0] += 1e4
+		})
+		exacttest.Near(t, solve(t, s.Problem(), s.Sites(5)).want(t, result.Solved, 2*kinkedRounds).X, vector{3, -1, -3e4}, 1e-9)
+	}
+}
+
+// At the answer, 0, the row is on its kink and its dual at the end of its range. The point then
+// converges only as the root of the gap.
+func TestADegenerateKinkIsMetClosely(t *testing.T) {
+	s := exacttest.Of(component.Absolute(), vector{0})
+	got := solve(t, s.Problem(objective.Part{Term: must(component.SquaredL2(1, vector{1}))}), s.Sites())
+	if got.want(t, result.Solved, kinkedRounds); math.Abs(got.X[0]) > 1e-6 {
+		t.Errorf("got %g, want 0", got.X[0])
 	}
 }

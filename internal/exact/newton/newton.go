@@ -66,6 +66,8 @@ type Method struct {
 	// here is the last point, and step the Newton step from it.
 	here *point
 	step local.Step
+	// flatRay, unless nil, is a direction for the next round to test.
+	flatRay []float64
 	// ended repeats a verdict.
 	ended *solver.Iterate
 }
@@ -121,6 +123,7 @@ func (m *Method) Next(ctx context.Context) (solver.Iterate, error) {
 	// A small residual can hide a long step, where the problem is nearly flat or has no minimum.
 	// So the cycle that reaches the tolerance goes on until the steps are small too.
 	const maxExtraSteps = 12
+	var passed solver.Iterate
 	for extra := 0; m.ended == nil; extra++ {
 		advance := m.advanceSmooth
 		if m.here.kinked() {
@@ -129,6 +132,12 @@ func (m *Method) Next(ctx context.Context) (solver.Iterate, error) {
 		it, final, err := advance(ctx)
 		if err != nil {
 			return solver.Iterate{}, err
+		}
+		if m.wouldStop(it) {
+			passed = it
+		} else if extra > 0 && m.here.kinked() {
+			// The smoothing has fallen into rounding.
+			it, final = passed, true
 		}
 		if m.ended == nil && (final || extra == maxExtraSteps || !m.wouldStop(it)) {
 			return m.unlessStalled(it), nil

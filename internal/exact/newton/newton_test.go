@@ -1,9 +1,12 @@
 package newton_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -215,6 +218,44 @@ func TestASiteRefusesAMalformedRound(t *testing.T) {
 			if args[at] = bad; serve(args, head) == nil {
 				t.Errorf("%g at %d was served", bad, at)
 			}
+		}
+	}
+}
+
+// expiring is a context that ends once it has been asked a number of times.
+type expiring struct {
+	context.Context //nolint:containedctx // it is a context itself
+	left            *atomic.Int64
+}
+
+func (e expiring) Err() error {
+	if e.left.Add(-1) < 0 {
+		return context.DeadlineExceeded
+	}
+	return nil
+}
+
+func TestTheRunMayBeCancelledAtAnyMoment(t *testing.T) {
+	for _, loss := range []component.RowLoss{component.Logistic(), component.Hinge()} {
+		s := exacttest.Draw(1, loss, 30, 2)
+		for checks := range int64(60) {
+			f := setup(t, s.Problem(s.OnFeatures(must(component.L2(0.01, nil)))), s.Sites())
+			ctx := expiring{t.Context(), new(atomic.Int64)}
+			ctx.left.Store(checks)
+			if got, err := solver.Drive(ctx, f.problem, f.method); !errors.Is(err, context.DeadlineExceeded) && got.Status != result.Solved {
+				t.Fatalf("after %d checks: %s, %v", checks, got.Status, err)
+			}
+		}
+	}
+}
+
+// With fewer rows than variables, rounding leaves a slope along directions that have no curvature.
+func TestWideRowsAreFittedNearby(t *testing.T) {
+	for seed := range uint64(300) {
+		s := exacttest.Draw(seed, component.LeastSquares(), 7, 9).Edited(func(_ int, row vector, _ *float64) { row[5] = row[4] + row[5]/100 })
+		got := solve(t, s.Problem(), s.Sites(3)).want(t, result.Solved, smoothRounds)
+		if got.Objective > 1e-16 || floats.Norm(got.X, 2) > 1e6 {
+			t.Fatalf("seed %d: the objective is %g at %v", seed, got.Objective, got.X)
 		}
 	}
 }

@@ -23,9 +23,9 @@ const (
 	vast = 1e8
 )
 
-// rises reports that the sum of the parts ends up rising along ray, or that ray leaves their sets.
-func rises(parts []objective.Part, x, ray []float64) bool {
-	return !(local.FinalSlope(parts, x, ray) <= 0)
+// publicSlope returns the slope that the public terms end with along a ray in the frame.
+func (m *Method) publicSlope(ray []float64) float64 {
+	return local.FinalSlope(m.public, m.here.x, m.inData(ray))
 }
 
 // asRay scales a move to a length of 1, and drops the entries below least.
@@ -51,34 +51,81 @@ func (m *Method) inData(ray []float64) []float64 {
 
 // suspectRays returns the directions worth testing for a minimum that is never reached:
 // those of a step that does not shrink, and of the point that it leads to.
-func (m *Method) suspectRays(move float64) [][]float64 {
-	if m.here.head[sumVarying] == 0 || m.lastMove == 0 || move < m.lastMove/5 {
+func (m *Method) suspectRays(move float64) (rays [][]float64) {
+	if m.here.head[sumVarying] > 0 && m.lastMove > 0 && move >= m.lastMove/5 {
+		// The entries that converge soon stand far below those that grow.
+		const converged = 1e-2
+		frame := m.common.frame
+		sparse := frame.Centred(m.asRay(frame.Uncentred(m.step.Move), converged))
+		rays = append(rays, m.asRay(m.step.Move, grazing), m.asRay(frame.Centred(m.step.X), grazing), sparse)
+	}
+	if m.flatRay != nil {
+		rays = append(rays, m.flatRay)
+	}
+	// A model never falls without end, so only a private term can outweigh public ones that rise.
+	steepest := 0.0
+	if m.hasPrivateTerms() {
+		steepest = math.MaxFloat64
+	}
+	return slices.DeleteFunc(rays, func(ray []float64) bool { return !(m.publicSlope(ray) <= steepest) })
+}
+
+// farProbe returns a point far along the step, if the steps keep their length while they gain little.
+// Where only some rows are separable, they have no curvature left there, and the others have.
+func (m *Method) farProbe(move float64) []probe {
+	// A step gains a margin of about 1 on such rows, and e⁻⁴⁰ is below rounding.
+	const steps, slowGain, manyCycles = 40, 1e-3, 10
+	head := m.here.head
+	if head[sumVarying] == 0 || head[sumDuals] > 0 || m.lastMove == 0 || move < m.lastMove/2 ||
+		m.cycle < manyCycles && m.decrease() > slowGain*m.here.magnitude() {
 		return nil
 	}
-	// The entries that converge soon stand far below those that grow.
-	const converged = 1e-2
-	rays := [][]float64{m.asRay(m.step.Move, grazing), m.asRay(m.common.frame.Centred(m.step.X), grazing)}
-	sparse := m.common.frame.Uncentred(m.step.Move)
-	rays = append(rays, m.common.frame.Centred(m.asRay(sparse, converged)))
-	return slices.DeleteFunc(rays, func(ray []float64) bool { return rises(m.public, m.here.x, m.inData(ray)) })
+	free := m.local.Unresisted(m.step.Move)
+	if m.local.Length(free) < move/2 {
+		return nil
+	}
+	return []probe{{floats.AddScaledTo(free, m.here.x, steps, m.common.frame.Uncentred(free)), withHessian}}
+}
+
+// flatten takes from the step all that still converges, given the answer to a farProbe.
+// It returns nil if little of the step's gain is left.
+func (m *Method) flatten(far []*point) []float64 {
+	if len(far) == 0 || !far[0].finite() {
+		return nil
+	}
+	model := &local.Model{X: far[0].x, Hessian: square(far[0].hessian, len(m.units))}
+	ray := m.local.Flatten(m.here.x, m.step.Move, model, m.curvature())
+	if !(-kernel.Dot(m.here.gradient, ray) > max(0, m.decrease()/100)) {
+		return nil
+	}
+	return m.asRay(ray, grazing/100)
 }
 
 // endIfUnbounded ends the run if the sites' answers show that there is no minimum.
 // full is the end of the step.
 func (m *Method) endIfUnbounded(full *point, rays, answers [][]float64) bool {
+	const clearly = 1e-6
 	for k, answer := range answers {
-		if answer[rayGain] > 0 && answer[rayWrong] <= grazing*grazing*answer[rayGain] && answer[rayRises] == 0 {
+		public := m.publicSlope(rays[k])
+		switch {
+		case answer[raySlope]+public < -clearly*(answer[raySize]+math.Abs(public)):
+			m.endWithFall(rays[k])
+			return true
+		case answer[rayGain] > 0 && answer[rayWrong] <= grazing*grazing*answer[rayGain] && answer[rayRises] == 0 && public <= 0:
 			m.end(m.iterate(m.here, 0), result.Unbounded, m.separation(m.inData(rays[k])))
 			return true
 		}
 	}
 	if ray := m.asRay(m.step.Move, grazing); m.fallsWithoutEnd(full, ray) {
-		m.end(m.iterate(m.here, 0), result.Unbounded, fmt.Sprintf(
-			"the objective falls without end along %s; add a constraint that bounds that direction, or a squared_l2 term",
-			m.leadingNames(m.inData(ray))))
-		return true
+		m.endWithFall(ray)
 	}
-	return false
+	return m.ended != nil
+}
+
+func (m *Method) endWithFall(ray []float64) {
+	m.end(m.iterate(m.here, 0), result.Unbounded, fmt.Sprintf(
+		"the objective falls without end along %s; add a constraint that bounds that direction, or a squared_l2 term",
+		m.leadingNames(m.inData(ray))))
 }
 
 // fallsWithoutEnd reports that the step is vast, runs along a direction with no curvature, lowered
@@ -108,13 +155,14 @@ func (m *Method) fallsWithoutEnd(full *point, ray []float64) bool {
 	if !here.kinked() {
 		floats.Add(hessian, here.hessian)
 	}
-	curvature := 0.0
+	curvature, rounding := 0.0, 0.0
 	for j, v := range ray {
+		rounding += flat * math.Abs(v) * here.size[j]
 		curvature += v * kernel.Dot(hessian[j*n:(j+1)*n], ray)
 		size += v * v * hessian[j*n+j]
 	}
 	slope += kernel.Dot(gradient, direction) + local.FinalSlope(rough, here.x, direction)
-	return curvature <= flat*size && slope < 0
+	return curvature <= flat*size && slope < -rounding
 }
 
 func (m *Method) separation(direction []float64) string {

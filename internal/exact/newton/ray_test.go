@@ -97,3 +97,44 @@ func TestAPullAlongAFlatDirection(t *testing.T) {
 		}
 	}
 }
+
+// Each sparse column marks a few rows, so some rows are separable and others are not. The steps then
+// overshoot on the latter, and never point along a ray by themselves.
+func TestRareLevelsAreUnbounded(t *testing.T) {
+	for seed := range uint64(10) {
+		for _, loss := range []component.RowLoss{component.Logistic(), component.Poisson()} {
+			random := rand.New(rand.NewPCG(seed, 1))
+			s := exacttest.Draw(seed, loss, 200, 30).Edited(func(i int, row vector, target *float64) {
+				for j := range row[:30] {
+					row[j] = math.Floor(random.Float64() * (1 + 1/float64(1+2*j)))
+				}
+				if row[1] = row[0]; i < 2 {
+					row[0], row[1], *target = 1, 0, 0
+				}
+			})
+			solve(t, s.Problem(), s.Sites(70)).want(t, result.Unbounded, smoothRounds)
+		}
+	}
+}
+
+func TestARayMayRunAlongALevelLineOfATerm(t *testing.T) {
+	line := must(component.Hyperplane(vector{0.3, 0.3, 0.7}, 1))
+	s := separable()
+	for _, term := range []component.Term{must(component.Distance(0.1, line)), must(component.SquaredDistance(0.1, line))} {
+		solve(t, s.Problem(s.OnFeatures(term)), s.Sites(50)).want(t, result.Unbounded, verdictRounds)
+	}
+}
+
+// Far out these losses have a slope of at most 1, and no direction is free of curvature or of kinks.
+func TestAPullAgainstAStraightLoss(t *testing.T) {
+	for _, loss := range []component.RowLoss{component.Absolute(), must(component.Huber(1)), component.Logistic()} {
+		s := exacttest.Of(loss, vector{1, 0}, vector{-1, 0}, vector{1, 1}, vector{-1, 1})
+		for pull, want := range map[float64]result.Status{0.4: result.Solved, 1.01: result.Unbounded} {
+			linear := s.OnFeatures(must(component.Linear(pull, vector{1})))
+			solve(t, s.Problem(linear), s.Sites(2)).want(t, want, kinkedRounds)
+			sites := s.Sites(2)
+			sites[0].Terms = append(sites[0].Terms, linear)
+			solve(t, s.Problem(s.OnFeatures(must(component.L1(0.001, nil)))), sites).want(t, want, kinkedRounds)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package newton
 
 import (
 	"errors"
+	"math"
 
 	"github.com/ringsolve/ringsolve/internal/exact/local"
 )
@@ -72,13 +73,26 @@ type tally struct {
 }
 
 // The numbers that answer a ray: the squared margins along it of the rows whose loss rises and of
-// those whose loss falls without reaching its limit, and how many other terms rise.
+// those whose loss falls without reaching its limit; how many other terms rise; and the final slope
+// of all the terms, with the size of its parts.
 const (
 	rayWrong = iota
 	rayGain
 	rayRises
+	raySlope
+	raySize
 	rayLength
 )
+
+// addFinalSlope adds a term's final slope to the answer to a ray. A term that curves upwards counts as steep.
+func addFinalSlope(sums []float64, slope float64) {
+	const steep = 1e20
+	if !(slope < steep) {
+		slope = steep
+	}
+	sums[raySlope] += slope
+	sums[raySize] += math.Abs(slope)
+}
 
 // answer is a view of a buffer.
 type answer struct {

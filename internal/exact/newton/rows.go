@@ -180,11 +180,14 @@ func (p *pass) testRay(sums []float64, rows rowBlock, rates []float64) {
 	}
 	p.Loss.Evaluate(rows.Slope, nil, rows.Margin, rows.target)
 	_, reachesLimit := p.Loss.(trait.Kinked)
+	final := 0.0
 	for i, rate := range rates {
-		if rows.Slope[i]*rate > 0 {
+		if slope := rows.Slope[i] * rate; slope > 0 {
 			sums[rayWrong] += rate * rate
+			final += slope
 		} else if !reachesLimit {
 			sums[rayGain] += rate * rate
 		}
 	}
+	addFinalSlope(sums, p.weight*final)
 }

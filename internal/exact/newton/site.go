@@ -105,7 +105,9 @@ func (s *site) addSmooth(q *request) error {
 		}
 	}
 	for k, ray := range q.rays {
-		sums.rays[k][rayRises] += flag(rises(s.smooth, q.probes[0].x, q.frame.Uncentred(ray)))
+		slope := local.FinalSlope(s.smooth, q.probes[0].x, q.frame.Uncentred(ray))
+		sums.rays[k][rayRises] += flag(!(slope <= 0))
+		addFinalSlope(sums.rays[k], weight*slope)
 	}
 	return nil
 }

@@ -19,16 +19,16 @@ var (
 func (m *Method) advanceSmooth(ctx context.Context) (it solver.Iterate, final bool, err error) {
 	move := m.local.Length(m.step.Move)
 	q, shares := m.searchRequest(move)
-	suspects := m.suspectRays(move)
-	q.rays = suspects
+	q.rays, q.probes = m.suspectRays(move), append(q.probes, m.farProbe(move)...)
 	points, rays, err := m.ask(ctx, q)
 	if err != nil {
 		return it, false, err
 	}
-	best, lead := m.choose(points, shares)
-	if m.endIfUnbounded(points[slices.Index(shares, 1)], suspects, rays) {
+	best, lead := m.choose(points[:len(shares)], shares)
+	if m.endIfUnbounded(points[slices.Index(shares, 1)], q.rays, rays) {
 		return it, true, nil
 	}
+	m.flatRay = m.flatten(points[len(shares):])
 	if m.lastMove, m.lastShare = move, 0; best >= 0 {
 		m.lastShare = shares[best]
 		if err := m.accept(ctx, points[lead], shares[lead]*move); err != nil {
@@ -37,7 +37,10 @@ func (m *Method) advanceSmooth(ctx context.Context) (it solver.Iterate, final bo
 	}
 	m.adaptDamping(move, len(shares) > 1)
 	residual, err := m.plan(ctx)
-	return m.iterate(m.here, residual), m.settled(residual), err
+	if err != nil {
+		return it, false, err
+	}
+	return m.iterate(m.here, residual), m.settled(residual), nil
 }
 
 // settled reports that the next step is negligible, or is made of rounding.

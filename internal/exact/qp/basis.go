@@ -145,6 +145,23 @@ func (b *Basis) InverseForm(v []float64) float64 {
 	return kernel.Dot(entries, entries)
 }
 
+// Cancel sets the members' entries of v so that the matrix maps v to 0 on the members.
+func (b *Basis) Cancel(v []float64) {
+	for _, j := range b.Members {
+		v[j] = 0
+	}
+	image := make([]float64, len(b.Members))
+	for j, entry := range v {
+		if entry != 0 {
+			kernel.Axpy(image, -entry, b.column(j))
+		}
+	}
+	b.solve(image)
+	for r, j := range b.Members {
+		v[j] = image[r]
+	}
+}
+
 // NullSpace returns a vector that the matrix maps to 0 for each variable outside the basis.
 // The basis must have been built with all variables as candidates.
 func (b *Basis) NullSpace() [][]float64 {
@@ -153,13 +170,9 @@ func (b *Basis) NullSpace() [][]float64 {
 		if slices.Contains(b.Members, j) {
 			continue
 		}
-		combination := b.column(j)
-		b.solve(combination)
 		vector := make([]float64, b.n)
 		vector[j] = 1
-		for r, i := range b.Members {
-			vector[i] = -combination[r]
-		}
+		b.Cancel(vector)
 		vectors = append(vectors, vector)
 	}
 	return vectors

@@ -198,7 +198,8 @@ func (s *solver) reach(step []float64) (length float64, blocked int, end float64
 	return length, blocked, end
 }
 
-// release adds to the basis the variable that gains most by moving, and reports whether there was one.
+// release adds to the basis the variable that gains most by moving, unless that gain proves to be rounding.
+// It reports whether there was one.
 func (s *solver) release() bool {
 	member := make([]bool, s.n)
 	// What is left on the members shows how much rounding the solves have added.
@@ -220,7 +221,31 @@ func (s *solver) release() bool {
 	if best < 0 {
 		return false
 	}
+	if noise := s.inheritedNoise(best); math.Abs(Subgradient(s.Coordinates[best], s.d[best], s.slope[best])) <= noise {
+		s.noise[best] = 2 * noise
+		return true
+	}
 	s.pieces[best] = pieceAt(s.Coordinates[best], s.d[best], rising)
 	s.basis.add(best)
 	return true
+}
+
+// inheritedNoise returns the rounding in j's slope if j is a combination of the members, and else 0.
+// The step along such a dependence is vast, so rounding must not start it.
+func (s *solver) inheritedNoise(j int) float64 {
+	if _, pivot := s.basis.border(j); pivot > dependentPivot*s.row(j)[j] {
+		return 0
+	}
+	combination := s.basis.column(j)
+	s.basis.solve(combination)
+	moved := 0.0
+	for k, d := range s.d {
+		moved += math.Abs(d) * math.Sqrt(s.row(k)[k])
+	}
+	noise := s.noise[j]
+	for r, i := range s.basis.Members {
+		leftover := math.Abs(s.slope[i] + s.pieces[i].slope)
+		noise += math.Abs(combination[r]) * (s.noise[i] + leftover + rounding/10*moved*math.Sqrt(s.row(i)[i]))
+	}
+	return noise
 }

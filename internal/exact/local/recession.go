@@ -1,0 +1,56 @@
+package local
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/exact/qp"
+	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/trait"
+)
+
+// resists reports that c rises, or ends, as its variable moves for ever at this rate.
+func resists(c trait.Coordinate, rate float64) bool {
+	return c.Abs > 0 || c.Square > 0 || rate >= 0 && !math.IsInf(c.Upper, 1) || rate <= 0 && !math.IsInf(c.Lower, -1)
+}
+
+// Unresisted returns move without the entries that a term on single variables resists.
+func (s *Solver) Unresisted(move []float64) []float64 {
+	free := slices.Clone(move)
+	for j, c := range s.coordinates {
+		if resists(c, move[j]) {
+			free[j] = 0
+		}
+	}
+	return free
+}
+
+// Flatten returns a direction near the move from x along which the public parts are level, and so is
+// a model from far along it, whose Hessian it overwrites. curvature is the problem's own, in units.
+func (s *Solver) Flatten(x, move []float64, far *Model, curvature float64) []float64 {
+	const negligible = 1e-12
+	n, hessian, ray := s.n, far.Hessian, s.Unresisted(move)
+	for _, b := range s.blocks {
+		weights := make([]float64, len(b.lengths))
+		matrix.MulVec(weights, b.rows, move)
+		for i, rate := range weights {
+			if weights[i] = 0; b.term != nil || resists(b.coordinates[i], rate) {
+				weights[i] = curvature / (b.lengths[i] * b.lengths[i])
+			}
+		}
+		b.rows.AddGram(hessian, 0, weights, nil)
+	}
+	kernel.Symmetrise(hessian, n)
+	if len(s.smooth) > 0 {
+		floats.Add(hessian, s.smoothHessian(x))
+		floats.Add(hessian, s.smoothHessian(far.X))
+	}
+	basis := qp.NewBasis(hessian, n, slices.DeleteFunc(qp.LastFirst(n), func(j int) bool {
+		return resists(s.coordinates[j], move[j]) || hessian[j*n+j] <= negligible*curvature*s.units[j]*s.units[j]
+	}))
+	basis.Cancel(ray)
+	return ray
+}
