@@ -45,7 +45,9 @@ func (j *job) modelPhrase() string {
 	if model.Selection.Target != "" {
 		phrase += " of " + model.Selection.Target
 	}
-	phrase += " over " + result.Plural(j.pooledRows(), "row")
+	if rows := j.pooledRows(); rows > 0 {
+		phrase += " over " + result.Plural(rows, "row")
+	}
 	if model.Standardize {
 		phrase += ", columns standardised"
 	}

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -22,11 +23,12 @@ func label(term, over *document.Node) string {
 	} else if names != nil {
 		text += " over " + strings.Join(names, ", ")
 	}
-	for _, key := range []string{"weight", "envelope"} {
-		if value, isNumber := term.Get(key).Number(); isNumber {
+	for _, key := range []string{"lower", "upper", "radius", "offset", "total", "tau", "delta", "weight", "envelope"} {
+		given := cmp.Or(term.Get(key), term.Get("set").Get(key))
+		if value, isNumber := given.Number(); isNumber {
 			text += fmt.Sprintf(", %s %g", key, value)
-		} else if term.Get(key) != nil {
-			text += ", a " + key + " for each variable"
+		} else if given != nil {
+			text += ", " + key + " by variable"
 		}
 	}
 	return text

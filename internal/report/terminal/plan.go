@@ -23,11 +23,14 @@ func WritePlan(w io.Writer, plan result.Plan, allSites bool) {
 			}
 		}
 	}
-	text.WriteString(safetext.Line(plan.Name) + ": ")
+	var known []string
 	if plan.Variables > 0 {
-		text.WriteString(result.Plural(plan.Variables, "variable") + ", ")
+		known = append(known, result.Plural(plan.Variables, "variable"))
 	}
-	text.WriteString(result.Plural(len(plan.Sites), "site") + "\n")
+	if len(plan.Sites) > 0 {
+		known = append(known, result.Plural(len(plan.Sites), "site"))
+	}
+	fmt.Fprintln(&text, strings.TrimSpace(safetext.Line(plan.Name)+": "+strings.Join(known, ", ")))
 	section("minimise", "+", shortened(plan.Objective)...)
 	section("subject to", "and", shortened(plan.Constraint)...)
 	sites := siteLines(plan.Sites)
