@@ -51,10 +51,10 @@ func packAVX2(panels []float64, stride int, scale float64, row, centre []float64
 func packAVX512(panels []float64, stride int, scale float64, row, centre []float64)
 
 //go:noescape
-func wideTileAVX2(out, a, b []float64, stride, depth int)
+func wideTileAVX2(out, a, b []float64, stride, depth int, ahead []float64)
 
 //go:noescape
-func wideTileAVX512(out, a, b []float64, stride, depth int)
+func wideTileAVX512(out, a, b []float64, stride, depth int, ahead []float64)
 
 //go:noescape
 func narrowTileAVX2(out, a, b []float64, depth int)

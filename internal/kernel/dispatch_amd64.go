@@ -103,12 +103,12 @@ func pack(panels []float64, stride int, scale float64, row, centre []float64) {
 	}
 }
 
-func wideTile(out, a, b []float64, stride, depth int) {
+func wideTile(out, a, b []float64, stride, depth int, ahead []float64) {
 	switch level {
 	case avx512:
-		wideTileAVX512(out, a, b, stride, depth)
+		wideTileAVX512(out, a, b, stride, depth, ahead)
 	case avx2:
-		wideTileAVX2(out, a, b, stride, depth)
+		wideTileAVX2(out, a, b, stride, depth, ahead)
 	default:
 		wideTileGo(out, a, b, stride, depth)
 	}

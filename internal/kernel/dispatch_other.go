@@ -22,7 +22,9 @@ func pack(panels []float64, stride int, scale float64, row, centre []float64) {
 	packGo(panels, stride, scale, row, centre)
 }
 
-func wideTile(out, a, b []float64, stride, depth int) { wideTileGo(out, a, b, stride, depth) }
+func wideTile(out, a, b []float64, stride, depth int, _ []float64) {
+	wideTileGo(out, a, b, stride, depth)
+}
 
 func narrowTile(out, a, b []float64, depth int) { narrowTileGo(out, a, b, depth) }
 

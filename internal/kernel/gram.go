@@ -29,6 +29,7 @@ type Gram struct {
 	stride      int // from one panel to the next
 	depth       int // rows packed so far
 	panels      []float64
+	ahead       []float64 // the rows to come, as far as they are still to be fetched
 
 	storage, zeros []float64
 	strip          [maxLanes * gramStrip]float64
@@ -79,12 +80,25 @@ func (g *Gram) Add(weight float64, row []float64) {
 	}
 }
 
+// AddRows is [Gram.Add] for each weight and the row that stands at its place in a. Rows of a beyond
+// those are taken to come next: they are fetched into the cache while these are multiplied.
+func (g *Gram) AddRows(weights, a []float64) {
+	n := len(g.centre)
+	for _, weight := range weights {
+		row := a[:n]
+		if a = a[n:]; n <= gramStrip {
+			g.ahead = a[:min(len(a), gramDepth*n)]
+		}
+		g.Add(weight, row)
+	}
+}
+
 // Finish completes the sum. The Gram must not be used afterwards.
 func (g *Gram) Finish() {
 	if g.depth > 0 {
 		g.flush()
 	}
-	g.dst, g.centre = nil, nil
+	g.dst, g.centre, g.ahead = nil, nil, nil
 	grams.Put(g)
 }
 
@@ -104,7 +118,8 @@ func (g *Gram) addStrip(left, first, end int) {
 	for p := first; p < end; {
 		out, a, b := g.strip[(p-first)*g.lanes:], g.panels[left*g.stride:], g.panels[p*g.stride:]
 		if end-p >= tilePanels {
-			wideTile(out, a, b, g.stride, g.depth)
+			wideTile(out, a, b, g.stride, g.depth, g.ahead)
+			g.ahead = g.ahead[min(len(g.ahead), g.depth*g.lanes):]
 			p += tilePanels
 		} else {
 			narrowTile(out, a, b, g.depth)

@@ -52,7 +52,11 @@ row: \
 	LOAD((BX), TILE_B0); \
 	TILE_ROWS(NARROW_ROW)
 
+// The tile leaves the way to memory idle, so each step also fetches a vector of ahead.
+// With none, R14 stands still.
 #define WIDE_STEP \
+	PREFETCHT1 (R14); \
+	ADDQ R15, R14; \
 	LOAD((BX), TILE_B0); \
 	LOAD((BX)(R12*1), TILE_B1); \
 	LOAD((BX)(R12*2), TILE_B2); \
@@ -65,8 +69,14 @@ row: \
 	STORE(s1, (8*i*const_gramStrip+BYTES)(DI)); \
 	STORE(s2, (8*i*const_gramStrip+2*BYTES)(DI))
 
-// func wideTile(out, a, b []float64, stride, depth int)
-TEXT WIDE_TILE(SB), NOSPLIT, $0-88
+// func wideTile(out, a, b []float64, stride, depth int, ahead []float64)
+TEXT WIDE_TILE(SB), NOSPLIT, $0-112
+	MOVQ a_base+24(FP), R14
+	XORL R15, R15
+	CMPQ ahead_len+96(FP), $0
+	JEQ  3(PC)
+	MOVQ ahead_base+88(FP), R14
+	MOVQ $BYTES, R15
 	MOVQ stride+72(FP), R12
 	MOVQ depth+80(FP), CX
 	SHLQ $3, R12

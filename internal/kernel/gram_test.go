@@ -35,6 +35,25 @@ func TestGramAddsOuterProductsToTheUpperTriangleOnly(t *testing.T) {
 	})
 }
 
+func TestRowsAheadChangeNothingInAGram(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		s := newSource(t)
+		for _, n := range []int{0, 3, 25, 101, gramStrip + 1} {
+			weights := slices.Repeat([]float64{0.3}, gramDepth+n%7)
+			a, got := s.vector((len(weights)+n%4)*n), s.vector(n*n)
+			want := slices.Clone(got)
+			together, singly := StartGram(got, n, nil), StartGram(want, n, nil)
+			together.AddRows(weights, a)
+			for k, weight := range weights {
+				singly.Add(weight, a[k*n:])
+			}
+			together.Finish()
+			singly.Finish()
+			requireNear(t, "Gram", got, want, 0)
+		}
+	})
+}
+
 func positiveDefinite(s source, n int) []float64 {
 	a := make([]float64, n*n)
 	g := StartGram(a, n, nil)

@@ -112,7 +112,12 @@ TEXT ADD_GROUPS(SB), NOSPLIT, $0-80
 	SET_TAIL
 	EACH_GROUP(ADD_BEFORE, ADD_STEP, ADD_AFTER)
 
+// Nine streams are more than the processor follows well. Without the fetches, two passes are faster.
 #define ADVANCE_STEP(at, sum, GET, PUT) \
+	PREFETCHT0 (AHEAD/4)(R10); \
+	PREFETCHT0 (AHEAD/4)(R10)(R12*1); \
+	PREFETCHT0 (AHEAD/4)(R10)(R12*2); \
+	PREFETCHT0 (AHEAD/4)(R10)(R13*1); \
 	ADD_STEP(at, sum, GET, PUT); \
 	MUL_VECTOR(R10, GET)
 

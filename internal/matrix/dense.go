@@ -48,8 +48,6 @@ func (a *Dense) AddRows(dst []float64, from int, y []float64) {
 // AddGram implements [Matrix].
 func (a *Dense) AddGram(dst []float64, from int, weights, centre []float64) {
 	gram := kernel.StartGram(dst, a.Cols, centre)
-	for k, weight := range weights {
-		gram.Add(weight, a.Row(from+k))
-	}
+	gram.AddRows(weights, a.Data[from*a.Cols:])
 	gram.Finish()
 }
