@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"time"
 )
@@ -24,6 +25,7 @@ func (b *bench) growth(ctx context.Context) error {
 		{rows, cols, 10 * usualSites, true},
 		{rows, cols, b.scaled(100 * usualSites), true},
 	} {
+		log.Printf("  %d sites", c.sites)
 		data, err := b.write("growth", correlatedSample(logistic, b.scaled(c.rows), c.cols), c.sites)
 		if err != nil {
 			return err

@@ -17,7 +17,7 @@ import (
 	"strings"
 )
 
-// section measures one topic. It writes its own table, and notes its targets for the last.
+// section measures one topic. It writes its own table, and notes its targets.
 type section struct {
 	name string
 	run  func(*bench, context.Context) error
@@ -36,7 +36,8 @@ type bench struct {
 	heart  string
 	python string
 	out    io.Writer
-	// targets has a row for each target measured so far.
+	// tables waits for the table of targets, which has a row for each one measured and is printed first.
+	tables  strings.Builder
 	targets [][]string
 	built   bool
 }
@@ -92,7 +93,7 @@ func (b *bench) run(ctx context.Context, names []string) (err error) {
 			break
 		}
 	}
-	b.table("Targets", []string{"work", "measured", "target", "met"}, b.targets)
+	fmt.Fprint(b.out, markdownTable("Targets", []string{"work", "measured", "target", "met"}, b.targets), &b.tables)
 	return errors.Join(failures...)
 }
 

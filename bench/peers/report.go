@@ -24,13 +24,19 @@ func describeMachine() string {
 }
 
 func (b *bench) table(title string, header []string, rows [][]string) {
+	b.tables.WriteString(markdownTable(title, header, rows))
+}
+
+func markdownTable(title string, header []string, rows [][]string) string {
 	if len(rows) == 0 {
-		return
+		return ""
 	}
-	fmt.Fprintf(b.out, "\n### %s\n\n| %s |\n|%s\n", title, strings.Join(header, " | "), strings.Repeat("---|", len(header)))
+	var text strings.Builder
+	fmt.Fprintf(&text, "\n### %s\n\n| %s |\n|%s\n", title, strings.Join(header, " | "), strings.Repeat("---|", len(header)))
 	for _, row := range rows {
-		fmt.Fprintf(b.out, "| %s |\n", strings.Join(row, " | "))
+		fmt.Fprintf(&text, "| %s |\n", strings.Join(row, " | "))
 	}
+	return text.String()
 }
 
 func (b *bench) target(work, measured, target string, met bool) {

@@ -3,6 +3,7 @@ package cluster
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -89,14 +90,19 @@ func compareLaps(b *testing.B, r *rig, variables int) {
 	before := network.Stats().Bytes
 	lap()
 	bare := bareRing(r, int(network.Stats().Bytes-before)/(benchSites+1))
-	var lapTime, bareTime time.Duration
+	var laps, bares []time.Duration
 	for b.Loop() {
-		lapTime += timed(turn, lap)
-		bareTime += timed(turn, bare)
+		laps, bares = append(laps, timed(turn, lap)), append(bares, timed(turn, bare))
 	}
-	b.ReportMetric(float64(lapTime)/float64(turn*b.N), "ns/op")
-	b.ReportMetric(float64(bareTime)/float64(turn*b.N), "bare-ns/op")
-	b.ReportMetric(float64(lapTime)/float64(bareTime), "x-bare")
+	b.ReportMetric(median(laps)/turn, "ns/op")
+	b.ReportMetric(median(bares)/turn, "bare-ns/op")
+	b.ReportMetric(median(laps)/median(bares), "x-bare")
+}
+
+// median leaves out the few turns in which another process took the core, which would decide a mean.
+func median(times []time.Duration) float64 {
+	slices.Sort(times)
+	return float64(times[len(times)/2])
 }
 
 // BenchmarkOpen joins standing workers to a secure job when every frame takes 20 ms.
