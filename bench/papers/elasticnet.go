@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -67,9 +68,10 @@ func (b *bench) elasticNet() error {
 }
 
 // noisyRows returns A and b = Ax₀ + ε, where half of x₀ is zero and each ε has deviation ‖Ax₀‖.
-// A's entries are uniform in (0, 1), since levels of gene expression are positive.
+// A's entries are normal, and its columns about 1 long: a step of 1/k does not adapt to a larger scale.
 func noisyRows(random source, m, n int) (*matrix.Dense, []float64) {
-	a, truth, target := dense(m, random.uniform(m*n, 0, 1)), random.normal(n), make([]float64, m)
+	a, truth, target := dense(m, random.normal(m*n)), random.normal(n), make([]float64, m)
+	floats.Scale(1/math.Sqrt(float64(m)), a.Data)
 	clear(truth[:n/2])
 	matrix.MulVec(target, a, truth)
 	floats.AddScaled(target, floats.Norm(target, 2), random.normal(m))
