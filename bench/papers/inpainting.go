@@ -85,7 +85,7 @@ func (p picture) instance(r restoration) instance {
 	return in
 }
 
-// inpainting is Petrot and Nimana's Tables 1, 2 and 7 to 9, and their comparison of the three methods.
+// inpainting is Petrot and Nimana's Tables 1, 2 and 7 to 9.
 func (b *bench) inpainting() error {
 	p, err := b.picture()
 	if err != nil {
@@ -104,7 +104,7 @@ func (b *bench) inpainting() error {
 			return err
 		}
 	}
-	return b.inpaintingRace(p)
+	return nil
 }
 
 func inpaintingGrids(isnr func(restoration) (float64, error)) []grid {
@@ -141,11 +141,15 @@ func inpaintingGrids(isnr func(restoration) (float64, error)) []grid {
 
 func fixed(name string, c float64) method { return method{name: name, step: exactly(c) + "/L"} }
 
-// inpaintingRace runs each method at the paper's best settings, and auto on the same problem.
-func (b *bench) inpaintingRace(p picture) error {
+// inpaintingRace is Petrot and Nimana's comparison of the three methods, each at its best settings.
+func (b *bench) inpaintingRace() error {
 	const plotted = 50
+	p, err := b.picture()
+	if err != nil {
+		return err
+	}
 	t := b.table("The three methods at the paper's best settings", "method", "ISNR after 20 (paper)", "after 50",
-		"cycles to 1e-6", "s", "ISNR there", "error there", "ISNR of auto's answer", "auto")
+		"cycles to 1e-6", "s", "ISNR there", "error there", "ISNR of the reference", "reference")
 	defer t.end()
 	figure := panel{title: "Inpainting at the paper's best settings", label: "ISNR, dB"}
 	for _, entry := range []struct {
@@ -160,14 +164,27 @@ func (b *bench) inpaintingRace(p picture) error {
 		}); err != nil {
 			return err
 		}
-		auto, ours, err := b.compare(in, either(b, 500, 50), solver.Stop{MaxCycles: either(b, 5000, 200)}, entry.method)
+		reference, err := b.inpaintingReference(in)
+		if err != nil {
+			return err
+		}
+		ours, err := b.solve(in, entry.method, solver.Stop{MaxCycles: either(b, 5000, 200)}, nil)
 		if err != nil {
 			return err
 		}
 		t.row(entry.name, fmt.Sprintf("%.2f (%.2f)", isnr.points[19].Y, entry.published), fmt.Sprintf("%.2f", isnr.points[plotted-1].Y),
-			ours[0].cycles(), brief(ours[0].seconds), fmt.Sprintf("%.2f", p.isnr(ours[0].X)), brief(ours[0].offBy(auto)),
-			fmt.Sprintf("%.2f", p.isnr(auto.X)), auto.cost())
+			ours.cycles(), brief(ours.seconds), fmt.Sprintf("%.2f", p.isnr(ours.X)), brief(ours.offBy(reference)),
+			fmt.Sprintf("%.2f", p.isnr(reference.X)), reference.cost())
 		figure.curves = append(figure.curves, isnr)
 	}
 	return b.draw("inpainting.svg", figure)
+}
+
+// inpaintingReference is auto where the known pixels are the constraint. Where they are a term,
+// auto's cycles take too long at this size, and fista with restarts stands in.
+func (b *bench) inpaintingReference(in instance) (trial, error) {
+	if in.constraint != nil {
+		return b.solve(in, method{name: solver.Auto}, solver.Stop{MaxCycles: either(b, 500, 50)}, nil)
+	}
+	return b.solve(in, method{name: "fista"}, solver.Stop{Cycles: either(b, 2000, 200)}, nil)
 }

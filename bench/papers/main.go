@@ -32,6 +32,7 @@ var experiments = map[string]func(*bench) error{
 	"gfbp-hilbert":     (*bench).hilbert,
 	"gfbp-heron":       (*bench).heronThroughZero,
 	"ipgm-inpainting":  (*bench).inpainting,
+	"ipgm-comparison":  (*bench).inpaintingRace,
 	"ipgm-heron":       (*bench).heronLeastSquares,
 	"nfbp-inertia":     (*bench).pursuitByInertia,
 	"nfbp-sizes":       (*bench).pursuitBySize,

@@ -101,10 +101,10 @@ func (t trial) cycles() string {
 	return fmt.Sprintf("%d (%s)", t.Cycles, t.Status)
 }
 
-// cost is what auto needed.
+// cost is what a reference run needed.
 func (t trial) cost() string {
 	text := fmt.Sprintf("%s, %d rounds, %s s", t.method, t.rounds, brief(t.seconds))
-	if t.Status != result.Solved {
+	if t.Status != result.Solved && t.Status != result.Completed {
 		text += fmt.Sprintf(" (%s at residual %.0e)", t.Status, max(t.Residual, t.ConstraintResidual))
 	}
 	return text
