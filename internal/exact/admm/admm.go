@@ -57,8 +57,11 @@ func New(_ context.Context, p *solver.Problem, r ring.Ring) (solver.Method, erro
 		m.role = rowsAlone
 	}
 	if p.Model != nil && p.Variables.Intercept {
+		// Centring would leave only rounding of a constant column.
 		m.centre = slices.Clone(p.Model.Mean)
-		m.centre[len(m.centre)-1] = 0
+		for j, deviation := range p.Model.Deviation {
+			m.centre[j] *= flag(deviation > 0)
+		}
 	}
 	return m, nil
 }

@@ -115,6 +115,28 @@ func TestPublicZerosAndBoundsAreExact(t *testing.T) {
 	}
 }
 
+func TestTotalVariationFarFromTheOrigin(t *testing.T) {
+	const n, level = 3000, 1e4
+	centre, want := make(vector, n), make(vector, n)
+	for j := range centre {
+		side := float64(2*(2*j/n) - 1)
+		centre[j], want[j] = level+side, level+side*(1-30.0/(n/2))
+	}
+	r := solve(t, variables(n), apart(near(centre...), through(transform.Difference([]int{n}), part(component.L1(30, make(vector, n-1))))))
+	if r.solvedAt(t, want...); r.rounds > 100 {
+		t.Errorf("%d rounds", r.rounds)
+	}
+}
+
+func TestColumnsThatCentringCancels(t *testing.T) {
+	// The second column is constant, and the first is at its mean all through the first site.
+	s := exacttest.Of(component.LeastSquares(),
+		vector{0.3, 0.7, 1.6}, vector{0.3, 0.7, 1.6}, vector{0.1, 0.7, 1.2}, vector{0.2, 0.7, 1.4}, vector{0.6, 0.7, 2.2})
+	r := solve(t, s.Problem(), s.Sites(2))
+	r.ended(t, result.Solved)
+	exacttest.Near(t, vector{r.X[0], 0.7*r.X[1] + r.X[2]}, vector{2, 1}, 1e-7)
+}
+
 func TestMedianRegressionPassesAnOutlierBy(t *testing.T) {
 	s := exacttest.Of(component.Absolute(), vector{0, 1}, vector{1, 3}, vector{2, 500}, vector{3, 7}, vector{4, 9})
 	solve(t, s.Problem(), s.Sites(2)).solvedAt(t, 2, 1)

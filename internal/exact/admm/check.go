@@ -65,7 +65,7 @@ func (t *term) report(x []float64, slack float64, r report) {
 	if t.isSet {
 		t.k.scatter(r.normal, t.local)
 	}
-	t.reportValue(slope, r)
+	t.reportValue(slope, bulk, r)
 	if t.smooth != nil {
 		t.wobble(bulk, slack)
 	} else {
@@ -98,7 +98,7 @@ func (t *term) bulk(x []float64) func(i int) float64 {
 	return func(i int) float64 { return lengths * t.length[i] }
 }
 
-func (t *term) reportValue(slope []float64, r report) {
+func (t *term) reportValue(slope []float64, bulk func(int) float64, r report) {
 	if t.isSet {
 		if loss, held := t.f.(*margins); held {
 			r.sums[sumModel] += loss.Value(t.image)
@@ -112,13 +112,25 @@ func (t *term) reportValue(slope []float64, r report) {
 			// The term has a domain, and x is as near to it as the gap says.
 			value = atPoint
 		}
-		r.sums[sumExcess] += math.Abs(value - atPoint - t.lead())
+		r.sums[sumExcess] += t.beyondRounding(bulk) * math.Abs(value-atPoint-t.lead())
 	}
 	r.sums[sumObjective] += value
 	if t.part.IsOperator() {
 		value = math.Sqrt(kernel.Dot(slope, slope) * kernel.Dot(t.image, t.image))
 	}
 	r.sums[sumWorth] += math.Abs(value)
+}
+
+// beyondRounding returns 0 if Kx is the term's point but for rounding, and else 1.
+// Where the least objective is 0, that rounding is all of it, and would be all of the duality gap too.
+func (t *term) beyondRounding(bulk func(int) float64) float64 {
+	const rounding = 1e-14
+	for i, length := range t.length {
+		if !(math.Abs(t.image[i]-t.point[i]) <= rounding*(bulk(i)+length)) {
+			return 1
+		}
+	}
+	return 0
 }
 
 // lead returns dualᵀ(Kx − point).

@@ -188,7 +188,8 @@ func (f *finish) model(ctx context.Context, what action, number float64) error {
 		f.gradient[j] = r.gradient[j] + f.pull*weight*away
 		f.moved += f.pull * weight * away * away
 		f.allowed[j] = 0.3 * f.tolerance * r.size[j]
-		r.size[j] += f.pull * weight * math.Abs(away)
+		// Where no term pulls, the rounding of x would otherwise be all of the gradient.
+		r.size[j] += f.pull * weight * (math.Abs(away) + 1e-3*(math.Abs(f.x[j])+f.unit[j]))
 	}
 	f.unsolved = largest(f.gradient, r.size)
 	for i := range n {

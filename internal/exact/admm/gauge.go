@@ -107,19 +107,36 @@ func (t *term) share(wanted []float64) {
 	for i, c := range t.coordinates {
 		t.stiffness[i] = flag(finite(c.Lower) || finite(c.Upper)) / (t.length[i] * t.length[i])
 	}
-	squares, seen := t.k.columnSquares(t.stiffness), t.k.gather(wanted)
 	if t.coordinates != nil && t.k.diagonal() {
-		for i, square := range squares {
+		seen := t.k.gather(wanted)
+		for i, square := range t.k.columnSquares(t.stiffness) {
 			t.stiffness[i] = ratio(t.stiffness[i]*seen[i], square)
 		}
 	} else {
-		var mean geometric
-		for i, square := range squares {
-			mean.add(seen[i] / square)
-		}
-		floats.Scale(mean.or(1), t.stiffness)
+		floats.Scale(t.shortfall(wanted), t.stiffness)
 	}
 	t.fillIdle()
+}
+
+// clings reports a function with kinks, of a transform. Such terms are meant to rest at their kinks,
+// where they hold x as a set does, however small their slope is beside the size of x.
+func (t *term) clings() bool { return t.smooth == nil && t.part.Transform != nil }
+
+// brace makes a function at least about as stiff as is wanted of a set.
+func (t *term) brace(wanted []float64) { floats.Scale(max(1, t.shortfall(wanted)), t.stiffness) }
+
+// shortfall returns the factor by which the term's curvature is typically less than is wanted.
+// A variable that its rows hardly involve does not count.
+func (t *term) shortfall(wanted []float64) float64 {
+	const hardly = 1e-8
+	shares := t.k.columnSquares(t.stiffness)
+	floats.Div(shares, t.k.gather(wanted))
+	least := hardly * floats.Max(shares) * flag(t.k.rows != nil)
+	var mean geometric
+	for _, share := range shares {
+		mean.add(share * flag(share >= least))
+	}
+	return 1 / mean.or(1)
 }
 
 // fillIdle makes every stiffness positive.

@@ -60,6 +60,14 @@ func newLinear(part *objective.Part, n int, rows matrix.Matrix, centre []float64
 
 func (k *linear) diagonal() bool { return k.placed == nil && k.rows == nil }
 
+// rounding returns the length below which a column may be only what centring left of it.
+func (k *linear) rounding(column int) float64 {
+	if k.centre == nil {
+		return 0
+	}
+	return 1e-13 * math.Abs(k.centre[column]) * math.Sqrt(float64(k.size))
+}
+
 // gather returns the entries of x that the term sees, in scratch space.
 func (k *linear) gather(x []float64) []float64 {
 	for i, j := range k.vars {

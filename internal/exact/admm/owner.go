@@ -115,15 +115,25 @@ func seesLast(part *objective.Part, n int) bool {
 	return part.Over == nil || slices.Contains(part.Over, n-1)
 }
 
-// weigh totals the functions' curvature and the number of sets, for each variable.
+// weigh totals the functions' curvature and the number of sets and of terms that cling, for each variable.
 func (o *owner) weigh(unit, metric, sets []float64) {
 	o.ready++
-	o.terms = slices.DeleteFunc(o.terms, func(t *term) bool {
-		if t.measureLengths(unit); !t.isSet {
-			return !t.weigh(metric)
+	var terms []*term
+	for _, t := range o.terms {
+		t.measureLengths(unit)
+		terms = append(terms, t.pieces(unit)...)
+	}
+	o.terms = slices.DeleteFunc(terms, func(t *term) bool {
+		if !t.isSet {
+			if !t.weigh(metric) {
+				return true
+			}
+		} else {
+			t.asRows(unit)
 		}
-		t.asRows(unit)
-		t.k.scatter(sets, filled(len(t.local), 1))
+		if t.isSet || t.clings() {
+			t.k.scatter(sets, filled(len(t.local), 1))
+		}
 		return false
 	})
 }
@@ -134,6 +144,8 @@ func (o *owner) share(wanted, part []float64) {
 	for _, t := range o.terms {
 		if t.isSet {
 			t.share(wanted)
+		} else if t.clings() {
+			t.brace(wanted)
 		}
 	}
 	o.copies = newCopies(o.terms, wanted)

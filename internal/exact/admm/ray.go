@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ringsolve/ringsolve/internal/kernel"
 )
@@ -44,10 +45,10 @@ func (o *owner) ray(x, direction, part []float64) {
 		case t.loss != nil && t.loss.fades():
 			t.fade(size, part)
 		default:
-			slope, steady := t.finalSlope(size)
+			slope, parts, steady := t.finalSlope(size)
 			part[rayBlocked] += flag(!steady)
 			part[raySlope] += slope
-			part[raySlopes] += math.Abs(slope)
+			part[raySlopes] += parts
 		}
 	}
 }
@@ -61,32 +62,43 @@ func (t *term) recedes(size float64) bool {
 	return largest(t.spare, t.length) <= aligned*size
 }
 
-// finalSlope returns the function's mean slope up to the horizon, and whether it has stopped rising by then.
-func (t *term) finalSlope(size float64) (slope float64, steady bool) {
-	typical := size * weighted(t.stiffness, t.length, t.length)
-	if m := t.operator(); m != nil {
-		// The map's component along the direction must be the same everywhere.
-		rows, _ := m.Dims()
-		for c := range rows {
-			sum, bulk := 0.0, 0.0
-			for r, rate := range t.slope {
-				sum, bulk = sum+m.At(r, c)*rate, bulk+math.Abs(m.At(r, c))*size*t.length[r]
-			}
-			if !(math.Abs(sum) <= aligned*bulk) {
-				return 0, false
-			}
-		}
+// finalSlope returns the function's mean slope up to the horizon, the size of that slope's parts,
+// and whether it has stopped rising by then.
+func (t *term) finalSlope(size float64) (slope, parts float64, steady bool) {
+	if m := t.curvature(); m != nil {
 		clear(t.spare)
 		t.shifted = append(t.shifted[:0], t.spare...)
 		t.gradient(t.spare, t.shifted)
-		return kernel.Dot(t.spare, t.slope), true
+		floats.Mul(t.spare, t.slope)
+		return floats.Sum(t.spare), floats.Norm(t.spare, 1), t.level(m, size)
 	}
+	typical := size * weighted(t.stiffness, t.length, t.length)
 	here := t.f.Value(t.image)
 	mean := func(length float64) float64 {
 		return (t.f.Value(floats.AddScaledTo(t.spare, t.image, length, t.slope)) - here) / length
 	}
 	near, far := mean(horizon/1e3), mean(horizon)
-	return far, math.Abs(far-near) <= 1e-3*math.Abs(far)+1e-4*typical
+	return far, math.Abs(far), math.Abs(far-near) <= 1e-3*math.Abs(far)+1e-4*typical
+}
+
+// level reports whether the map with matrix m has the same component along slope everywhere.
+// Far away, a quadratic's values would show only the rounding of its matrix.
+func (t *term) level(m mat.Matrix, size float64) bool {
+	const rounding = 1e-15
+	curve, curves, turns := 0.0, 0.0, false
+	for c, along := range t.slope {
+		sum, bulk := 0.0, 0.0
+		for r, rate := range t.slope {
+			sum, bulk = sum+m.At(r, c)*rate, bulk+math.Abs(m.At(r, c))*size*t.length[r]
+			curves += math.Abs(m.At(r, c) * rate * along)
+		}
+		curve += sum * along
+		turns = turns || !(math.Abs(sum) <= aligned*bulk)
+	}
+	if t.part.IsOperator() {
+		return !turns
+	}
+	return curve <= rounding*curves
 }
 
 // fade sorts the rows of a logistic or Poisson loss by what the direction does to them.

@@ -11,11 +11,43 @@ import (
 	"github.com/ringsolve/ringsolve/internal/trait"
 )
 
+// uneven reports whether the term's entries differ much in size.
+func (t *term) uneven() bool { return floats.Max(t.length) >= 30*floats.Min(t.length) }
+
+// pieces returns an uneven simplex as its bounds and its hyperplane, which can each follow the entries' sizes,
+// and any other term as it is.
+func (t *term) pieces(unit []float64) []*term {
+	indicator, ok := t.f.(trait.Indicator)
+	if !ok || !t.uneven() {
+		return []*term{t}
+	}
+	simplex, ok := indicator.Domain().(interface{ Total() float64 })
+	if !ok {
+		return []*term{t}
+	}
+	size := t.k.size
+	piece := func(rows matrix.Matrix, bounds []trait.Coordinate) *term {
+		set := &term{part: t.part, f: t.f, isSet: true}
+		set.bound(unit, rows, bounds)
+		return set
+	}
+	return []*term{
+		piece(nil, slices.Repeat([]trait.Coordinate{{Upper: math.Inf(1)}}, size)),
+		piece(stacked([][]float64{filled(size, 1)}), []trait.Coordinate{{Lower: simplex.Total(), Upper: simplex.Total()}}),
+	}
+}
+
+// bound makes the set one of bounds on rows of its argument, or with no rows on its entries.
+func (t *term) bound(unit []float64, rows matrix.Matrix, bounds []trait.Coordinate) {
+	t.k, t.whole, t.coordinates = newLinear(t.part, len(unit), rows, nil), nil, bounds
+	t.allocate()
+	t.measureLengths(unit)
+}
+
 // asRows restates a flat set or a halfspace as bounds on rows, where its entries differ much in size.
 // A Euclidean projection would then move only the smallest, and round its normal away in the largest.
 func (t *term) asRows(unit []float64) {
-	const uneven = 30
-	if floats.Max(t.length) < uneven*floats.Min(t.length) {
+	if !t.uneven() {
 		return
 	}
 	normals, lower, upper := t.inequalities()
@@ -26,13 +58,11 @@ func (t *term) asRows(unit []float64) {
 		normals, upper = evenEquations(normals, upper, t.length)
 		lower = upper
 	}
-	t.k = newLinear(t.part, len(unit), stacked(normals), nil)
-	t.whole, t.coordinates = nil, make([]trait.Coordinate, len(normals))
-	for i := range normals {
-		t.coordinates[i] = trait.Coordinate{Lower: lower[i], Upper: upper[i]}
+	bounds := make([]trait.Coordinate, len(normals))
+	for i := range bounds {
+		bounds[i] = trait.Coordinate{Lower: lower[i], Upper: upper[i]}
 	}
-	t.allocate()
-	t.measureLengths(unit)
+	t.bound(unit, stacked(normals), bounds)
 }
 
 // inequalities returns a flat set or a halfspace as lower ≤ normals·y ≤ upper, and any other term as none.

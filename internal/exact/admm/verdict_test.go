@@ -51,7 +51,10 @@ func TestUnbounded(t *testing.T) {
 		"along a line":  {part(component.Linear(1, vector{1, 1})), within(component.Hyperplane(vector{1, 2}, 3))},
 		"a weak norm":   {part(component.Linear(1, vector{3, 4})), part(component.L2(4.99, vector{1, 1}))},
 		"a flat valley": {part(component.Quadratic(1, mat.NewDense(2, 2, vector{1, -1, -1, 1}), vector{-1, 0})), positive()},
-		"an operator":   {part(component.Operator(1, mat.NewDense(2, 2, vector{0, 0, 0, 1}), vector{-1, 1})), positive()},
+		"a valley flat to rounding": {
+			part(component.Quadratic(1, mat.NewDense(2, 2, vector{0.01, 0.07, 0.07, 0.49}), vector{1, 1})), part(component.L2(1e-6, vector{0, 0})),
+		},
+		"an operator": {part(component.Operator(1, mat.NewDense(2, 2, vector{0, 0, 0, 1}), vector{-1, 1})), positive()},
 	} {
 		t.Run(name, func(t *testing.T) { solve(t, variables(2), apart(parts...)).ended(t, result.Unbounded) })
 	}
@@ -61,6 +64,10 @@ func TestFarAnswersAreNotUnbounded(t *testing.T) {
 	falling := func() objective.Part { return part(component.Linear(1, vector{-1, 1})) }
 	solve(t, variables(2), apart(falling(), within(component.Box(vector{0, 0}, vector{1e9, 1})))).solvedAt(t, 1e9, 0)
 	solve(t, variables(2), apart(falling(), part(component.SquaredL2(1e-9, vector{1, 1})))).solvedAt(t, 1+1e9, 1-1e9)
+	valley := part(component.Quadratic(1, mat.NewDense(2, 2, vector{1, -1, -1, 1 + 0x1p-20}), vector{-1, 0}))
+	r := solve(t, variables(2), apart(valley))
+	r.ended(t, result.Solved)
+	exacttest.Near(t, r.X, vector{1 + 0x1p20, 0x1p20}, 1e-6)
 }
 
 func TestSeparableClassesNeedAPenalty(t *testing.T) {

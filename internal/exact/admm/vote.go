@@ -21,7 +21,7 @@ func (t *term) vote(logs, votes []float64) {
 	// A term that tells the variables' units apart outweighs those that give one size for all.
 	say := 1 + 19*max(evidence, flag(t.k.rows != nil))
 	for i, j := range t.k.vars {
-		if norm := t.k.norms[i]; norm > 0 && finite(norm) {
+		if norm := t.k.norms[i]; norm > t.k.rounding(i) && finite(norm) {
 			logs[j] += say * math.Log(size*shape[i]/norm)
 			votes[j] += say
 		}
