@@ -14,6 +14,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/solver"
 	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 // drawer makes one problem. Every set holds one known point and one term grows, so there is a solution.
@@ -30,6 +31,7 @@ type drawer struct {
 
 // drawn is a problem, before its rows are dealt out to the sites.
 type drawn struct {
+	seed    uint64
 	problem solver.Problem
 	private [][]objective.Part
 	rows    *mat.Dense
@@ -92,10 +94,10 @@ func newDrawer(seed uint64, hasModel bool) *drawer {
 
 // draw returns the seed's problem. Each call makes new terms, which hold scratch space.
 func draw(seed uint64) *drawn {
-	hasModel := seed%5 < 2
+	hasModel := hasModel(seed)
 	d := newDrawer(seed, hasModel)
 	n := len(d.unit)
-	p := &drawn{unit: d.unit, private: make([][]objective.Part, 1+d.IntN(4))}
+	p := &drawn{seed: seed, unit: d.unit, private: make([][]objective.Part, 1+d.IntN(4))}
 	p.problem.Variables = objective.Variables{Count: n, Intercept: n > d.features}
 	var scale vector
 	if hasModel {
@@ -139,6 +141,44 @@ func draw(seed uint64) *drawn {
 	}
 	return p
 }
+
+// drawInfeasible adds two sets to the seed's problem: any set, and a halfspace that just misses it.
+func drawInfeasible(seed uint64) *drawn {
+	p, d := draw(seed), newDrawer(seed, hasModel(seed))
+	at := d.place(first(d.features), nil)
+	set, normal := d.set(at), make(vector, d.features)
+	var edge vector
+	for tries := 0; norm(normal) <= 1e-3*floats.Min(at.unit); tries++ {
+		if tries == 20 {
+			set = box(at.inside, at.inside)
+		}
+		outside := plus(at.inside, 3, d.point(at.unit))
+		edge = set.project(outside)
+		// The difference is a normal only to within its rounding, which would let the two sets meet far away.
+		normals, _ := set.edge(edge, times(1e-9, at.unit))
+		normal, _ = normals.nearest(plus(outside, -1, edge))
+		normal = times(-1, normal)
+	}
+	// The gap, of 1e-4 to 1, is in the units of all the variables.
+	gap := 1e-2 * d.decades(2) * floats.Dot(magnitudes(normal), plus(at.unit, 1, magnitudes(edge)))
+	for _, r := range []region{set, halfspace(normal, floats.Dot(normal, edge)-gap)} {
+		t := at.with(indicator(r))
+		if site := d.IntN(len(p.private) + 1); site < len(p.private) {
+			p.private[site] = append(p.private[site], t.part)
+			p.note(fmt.Sprint("site ", site), t)
+		} else {
+			t.part.Term = must(component.SquaredDistance(1, r.set))
+			p.problem.Constraint = append(p.problem.Constraint, t.part)
+			p.note("constraint", t)
+		}
+	}
+	if hasModel(seed) && p.problem.Constraint != nil {
+		p.problem.Model.IsConstraint = false
+	}
+	return p
+}
+
+func hasModel(seed uint64) bool { return seed%5 < 2 }
 
 // anchor draws the term that keeps x from running away: one that grows, or a bounded set.
 func (d *drawer) anchor(scale vector, tilted, noSets bool) term {

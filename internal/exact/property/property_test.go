@@ -1,6 +1,7 @@
 package property
 
 import (
+	"errors"
 	"flag"
 	"math"
 	"math/rand/v2"
@@ -30,19 +31,28 @@ type run struct {
 	solver.Outcome
 	method string
 	rounds int
+	// refined returns the point that the same run reaches with a far tighter tolerance.
+	refined func() vector
 }
 
-// solve deals the rows out among the sites, as the dealer likes, and solves the problem as a job does.
-func (p *drawn) solve(t *testing.T, dealer *rand.Rand) run {
+// solve deals the rows out among the sites, in one of many ways, and solves the problem as a job does.
+func (p *drawn) solve(t *testing.T, deal uint64) run {
+	t.Helper()
+	r := p.solveWithin(t, deal, 1e-8)
+	r.refined = func() vector { return p.solveWithin(t, deal, 1e-12).X }
+	return r
+}
+
+func (p *drawn) solveWithin(t *testing.T, deal uint64, tolerance float64) run {
 	t.Helper()
 	sites := make([]solvertest.Site, len(p.private))
 	for i := range sites {
 		sites[i].Terms = p.private[i]
 	}
 	if p.rows != nil {
-		p.deal(sites, dealer)
+		p.deal(sites, rand.New(rand.NewPCG(p.seed, deal)))
 	}
-	p.problem.Stop.MaxCycles = maxCycles
+	p.problem.Stop = solver.Stop{MaxCycles: maxCycles, Tolerance: tolerance}
 	problem, network := solvertest.Setup(t, p.problem, sites, exact.Families)
 	var m solver.Method
 	var err error
@@ -69,7 +79,7 @@ func (p *drawn) solve(t *testing.T, dealer *rand.Rand) run {
 	if named, ok := m.(interface{ Name() string }); ok && named.Name() != name {
 		name += ", then " + named.Name()
 	}
-	return run{outcome, name, network.Stats().Rounds}
+	return run{Outcome: outcome, method: name, rounds: network.Stats().Rounds}
 }
 
 func (p *drawn) deal(sites []solvertest.Site, dealer *rand.Rand) {
@@ -86,12 +96,12 @@ func TestSolvedMeansOptimal(t *testing.T) {
 	solved, rounds := 0, map[string][]int{}
 	for seed := *firstSeed; seed < *firstSeed+*draws; seed++ {
 		p := draw(seed)
-		r := p.solve(t, rand.New(rand.NewPCG(seed, 2)))
+		r := p.solve(t, 2)
 		switch r.Status {
 		case result.Solved:
 			solved++
 			rounds[r.method] = append(rounds[r.method], r.rounds)
-			p.confirm(t, seed, r)
+			p.confirm(t, r)
 		case result.Infeasible, result.Unbounded:
 			t.Errorf("seed %d: %s called a problem with a solution %s: %s\n%v", seed, r.method, r.Status, r.Cause, p)
 		default:
@@ -110,14 +120,27 @@ func TestSolvedMeansOptimal(t *testing.T) {
 }
 
 // confirm fails the test unless the run's point is optimal and its objective true.
-func (p *drawn) confirm(t *testing.T, seed uint64, r run) {
+func (p *drawn) confirm(t *testing.T, r run) {
 	t.Helper()
 	objective, err := verify(p.terms, r.X, p.unit)
-	if err != nil {
-		t.Errorf("seed %d: %s said solved at residual %.1e, but %v\n%v\nx = %v", seed, r.method, r.Residual, err, p, r.X)
-	} else if math.Abs(r.Objective-objective) > 1e-6*(math.Abs(objective)+p.energy) {
-		t.Errorf("seed %d: %s reported the objective %g at a point where it is %g\n%v", seed, r.method, r.Objective, objective, p)
+	if errors.Is(err, errNotStationary) {
+		// Where a slope turns sharply, as near a norm's kink, a point right to nine digits can have a large one.
+		// Such a point passes only if one that does meet the conditions is next to it.
+		if witness := r.refined(); p.distance(r.X, witness) <= nearness/3 {
+			t.Logf("seed %d: %s needed a witness, %.1e away", p.seed, r.method, p.distance(r.X, witness))
+			objective, err = verify(p.terms, witness, p.unit)
+		}
 	}
+	if err != nil {
+		t.Errorf("seed %d: %s said solved at residual %.1e, but %v\n%v\nx = %v", p.seed, r.method, r.Residual, err, p, r.X)
+	} else if math.Abs(r.Objective-objective) > 1e-6*(math.Abs(objective)+p.energy) {
+		t.Errorf("seed %d: %s reported the objective %g at a point where it is %g\n%v", p.seed, r.method, r.Objective, objective, p)
+	}
+}
+
+// distance returns how far apart two points are, relative to the first one's entries and their units.
+func (p *drawn) distance(a, b vector) float64 {
+	return norm(floats.DivTo(make(vector, len(a)), plus(a, -1, b), plus(p.unit, 1, magnitudes(a))))
 }
 
 func TestDealingTheRowsDifferentlyKeepsTheAnswer(t *testing.T) {
@@ -128,7 +151,7 @@ func TestDealingTheRowsDifferentlyKeepsTheAnswer(t *testing.T) {
 			continue
 		}
 		other.private = append(other.private, nil, nil)
-		a, b := one.solve(t, rand.New(rand.NewPCG(seed, 3))), other.solve(t, rand.New(rand.NewPCG(seed, 4)))
+		a, b := one.solve(t, 3), other.solve(t, 4)
 		if a.Status != result.Solved || b.Status != result.Solved {
 			continue
 		}
@@ -136,13 +159,31 @@ func TestDealingTheRowsDifferentlyKeepsTheAnswer(t *testing.T) {
 		// A problem may have many solutions, but then all between them are solutions too.
 		between := b
 		between.X = times(0.5, plus(a.X, 1, b.X))
-		apart := floats.DivTo(make(vector, len(a.X)), plus(a.X, -1, b.X), plus(one.unit, 1, magnitudes(a.X)))
-		if one.unique && norm(apart) > 1e-5 {
-			t.Errorf("seed %d: the answers of %s differ by %.1e\n%v", seed, a.method, norm(apart), one)
+		between.refined = func() vector { return times(0.5, plus(a.refined(), 1, b.refined())) }
+		if apart := one.distance(a.X, b.X); one.unique && apart > 1e-5 {
+			t.Errorf("seed %d: the answers of %s differ by %.1e\n%v", seed, a.method, apart, one)
 		}
-		one.confirm(t, seed, between)
+		one.confirm(t, between)
 	}
 	if t.Logf("compared %d pairs", compared); uint64(compared) < *draws/6 {
 		t.Error("too few pairs were solved")
+	}
+}
+
+func TestDisjointSetsAreInfeasible(t *testing.T) {
+	count, shown := max(1, *draws/4), 0
+	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
+		p := drawInfeasible(seed)
+		switch r := p.solve(t, 2); r.Status {
+		case result.Infeasible:
+			shown++
+		case result.Solved, result.Unbounded:
+			t.Errorf("seed %d: %s called a problem with no feasible point %s\n%v", seed, r.method, r.Status, p)
+		default:
+			t.Logf("seed %d: %s ended %s after %d cycles\n%v", seed, r.method, r.Status, r.Cycles, p)
+		}
+	}
+	if t.Logf("%d of %d were shown infeasible", shown, count); float64(shown) < 0.95*float64(count) {
+		t.Error("that is fewer than 95%")
 	}
 }

@@ -1,6 +1,7 @@
 package property
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -14,6 +15,8 @@ const (
 	// stationary is the greatest relative size of the least subgradient.
 	stationary = 1e-6
 )
+
+var errNotStationary = errors.New("no subgradient is 0")
 
 // oracle is the tests' own account of a term at an argument y, each entry of which may be off by slack.
 type oracle func(y, slack vector) local
@@ -67,7 +70,7 @@ func verify(terms []term, x, unit vector) (objective float64, err error) {
 			return objective, nil
 		}
 	}
-	return objective, fmt.Errorf("the least subgradient is %.2g of its parts", left)
+	return objective, fmt.Errorf("%w: the least is %.2g of its parts", errNotStationary, left)
 }
 
 // leastSubgradient returns the least norm, in the given sizes, of a subgradient, and the sizes with its parts'.
