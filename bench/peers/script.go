@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/ringsolve/ringsolve/internal/kernel"
 )
 
 var (
@@ -59,6 +61,10 @@ func (p scripted) start(ctx context.Context, data split, penalty elasticNet) (*s
 	path := filepath.Join(data.folder, "peer-"+p.name)
 	arguments := append([]string{path, data.loss, fmt.Sprint(penalty.l1), fmt.Sprint(penalty.l2)}, data.files...)
 	s := &session{cmd: exec.CommandContext(ctx, p.interpreter, arguments...)}
+	if kernel.Level() == "AVX-512" {
+		// OpenBLAS falls back to narrower kernels on a processor newer than itself. The user's choice comes later, and wins.
+		s.cmd.Env = append([]string{"OPENBLAS_CORETYPE=SkylakeX"}, os.Environ()...)
+	}
 	in, inErr := s.cmd.StdinPipe()
 	out, outErr := s.cmd.StdoutPipe()
 	if err := errors.Join(inErr, outErr, os.WriteFile(path, p.script, 0o600)); err != nil {
