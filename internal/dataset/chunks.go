@@ -40,7 +40,8 @@ func (s *source) chunks(from place, d dialect) (*chunker, error) {
 
 // next reads a chunk into buffer, or a larger one. Its text is nil at the end.
 func (c *chunker) next(buffer []byte) (chunk, error) {
-	text := append(buffer[:0], c.rest...)
+	text := buffer[:0]
+	text = append(text, c.rest...)
 	for size := max(chunkBytes, 2*len(text)); ; size *= 2 {
 		text = slices.Grow(text, size-len(text))
 		for len(text) < size && !c.ended {

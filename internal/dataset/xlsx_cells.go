@@ -79,9 +79,10 @@ func (w *sheetWriter) read(d *xml.Decoder) error {
 			name := token.Name.Local
 			inValue, inPhonetics = name == "v" || name == "t", inPhonetics || name == "rPh"
 			w.cell.hasValue, w.cell.hasFormula = w.cell.hasValue || inValue, w.cell.hasFormula || name == "f"
-			if name == "row" {
+			switch name {
+			case "row":
 				err = w.startRow(token.Attr)
-			} else if name == "c" {
+			case "c":
 				w.startCell(token.Attr)
 			}
 		case xml.CharData:

@@ -54,7 +54,7 @@ func (e *Error) WithPrivate(format string, args ...any) *Error {
 func (e *Error) Error() string {
 	text := e.Cause
 	if e.File != "" {
-		text = e.Position.String() + ": " + text
+		text = e.String() + ": " + text
 	}
 	if e.Fix != "" {
 		text += "\n  fix: " + e.Fix

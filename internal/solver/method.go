@@ -50,12 +50,13 @@ type Iterate struct {
 
 // copyFrom makes it a copy of other, in its own slices.
 func (it *Iterate) copyFrom(other Iterate) {
-	x, average := it.X, it.Average
-	*it = other
-	it.X = append(x[:0], other.X...)
+	it.X = append(it.X[:0], other.X...)
+	other.X = it.X
 	if other.Average != nil {
-		it.Average = append(average[:0], other.Average...)
+		it.Average = append(it.Average[:0], other.Average...)
+		other.Average = it.Average
 	}
+	*it = other
 }
 
 // NewIterate returns an iterate of which nothing is known yet.

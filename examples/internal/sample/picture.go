@@ -16,7 +16,10 @@ import (
 )
 
 // The size of [Picture].
-const Height, Width = 72, 96
+const (
+	Height = 72
+	Width  = 96
+)
 
 // Picture draws a sun over a hill and a house, row by row, in 1 or 3 channels of values from 0 to 1.
 func Picture(channels int) []float64 {
