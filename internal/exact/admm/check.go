@@ -81,9 +81,15 @@ func (t *term) report(x []float64, slack float64, r report) {
 
 // spread sets local to the size of Kᵀy for a y with entries of the given sizes, whatever their signs.
 func (t *term) spread(sizes []float64) {
-	if t.k.diagonal() {
+	switch {
+	case t.k.diagonal():
 		floats.MulTo(t.local, t.k.norms, sizes)
-	} else {
+	case t.k.rows == nil && t.uneven():
+		// A column of a transform meets few entries, whose slopes may be far below the usual one.
+		for j, square := range t.k.columnSquares(floats.MulTo(make([]float64, len(sizes)), sizes, sizes)) {
+			t.local[j] = math.Sqrt(square)
+		}
+	default:
 		floats.ScaleTo(t.local, rms(sizes), t.k.norms)
 	}
 }
