@@ -142,7 +142,7 @@ func (s *setup) saddle(plain *resolver, state *cyclic.State) (*saddleResolver, e
 		return nil, s.refuse("takes no metric where a term has a transform: the block metric serves").WithFix(fix)
 	case s.step.given() && (s.step.at(1) != 1 || limit(s.step.at) != 1):
 		return nil, fault.At(s.step.Origin, "the step of %s must be 1 where a term has a transform", s.name).WithFix(fix)
-	case s.all.UnboundedForward > 0 && !(s.primalStep.given() && s.dualStep.given()):
+	case s.all.UnboundedForward > 0 && (!s.primalStep.given() || !s.dualStep.given()):
 		return nil, s.refuse("takes its steps from the Lipschitz constant of the gradient, and a term here has none").
 			WithFix("give primal_step and dual_step, or use the method %s or auto", fista)
 	}

@@ -117,9 +117,9 @@ func differenced(n int, part objective.Part) objective.Part {
 	return part
 }
 
-// over places a part on the first n variables.
-func over(n int, part objective.Part) objective.Part {
-	for j := range n {
+// overFeatures places a part on all variables but the intercept.
+func overFeatures(part objective.Part) objective.Part {
+	for j := range features {
 		part.Over = append(part.Over, j)
 	}
 	return part

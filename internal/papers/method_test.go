@@ -21,8 +21,8 @@ import (
 // smoothed has a model at the sites, and public terms of every role.
 func smoothed() fixture {
 	f := classes(seeded(1), component.Logistic())
-	f.Public = append(f.Public, over(features, differenced(features, term(component.L1(0.01, nil)))))
-	f.Constraint = []objective.Part{over(features, box(features, -0.5, 2))}
+	f.Public = append(f.Public, overFeatures(differenced(features, term(component.L1(0.01, nil)))))
+	f.Constraint = []objective.Part{overFeatures(box(features, -0.5, 2))}
 	return f
 }
 

@@ -42,7 +42,7 @@ func linear(random source, loss component.RowLoss) fixture {
 func classes(random source, loss component.RowLoss) fixture {
 	f := regression(random, loss, func(z float64) float64 { return math.Floor(random.Float64() + 1/(1+math.Exp(-z))) })
 	f.Model.Standardize = true
-	f.Public = []objective.Part{over(features, term(component.L1(0.01, nil))), over(features, term(component.SquaredL2(0.02, nil)))}
+	f.Public = []objective.Part{overFeatures(term(component.L1(0.01, nil))), overFeatures(term(component.SquaredL2(0.02, nil)))}
 	return f
 }
 
@@ -83,14 +83,14 @@ var sharedProblems = map[string]func(random source) fixture{
 	"support vectors":      func(random source) fixture { return classes(random, component.Hinge()) },
 	"raw lasso with signs": func(random source) fixture {
 		f := linear(random, component.LeastSquares())
-		f.Public = []objective.Part{over(features, term(component.L1(0.001, nil)))}
-		f.Constraint = []objective.Part{over(features, box(features, 0, math.Inf(1)))}
+		f.Public = []objective.Part{overFeatures(term(component.L1(0.001, nil)))}
+		f.Constraint = []objective.Part{overFeatures(box(features, 0, math.Inf(1)))}
 		return f
 	},
 	"raw ridge with a sum": func(random source) fixture {
 		f := linear(random, must(component.Huber(1)))
-		f.Public = []objective.Part{over(features, term(component.SquaredL2(0.1, nil)))}
-		f.Constraint = []objective.Part{over(features, near(component.Hyperplane(repeat(features, 1), 1)))}
+		f.Public = []objective.Part{overFeatures(term(component.SquaredL2(0.1, nil)))}
+		f.Constraint = []objective.Part{overFeatures(near(component.Hyperplane(repeat(features, 1), 1)))}
 		return f
 	},
 	"counts": func(random source) fixture {
