@@ -28,12 +28,14 @@ func Fits(*solver.Problem) error { return nil }
 type method struct {
 	p    *solver.Problem
 	link *link
-	// empty, unless nil, says why the constraint has no minimiser.
-	empty error
+	// empty, unless "", says why the constraint has no minimiser.
+	empty string
 
 	role   role
 	course *course
 	watch  watch
+	// doubted is the iterate whose verdict waits on the sets alone.
+	doubted solver.Iterate
 	// centre has the columns' means where they are taken off, else nil.
 	centre []float64
 	// x is the last iterate, in the data's units.
@@ -44,10 +46,10 @@ type method struct {
 
 // New returns the method. It makes no round before its first cycle.
 func New(_ context.Context, p *solver.Problem, r ring.Ring) (solver.Method, error) {
-	m := &method{p: p, x: slices.Clone(p.Start)}
+	m := &method{p: p, role: rowsInObjective, x: slices.Clone(p.Start)}
 	sets, err := argmin.Of(p.Constraint, p.Variables.Count)
 	if empty := new(argmin.EmptyError); errors.As(err, &empty) {
-		m.empty = err
+		m.empty = err.Error()
 	} else if err != nil {
 		return nil, err
 	}
@@ -66,7 +68,7 @@ func New(_ context.Context, p *solver.Problem, r ring.Ring) (solver.Method, erro
 	return m, nil
 }
 
-// open gauges the terms of the present role, and starts from x.
+// open gauges the terms of the present role, and starts from x, or for the sets alone from 0.
 func (m *method) open(ctx context.Context) error {
 	const attainable, usual = 1e-13, 1e-8
 	p, n := m.p, len(m.x)
@@ -75,6 +77,9 @@ func (m *method) open(ctx context.Context) error {
 		return err
 	}
 	x := slices.Clone(m.x)
+	if m.role == setsAlone {
+		clear(x)
+	}
 	if centred {
 		x[n-1] += kernel.Dot(m.centre, x)
 	} else {
@@ -99,14 +104,17 @@ func (m *method) open(ctx context.Context) error {
 func (m *method) Next(ctx context.Context) (solver.Iterate, error) {
 	m.cycle++
 	it := solver.NewIterate(m.cycle, m.x)
-	if m.empty != nil {
-		it.Verdict, it.Message = result.Infeasible, m.empty.Error()
+	if m.empty != "" {
+		it.Verdict, it.Message = result.Infeasible, m.empty
 		return it, nil
 	}
 	if m.course == nil {
 		if err := m.open(ctx); err != nil {
 			return it, err
 		}
+	}
+	if m.role == setsAlone {
+		return m.meet(ctx)
 	}
 	c, stop := m.course, m.p.Stop
 	p, err := c.advance(ctx, stop.NeedsObjective() || m.cycle == stop.Cycles || m.cycle == stop.MaxCycles)
@@ -126,14 +134,16 @@ func (m *method) Next(ctx context.Context) (solver.Iterate, error) {
 		m.x[len(x)-1] -= kernel.Dot(m.centre, x)
 	}
 	if it.Verdict == "" && c.exhausted() {
-		it.Verdict = result.Limit
-		it.Message = "the residuals have stopped falling above the tolerance; loosen it, or look for constraints that only just meet"
+		it.Verdict, it.Message = result.Limit, stalled
 	}
 	if m.role == rowsAlone {
 		return it, m.fit(ctx, &it, p)
 	}
 	if p.checked {
 		m.describe(&it, p.reading)
+	}
+	if !m.watch.feasible && (it.Verdict == result.Unbounded || it.Verdict == result.Limit && stop.Cycles == 0) {
+		m.doubt(&it)
 	}
 	return it, nil
 }
@@ -156,11 +166,11 @@ func (m *method) fit(ctx context.Context, it *solver.Iterate, p progress) error 
 
 // snap returns the point with the public terms' exact zeros and bounds, once that is worth a round to check.
 func (m *method) snap(ctx context.Context, r reading) ([]float64, reading, error) {
-	const maxFailures, close = 8, 1e-5
+	const maxFailures, nearly = 8, 1e-5
 	c, due := m.course, m.course.tolerance
 	byResidual := m.p.Stop.Cycles == 0 && m.p.Stop.Rule == solver.RuleResidual
 	if !byResidual {
-		due = close
+		due = nearly
 	}
 	if r.worst() > due || m.failedSnaps >= maxFailures || slices.Equal(c.snapped, c.x) {
 		return c.x, r, nil

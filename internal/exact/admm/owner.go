@@ -24,7 +24,7 @@ const (
 	opRay    = Prefix + ".ray"    // x, a direction
 )
 
-// role says what becomes of the model's rows.
+// role says which terms a stage has, and what becomes of the model's rows.
 type role int
 
 const (
@@ -34,6 +34,8 @@ const (
 	rowsAlone
 	// rowsHeld keeps x among the best fits that the stage before found.
 	rowsHeld
+	// setsAlone keeps only the sets of the stage before.
+	setsAlone
 )
 
 // owner holds some of the terms and serves every op on them: a site, or the coordinator for the public ones.
@@ -91,6 +93,12 @@ func (o *owner) open(role role, centre, part []float64) {
 	before, h := o.terms, o.holdings
 	o.terms, o.copies, o.ready = nil, nil, 1
 	switch {
+	case role == setsAlone:
+		o.terms = slices.DeleteFunc(before, func(t *term) bool { return !t.isSet })
+		for _, t := range o.terms {
+			t.penalty = penalty{}
+			clear(t.dual)
+		}
 	case h.Model == nil:
 	case role == rowsHeld && len(before) > 0:
 		o.terms = append(o.terms, before[0].held(centre))
@@ -100,7 +108,7 @@ func (o *owner) open(role role, centre, part []float64) {
 	for i := range h.Terms {
 		term := &h.Terms[i]
 		part[openIntercept] += flag(seesLast(term, o.n))
-		if role != rowsAlone {
+		if role != rowsAlone && role != setsAlone {
 			o.terms = append(o.terms, newTerm(term, o.n, nil))
 		}
 	}

@@ -18,7 +18,7 @@ func (t *term) uneven() bool { return floats.Max(t.length) >= 30*floats.Min(t.le
 // and any other term as it is.
 func (t *term) pieces(unit []float64) []*term {
 	indicator, ok := t.f.(trait.Indicator)
-	if !ok || !t.uneven() {
+	if !ok || t.coordinates != nil || !t.uneven() {
 		return []*term{t}
 	}
 	simplex, ok := indicator.Domain().(interface{ Total() float64 })

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solver"
 )
 
 // watch looks for proof that a problem has no solution.
@@ -20,20 +21,23 @@ type watch struct {
 	near []float64
 }
 
-const noCommonPoint = "the constraints have no point in common, as a weighted sum of their normals shows; loosen or remove one"
+const (
+	noCommonPoint = "the constraints have no point in common, as a weighted sum of their normals shows; loosen or remove one"
+	stalled       = "the residuals have stopped falling above the tolerance; loosen it, or look for constraints that only just meet"
+)
 
-// judge returns a verdict and its cause, or nothing.
+// judge returns a verdict and its cause, or nothing. Unbounded holds only if the sets have a common point.
 func (w *watch) judge(ctx context.Context, c *course, p progress) (result.Status, string, error) {
-	// The sets count as apart if any common point is this much further off than they are, and far beyond x.
-	const conclusive, beyond = 1e9, 100
+	// Beyond nearby units, the rounding of x could hide a gap between sets.
+	const inside, nearby = 1e-9, 1e4
 	if !p.checked {
 		return "", "", nil
 	}
-	reach := largest(c.x, c.unit)
-	if p.violation > c.tolerance && p.clearance > conclusive*p.stray && p.clearance > beyond*max(1, reach) {
+	if c.apart(p) {
 		return result.Infeasible, noCommonPoint, nil
 	}
-	w.feasible = w.feasible || p.stray <= 1e-7 && p.violation <= 1e-7
+	reach := largest(c.x, c.unit)
+	w.feasible = w.feasible || max(p.stray, p.violation) <= inside && reach <= nearby
 	cause, err := w.unbounded(ctx, c, p, reach)
 	if cause == "" {
 		return "", "", err
@@ -60,7 +64,7 @@ func (w *watch) unbounded(ctx context.Context, c *course, p progress, reach floa
 	direction, before := since(w.last), w.stride
 	copy(w.last, c.x)
 	w.stride = largest(direction, c.unit)
-	if !w.feasible || w.stride < 0.5*before || w.stride < 1e-3*reach || before == 0 {
+	if w.stride < 0.5*before || w.stride < 1e-3*reach || before == 0 {
 		return "", nil
 	}
 	cause, err := c.follow(ctx, c.x, direction, 1e-7)
@@ -68,4 +72,35 @@ func (w *watch) unbounded(ctx context.Context, c *course, p progress, reach floa
 		return c.follow(ctx, c.x, c.x, 1e-9)
 	}
 	return cause, err
+}
+
+// doubt holds a verdict back while the sets alone are tried for a common point.
+// An objective that falls for ever takes x too far out to show whether they have one.
+func (m *method) doubt(it *solver.Iterate) {
+	it.Unsettled = true
+	m.doubted, m.role, m.course = *it, setsAlone, nil
+	it.Verdict, it.Message = "", ""
+}
+
+// meet makes one cycle on the sets alone. The iterate stays the doubted one.
+func (m *method) meet(ctx context.Context) (solver.Iterate, error) {
+	c, it := m.course, m.doubted
+	it.Cycle = m.cycle
+	p, err := c.advance(ctx, true)
+	switch {
+	case err != nil || p.violation <= c.tolerance:
+	case c.apart(p):
+		it.Verdict, it.Message = result.Infeasible, noCommonPoint
+	case c.exhausted():
+		it.Verdict, it.Message = result.Limit, stalled
+	default:
+		it.Verdict, it.Message = "", ""
+	}
+	return it, err
+}
+
+// apart reports proof that the sets have no common point: any would be far further off than they are, and far beyond x.
+func (c *course) apart(p progress) bool {
+	const conclusive, beyond = 1e9, 100
+	return p.violation > c.tolerance && p.clearance > conclusive*p.stray && p.clearance > beyond*max(1, largest(c.x, c.unit))
 }

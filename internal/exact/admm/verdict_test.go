@@ -38,6 +38,15 @@ func TestInfeasibleOnlyIfTheSetsAreApart(t *testing.T) {
 	}
 }
 
+func TestSetsApartAreNotUnbounded(t *testing.T) {
+	for _, gap := range []float64{1, 1e-4, 1e-7} {
+		solve(t, variables(2), apart(
+			part(component.Linear(1, vector{1, 2})),
+			within(component.Halfspace(vector{1, 1}, 1)), within(component.Halfspace(vector{-1, -1}, -1-gap)),
+		)).ended(t, result.Infeasible)
+	}
+}
+
 func TestFarSetsAreNotInfeasible(t *testing.T) {
 	solve(t, variables(2), apart(
 		near(0, 0), within(component.Hyperplane(vector{0, 1}, 1)), within(component.Hyperplane(vector{-1e-4, 1}, 0)),
