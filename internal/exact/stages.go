@@ -233,6 +233,10 @@ func (s *stages) nextChoice(ctx context.Context) (solver.Iterate, error) {
 		}
 	case mayRaise:
 		s.lastMisfit = misfit
+		if !hasKinkedLoss(s.problem) {
+			// Here the rows that hold the point back are curved, so one step leads on. From a best fit the steps zigzag.
+			s.narrowed.Start = slices.Clone(it.X)
+		}
 		err = s.raiseWeight(ctx)
 	case unmoved && s.weight > 0:
 		it.Verdict, it.Message = result.Infeasible, noBestFitInSets

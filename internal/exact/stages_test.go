@@ -48,14 +48,9 @@ func TestTheChoiceAmongBestFits(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			least := solve(t, amongBestFits(c.Sample, must(component.SquaredL2(1, nil))), c.Sites(1), result.Solved)
-			tolerance := 1e-6
-			if c.Loss.Name() == "huber" {
-				// Its penalty is exact at no finite weight.
-				tolerance = 1e-4
-			}
-			exacttest.Near(t, least.X, vector{c.rise / 5, 2 * c.rise / 5, c.intercept}, tolerance)
+			exacttest.Near(t, least.X, vector{c.rise / 5, 2 * c.rise / 5, c.intercept}, 1e-6)
 			sparsest := solve(t, amongBestFits(c.Sample, must(component.L1(1, nil))), c.Sites(1), result.Solved)
-			exacttest.Near(t, sparsest.X, vector{0, c.rise / 2, c.intercept}, tolerance)
+			exacttest.Near(t, sparsest.X, vector{0, c.rise / 2, c.intercept}, 1e-6)
 		})
 	}
 }

@@ -44,9 +44,11 @@ func (s *Solver) Flatten(x, move []float64, far *Model, curvature float64) []flo
 		b.rows.AddGram(hessian, 0, weights, nil)
 	}
 	kernel.Symmetrise(hessian, n)
-	if len(s.smooth) > 0 {
-		floats.Add(hessian, s.smoothHessian(x))
-		floats.Add(hessian, s.smoothHessian(far.X))
+	if smooth := s.smoothHessian(x); smooth != nil {
+		// A light term must hold the ray as firmly as a heavy one.
+		if floats.Add(smooth, s.smoothHessian(far.X)); s.Curvature(smooth) > 0 {
+			floats.AddScaled(hessian, curvature/s.Curvature(smooth), smooth)
+		}
 	}
 	basis := qp.NewBasis(hessian, n, slices.DeleteFunc(qp.LastFirst(n), func(j int) bool {
 		return resists(s.coordinates[j], move[j]) || hessian[j*n+j] <= negligible*curvature*s.units[j]*s.units[j]

@@ -202,6 +202,15 @@ func (s *Solver) Force(gradient []float64) float64 {
 	return force
 }
 
+// Curvature returns the largest curvature of a full Hessian along any variable, free of units.
+func (s *Solver) Curvature(hessian []float64) float64 {
+	curvature := 0.0
+	for j, unit := range s.units {
+		curvature = max(curvature, hessian[j*s.n+j]/(unit*unit))
+	}
+	return curvature
+}
+
 // Clip moves x into the bounds on single variables.
 func (s *Solver) Clip(x []float64) {
 	for j, c := range s.coordinates {

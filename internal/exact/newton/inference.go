@@ -33,13 +33,16 @@ func (m *Method) StandardErrors(context.Context) ([]float64, error) {
 			dispersion = math.NaN()
 		}
 	}
-	errors := make([]float64, n)
+	errors, inflation := make([]float64, n), make([]float64, n)
 	parallel.For(n, n*n*n, func(from, to int) {
 		for j := from; j < to; j++ {
 			coefficient := make([]float64, n)
 			coefficient[j] = 1
 			m.common.frame.PullGradient(coefficient)
-			errors[j] = math.Sqrt(dispersion * basis.InverseForm(coefficient))
+			variance := basis.InverseForm(coefficient)
+			if errors[j] = math.Sqrt(dispersion * variance); m.common.frame.Shift == nil || j != m.common.frame.Pivot {
+				inflation[j] = variance * m.here.hessian[j*n+j]
+			}
 		}
 	})
 	// A coefficient that can change without changing the fit is not identified.
@@ -51,8 +54,35 @@ func (m *Method) StandardErrors(context.Context) ([]float64, error) {
 			}
 		}
 	}
+	m.warnings = m.collinearity(basis.Members, inflation)
 	return errors, nil
 }
+
+// collinearity warns of the columns outside the basis, and of those whose variance is so inflated
+// that the Hessian's rounding shows in it.
+func (m *Method) collinearity(basis []int, inflation []float64) (warnings []string) {
+	const mostInflation = 1e10
+	dependent, nearly := make([]float64, len(m.units)), make([]float64, len(m.units))
+	for j, unit := range m.units {
+		if !slices.Contains(basis, j) {
+			dependent[j] = 1 / unit
+		} else if inflation[j] > mostInflation {
+			nearly[j] = 1 / unit
+		}
+	}
+	if names := m.leadingNames(dependent); names != "" {
+		warnings = append(warnings, "to six digits, other columns determine "+names+
+			", so the fit is one of many and some standard errors are missing; drop those columns")
+	}
+	if names := m.leadingNames(nearly); names != "" {
+		warnings = append(warnings, "other columns nearly determine "+names+
+			", so the standard errors have few correct digits; drop some, or centre a column before taking its powers")
+	}
+	return warnings
+}
+
+// Explain implements [solver.Explainer]. It has something to say only after [Method.StandardErrors].
+func (m *Method) Explain() (choices, warnings []string) { return nil, m.warnings }
 
 // StandardErrorsAt returns the standard errors at x, for one round, or nil and for none
 // where the problem has none. The method must not have run.

@@ -2,9 +2,11 @@ package newton_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/ringsolve/ringsolve/internal/exact/exacttest"
+	"github.com/ringsolve/ringsolve/internal/result"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -41,5 +43,18 @@ func TestAPenalisedFitHasNoErrors(t *testing.T) {
 	s := exacttest.Draw(1, component.Logistic(), 50, 3)
 	if errors := must(solve(t, s.Problem(elasticNet(s, 0.1)...), s.Sites(20)).method.StandardErrors(t.Context())); errors != nil {
 		t.Errorf("got %v", errors)
+	}
+}
+
+func TestCollinearColumnsAreNamed(t *testing.T) {
+	for difference, says := range map[float64]string{1: "", 4e-6: "nearly determine x", 0: "determine x3,"} {
+		s := exacttest.Draw(1, component.LeastSquares(), 50, 3).Edited(func(_ int, row vector, _ *float64) {
+			row[2] = row[0] + difference*row[2]
+		})
+		got := solve(t, s.Problem(), s.Sites(20)).want(t, result.Solved, smoothRounds)
+		must(got.method.StandardErrors(t.Context()))
+		if _, warnings := got.method.Explain(); (says == "") != (warnings == nil) || !strings.Contains(strings.Join(warnings, ""), says) {
+			t.Errorf("columns %g apart: got %q, want %q", difference, warnings, says)
+		}
 	}
 }

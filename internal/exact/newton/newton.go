@@ -68,6 +68,8 @@ type Method struct {
 	step local.Step
 	// flatRay, unless nil, is a direction for the next round to test.
 	flatRay []float64
+	// warnings has what the standard errors showed of the columns.
+	warnings []string
 	// ended repeats a verdict.
 	ended *solver.Iterate
 }

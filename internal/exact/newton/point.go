@@ -119,20 +119,11 @@ func (m *Method) model() *local.Model {
 
 // naturalLength is how far the point must move for its curvature to answer forces of this size.
 func (m *Method) naturalLength(size []float64) float64 {
-	curvature := m.curvature()
+	curvature := m.local.Curvature(m.here.hessian)
 	if curvature == 0 {
 		return 0
 	}
 	return m.local.Force(size) / curvature
-}
-
-// curvature is the largest along any variable, free of units.
-func (m *Method) curvature() float64 {
-	n, curvature := len(m.units), 0.0
-	for j, unit := range m.units {
-		curvature = max(curvature, m.here.hessian[j*n+j]/(unit*unit))
-	}
-	return curvature
 }
 
 // plan finds the Newton step from the method's point, and returns the residual there.

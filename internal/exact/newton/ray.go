@@ -94,7 +94,7 @@ func (m *Method) flatten(far []*point) []float64 {
 		return nil
 	}
 	model := &local.Model{X: far[0].x, Hessian: square(far[0].hessian, len(m.units))}
-	ray := m.local.Flatten(m.here.x, m.step.Move, model, m.curvature())
+	ray := m.local.Flatten(m.here.x, m.step.Move, model, m.local.Curvature(m.here.hessian))
 	if !(-kernel.Dot(m.here.gradient, ray) > max(0, m.decrease()/100)) {
 		return nil
 	}

@@ -156,7 +156,7 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 	m.force, m.length = max(m.local.Force(size), m.local.SmoothForce(x)), m.naturalLength(size)
 	if m.here.kinked() {
 		// On their kinks the rows have no slope to measure by.
-		if curvature := m.curvature(); curvature > 0 {
+		if curvature := m.local.Curvature(m.here.hessian); curvature > 0 {
 			m.length = max(m.local.Reach(m.model(), x), math.Sqrt(m.startLoss/curvature))
 		}
 		m.dampBarrier()
