@@ -21,9 +21,14 @@ func Choose(p *solver.Problem, allowed func(method string) bool) (name, reason s
 	order := []string{Newton, ADMM, WorkingSet}
 	obstacle := tooLarge(p)
 	if obstacle != "" {
-		order = []string{WorkingSet, ADMM, Newton}
-		if hasKinkedLoss(p) {
+		switch {
+		case hasKinkedLoss(p):
 			order = []string{WorkingSet, Newton, ADMM}
+		case coupledWithoutRows(p) && p.Private.StronglyConvex+solver.Count(p.Public).StronglyConvex == 0:
+			// As in inpainting. With little curvature, working-set's steps each take a long inner solve.
+			order = []string{ADMM, WorkingSet, Newton}
+		default:
+			order = []string{WorkingSet, ADMM, Newton}
 		}
 	}
 	var refusals []string
@@ -52,18 +57,17 @@ func tooLarge(p *solver.Problem) string {
 	// only to save passes over rows.
 	const coupledVariables = 600
 	n := p.Variables.Count
-	hasRows := p.Model != nil || p.Private.Losses > 0
 	switch {
 	case n > denseVariables+1:
 		return fmt.Sprintf("%d variables are too many for a dense Hessian", n)
-	case n > coupledVariables && !hasRows && couples(p.Public):
+	case n > coupledVariables && coupledWithoutRows(p):
 		return fmt.Sprintf("%d variables under coupled terms are too many for dense factorisations", n)
 	}
 	return ""
 }
 
-func couples(parts []objective.Part) bool {
-	return solver.Count(parts).Transformed > 0
+func coupledWithoutRows(p *solver.Problem) bool {
+	return p.Model == nil && p.Private.Losses == 0 && solver.Count(p.Public).Transformed > 0
 }
 
 func hasKinkedLoss(p *solver.Problem) bool {

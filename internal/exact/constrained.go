@@ -97,7 +97,7 @@ func Residual(ctx context.Context, p *solver.Problem, r ring.Ring, x []float64) 
 	if p.Private.Indicators > 0 {
 		constraintResidual = unknown
 	}
-	if newtonFits(p) != nil || tooLarge(p) != "" {
+	if fits := newtonFits(p) == nil; !fits || tooLarge(p) != "" {
 		return unknown, constraintResidual, nil
 	}
 	residual, err = newton.New(explicit, r, wholeObjective).ResidualAt(ctx, x)
@@ -121,7 +121,7 @@ func cheapToMeasure(p *solver.Problem) bool {
 // StandardErrors returns the standard errors at a point that another method found, for one round.
 // Where the problem has none it returns nil, and makes no round.
 func StandardErrors(ctx context.Context, p *solver.Problem, r ring.Ring, x []float64) ([]float64, error) {
-	if len(p.Constraint) > 0 || newton.Fits(p) != nil {
+	if fits := newton.Fits(p) == nil; !fits || len(p.Constraint) > 0 {
 		return nil, nil
 	}
 	return newton.New(p, r, wholeObjective).StandardErrorsAt(ctx, x)

@@ -15,6 +15,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/result"
 	"github.com/ringsolve/ringsolve/internal/solver"
 	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
+	"github.com/ringsolve/ringsolve/internal/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -58,6 +59,13 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		p.Private = census
 		return p
 	}
+	signal := func(firstWeight float64) solver.Problem {
+		p, weights := variables(1000), slices.Repeat(vector{1}, 1000)
+		weights[0] = firstWeight
+		p.Private = solver.Count(parts(must(component.WeightedSquaredL2(weights, nil))))
+		p.Public = []objective.Part{{Term: must(component.L1(1, nil)), Transform: transform.Matrix(&matrix.Dense{Rows: 1, Cols: 1000, Data: weights})}}
+		return p
+	}
 	for _, c := range []struct {
 		problem         solver.Problem
 		banned          string
@@ -67,6 +75,8 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		{model(component.Hinge(), 10), "", exact.Newton, "can be smoothed"},
 		{variables(3), "", exact.Newton, "all terms are public"},
 		{model(component.Logistic(), 9000), "", exact.WorkingSet, "9000 variables are too many"},
+		{signal(1), "", exact.WorkingSet, "under coupled terms"},
+		{signal(0), "", exact.ADMM, "under coupled terms"},
 		{private(solver.Census{Terms: 1, Rough: 1}), "", exact.ADMM, "neither smooth nor a loss"},
 		{private(solver.Census{Terms: 1, Rough: 1, Indicators: 1}), "", exact.ADMM, "keeps a set to itself"},
 		{private(solver.Census{Terms: 1, Operators: 1}), "", exact.ADMM, "an operator"},

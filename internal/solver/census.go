@@ -28,7 +28,7 @@ func (c *Census) add(part *objective.Part) {
 	countIf(&c.NoProx, !hasProx)
 	countIf(&c.NoHessian, smooth && !curved && !operator)
 	countIf(&c.Transformed, part.Transform != nil)
-	countIf(&c.Coupled, part.Transform != nil && !part.Transform.Orthonormal())
+	countIf(&c.StronglyConvex, stronglyConvex(part))
 	if loss, ok := part.Term.(trait.Loss); ok {
 		rows := loss.Rows()
 		_, kinked := rows.Loss.(trait.Kinked)
@@ -37,6 +37,23 @@ func (c *Census) add(part *objective.Part) {
 		c.LossRows += len(rows.Target)
 		c.LossStored += rows.Matrix.Stored()
 	}
+}
+
+func stronglyConvex(part *objective.Part) bool {
+	separable, ok := part.Term.(trait.Separable)
+	if !ok || part.Over != nil || part.Transform != nil {
+		return false
+	}
+	size := 1
+	if sized, ok := part.Term.(trait.Sized); ok {
+		size = max(1, sized.Size())
+	}
+	for j := range size {
+		if separable.Coordinate(j).Square == 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func countIf(count *int, condition bool) {
@@ -49,6 +66,6 @@ func countIf(count *int, condition bool) {
 func (c *Census) counters() []*int {
 	return []*int{
 		&c.Terms, &c.Rough, &c.KinkedLosses, &c.Indicators, &c.Losses, &c.LossRows, &c.LossStored,
-		&c.Operators, &c.Transformed, &c.Coupled, &c.NoProx, &c.NoHessian,
+		&c.Operators, &c.Transformed, &c.StronglyConvex, &c.NoProx, &c.NoHessian,
 	}
 }

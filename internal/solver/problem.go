@@ -56,8 +56,8 @@ type Census struct {
 	// Losses sum over rows; LossRows and LossStored are their total size.
 	Losses, LossRows, LossStored int
 	Operators                    int
-	// Transformed terms have a transform; Coupled ones have one that is not orthonormal.
-	Transformed, Coupled int
+	// Transformed terms have a transform. StronglyConvex ones are known to curve along every variable.
+	Transformed, StronglyConvex int
 	// NoProx terms lack a prox even before their transform.
 	NoProx int
 	// NoHessian terms are smooth functions with no known Hessian.
