@@ -6,7 +6,6 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/exact/newton"
 	"github.com/ringsolve/ringsolve/internal/fault"
-	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/solver"
 	"github.com/ringsolve/ringsolve/internal/trait"
 )
