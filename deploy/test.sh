@@ -114,9 +114,10 @@ docker run --rm --network none --tmpfs /tmp "$RINGSOLVE_IMAGE" coordinator demo 
 expect "its objective, beside that of one process" "$(printf %.8f "$(field four objective)")" "$(printf %.8f "$(field demo objective)")"
 
 step "the live page, on the host's loopback"
+# The step is given because a chosen one depends on the cycles asked for.
 ring="$model
 sites: [north, south, east]
-method: ipgm"
+method: {name: ipgm, step: 1/(L*k)}"
 write_problem cut <<<"$ring
 stop: {cycles: 1000000}"
 run=$project-cut
