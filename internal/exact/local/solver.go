@@ -54,10 +54,13 @@ func New(parts []objective.Part, frame Frame, units []float64) *Solver {
 		part := &parts[i]
 		separable, isSeparable := part.Term.(trait.Separable)
 		flat, isFlat := domain(part).(trait.Affine)
+		half, isHalf := domain(part).(halfspace)
 		switch {
 		case part.Fuse(s.coordinates):
 		case isFlat:
 			s.addEquations(equationsOf(flat, part.Map(n)))
+		case isHalf:
+			s.addInequality(half, part.Map(n))
 		case part.HasHessian():
 			s.smooth = append(s.smooth, part)
 		case isSeparable:
@@ -132,6 +135,19 @@ func (s *Solver) addSimplex(part *objective.Part) bool {
 	s.coordinates = coordinates
 	s.addEquations([][]float64{sum})
 	return true
+}
+
+type halfspace interface {
+	Inequality() (normal []float64, offset float64)
+}
+
+// addInequality makes a halfspace a bound on one row, which unlike its projection is free of units.
+func (s *Solver) addInequality(set halfspace, l trait.Linear) {
+	normal, offset := set.Inequality()
+	s.addBlock(&block{
+		raw:         compressed(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
+		coordinates: []trait.Coordinate{{Lower: math.Inf(-1), Upper: offset}}, isSet: true,
+	})
 }
 
 // equationsOf returns the equations of a set of Lx: the coefficients of x, then the right side.

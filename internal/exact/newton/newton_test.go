@@ -259,3 +259,14 @@ func TestWideRowsAreFittedNearby(t *testing.T) {
 		}
 	}
 }
+
+// A halfspace that binds gives the answer of its edge, whatever the units of the columns.
+func TestAHalfspaceOverMixedUnits(t *testing.T) {
+	units := vector{1e-4, 1e4, 1, 1e3, 1e-3}
+	for seed := range uint64(10) {
+		s := exacttest.Draw(seed, component.Logistic(), 100, 5).Edited(func(_ int, row vector, _ *float64) { floats.Mul(row[:5], units) })
+		edge := solve(t, s.Problem(s.OnFeatures(exacttest.In(component.Hyperplane(units, -3)))), s.Sites(40))
+		half := solve(t, s.Problem(s.OnFeatures(exacttest.In(component.Halfspace(units, -3)))), s.Sites(40))
+		exacttest.Near(t, half.want(t, result.Solved, smoothRounds).X, edge.X, 1e-8)
+	}
+}
