@@ -28,11 +28,11 @@ func (s *Solver) Unresisted(move []float64) []float64 {
 	return free
 }
 
-// Flatten returns a direction near the move from x along which the public parts are level, and so is
-// a model from far along it, whose Hessian it overwrites. curvature is the problem's own, in units.
-func (s *Solver) Flatten(x, move []float64, far *Model, curvature float64) []float64 {
-	const negligible = 1e-12
-	n, hessian, ray := s.n, far.Hessian, s.Unresisted(move)
+// Flatten returns a direction near the move from x along which the public parts are level, and which
+// the full hessian maps to 0. It overwrites that. curvature is the problem's own, in units.
+func (s *Solver) Flatten(x, move, hessian []float64, curvature float64) []float64 {
+	const negligible, horizon = 1e-12, 1e9
+	n, ray := s.n, s.Unresisted(move)
 	for _, b := range s.blocks {
 		weights := make([]float64, len(b.lengths))
 		matrix.MulVec(weights, b.rows, move)
@@ -45,8 +45,9 @@ func (s *Solver) Flatten(x, move []float64, far *Model, curvature float64) []flo
 	}
 	kernel.Symmetrise(hessian, n)
 	if smooth := s.smoothHessian(x); smooth != nil {
+		floats.Add(smooth, s.smoothHessian(floats.AddScaledTo(make([]float64, n), x, horizon, s.frame.Uncentred(ray))))
 		// A light term must hold the ray as firmly as a heavy one.
-		if floats.Add(smooth, s.smoothHessian(far.X)); s.Curvature(smooth) > 0 {
+		if s.Curvature(smooth) > 0 {
 			floats.AddScaled(hessian, curvature/s.Curvature(smooth), smooth)
 		}
 	}

@@ -93,8 +93,7 @@ func (m *Method) flatten(far []*point) []float64 {
 	if len(far) == 0 || !far[0].finite() {
 		return nil
 	}
-	model := &local.Model{X: far[0].x, Hessian: square(far[0].hessian, len(m.units))}
-	ray := m.local.Flatten(m.here.x, m.step.Move, model, m.local.Curvature(m.here.hessian))
+	ray := m.local.Flatten(m.here.x, m.step.Move, square(far[0].hessian, len(m.units)), m.local.Curvature(m.here.hessian))
 	if !(-kernel.Dot(m.here.gradient, ray) > max(0, m.decrease()/100)) {
 		return nil
 	}
@@ -133,8 +132,10 @@ func (m *Method) endWithFall(ray []float64) {
 func (m *Method) fallsWithoutEnd(full *point, ray []float64) bool {
 	const flat = 1e-12
 	here, n := m.here, len(ray)
-	decrease := m.decrease()
-	if m.local.Length(m.step.Move) < vast*max(m.length, 1) || !(decrease > 0 && here.merit()-full.merit() > decrease/2) {
+	decrease, move := m.decrease(), m.local.Length(m.step.Move)
+	// A quadratic bends nowhere farther on, so under a faint pull a shorter step shows as much.
+	long := move >= vast*max(m.length, 1) || here.head[sumVarying] == 0 && move > vast/1000*m.length && m.publicSlope(ray) < 0
+	if !long || !(decrease > 0 && here.merit()-full.merit() > decrease/2) {
 		return false
 	}
 	direction := m.inData(ray)

@@ -113,6 +113,8 @@ func TestRareLevelsAreUnbounded(t *testing.T) {
 				}
 			})
 			solve(t, s.Problem(), s.Sites(70)).want(t, result.Unbounded, smoothRounds)
+			roomy := objective.Part{Term: must(component.SquaredDistance(1, must(component.Ball(nil, 100)))), Over: []int{2, 3}}
+			solve(t, s.Problem(roomy), s.Sites(70)).want(t, result.Unbounded, smoothRounds)
 		}
 	}
 }
@@ -136,5 +138,15 @@ func TestAPullAgainstAStraightLoss(t *testing.T) {
 			sites[0].Terms = append(sites[0].Terms, linear)
 			solve(t, s.Problem(s.OnFeatures(must(component.L1(0.001, nil)))), sites).want(t, want, kinkedRounds)
 		}
+	}
+}
+
+func TestAFaintPullAlongCollinearColumns(t *testing.T) {
+	for _, unit := range (vector{1e-4, 1, 1e4}) {
+		s := exacttest.Draw(1, component.LeastSquares(), 20, 3).Edited(func(_ int, row vector, target *float64) {
+			row[1], *target = 3.7, unit**target
+		})
+		pull := s.OnFeatures(must(component.Linear(1e-7*unit, vector{1, 1, 1})))
+		solve(t, s.Problem(pull), s.Sites(5)).want(t, result.Unbounded, verdictRounds)
 	}
 }
