@@ -2,11 +2,14 @@ package cli
 
 import (
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ringsolve/ringsolve/internal/atomicfile"
 	"github.com/ringsolve/ringsolve/internal/broker"
+	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/invite"
 	"github.com/ringsolve/ringsolve/internal/monitor"
 	"github.com/ringsolve/ringsolve/internal/safetext"
 )
@@ -73,23 +76,33 @@ to connect. It holds the site's key, so send it as you would a password.`,
 		Example: "  coordinator invite north --state state --out north.invite",
 		Args:    takes("NAME"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkWritable([]flagged{{"out", out}}, nil); err != nil {
+			if err := checkInviteOut(out, args[0]); err != nil {
 				return err
 			}
-			invite, err := broker.Invite(state, args[0])
+			text, err := broker.Invite(state, args[0])
 			if err != nil {
 				return err
 			}
 			if out != "" {
-				return atomicfile.WriteBytes(out, 0o600, invite)
+				return atomicfile.WriteBytes(out, invite.Mode, text)
 			}
-			_, err = cmd.OutOrStdout().Write(invite)
+			_, err = cmd.OutOrStdout().Write(text)
 			return err
 		},
 	}
 	addStateFlag(cmd, &state)
 	cmd.Flags().StringVar(&out, "out", "", "write the invite to `FILE`, which only you may read")
 	return cmd
+}
+
+// checkInviteOut lets an invite replace only an earlier one of the same site: data and keys lie close by.
+func checkInviteOut(path, name string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		if earlier, err := invite.Read(path); err != nil || earlier.Name != name {
+			return fault.New("--out would overwrite %s, which is not an invite of %s", path, name).WithFix("name another file, or delete this one")
+		}
+	}
+	return checkWritable([]flagged{{flag: "out", path: path}}, nil)
 }
 
 func revokeCommand() *cobra.Command {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -17,28 +18,49 @@ import (
 
 const environmentNote = "Every flag can also be set in the environment: --max-memory is RINGSOLVE_MAX_MEMORY."
 
-// rivals are the flags that exclude each other. One on the command line silences the other's variable.
-var rivals = map[string]string{"invite": "nats", "nats": "invite", "data": "site", "site": "data"}
+// natsAccess are the flags that go with --nats.
+var natsAccess = []string{"creds", "nkey", "user", "password", "token", "tlsca", "tlscert", "tlskey"}
 
-// readEnvironment fills in the flags that were not given.
+// rivals are the flags that exclude each other. One on the command line silences the others' variables.
+var rivals = map[string][]string{"invite": append([]string{"nats"}, natsAccess...), "nats": {"invite"}, "data": {"site"}, "site": {"data"}}
+
+// completeFlags fills in the flags that were not given from the environment, and checks them together.
+func completeFlags(flags *pflag.FlagSet) error {
+	strayAccess := slices.IndexFunc(natsAccess, flags.Changed)
+	faults := []error{readEnvironment(flags)}
+	for _, name := range []string{"invite", "data"} {
+		if rival := rivals[name][0]; isSet(flags, name) && isSet(flags, rival) {
+			faults = append(faults, fmt.Errorf("--%s and --%s exclude each other", name, rival))
+		}
+	}
+	if strayAccess >= 0 && !isSet(flags, "nats") {
+		faults = append(faults, fmt.Errorf("--%s is only for --nats URL", natsAccess[strayAccess]))
+	}
+	flags.Visit(func(flag *pflag.Flag) { faults = append(faults, checkPathGiven(flag)) })
+	return errors.Join(faults...)
+}
+
 func readEnvironment(flags *pflag.FlagSet) error {
-	given := map[string]bool{"help": true, "version": true}
-	flags.Visit(func(flag *pflag.Flag) { given[flag.Name], given[rivals[flag.Name]] = true, true })
+	silenced := []string{"help", "version"}
+	flags.Visit(func(flag *pflag.Flag) { silenced = slices.Concat(silenced, []string{flag.Name}, rivals[flag.Name]) })
 	var faults []error
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "RINGSOLVE_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		if value := os.Getenv(name); value != "" && !given[flag.Name] {
-			if err := flags.Set(flag.Name, value); err != nil {
-				faults = append(faults, fmt.Errorf("%s: %w", name, err))
-			}
+		if value := os.Getenv(name); value != "" && !slices.Contains(silenced, flag.Name) && flags.Set(flag.Name, value) != nil {
+			wanted := map[string]string{"bool": "true or false", "int": "a whole number", "duration": "a time such as 30s or 2m"}
+			faults = append(faults, fmt.Errorf("%s is %q, and must be %s", name, value, wanted[flag.Value.Type()]))
 		}
 	})
-	for _, name := range []string{"invite", "data"} {
-		if isSet(flags, name) && isSet(flags, rivals[name]) {
-			faults = append(faults, fmt.Errorf("--%s and --%s exclude each other", name, rivals[name]))
-		}
-	}
 	return errors.Join(faults...)
+}
+
+// checkPathGiven catches `--out --json`, where the next flag would be taken for the path.
+func checkPathGiven(flag *pflag.Flag) error {
+	kind, _ := pflag.UnquoteUsage(flag)
+	if value := flag.Value.String(); (kind == "FILE" || kind == "DIR") && strings.HasPrefix(value, "-") {
+		return fmt.Errorf("--%s needs a %s, not %q; if that is its name, write ./%[3]s", flag.Name, kind, value)
+	}
+	return nil
 }
 
 func isSet(flags *pflag.FlagSet, name string) bool {

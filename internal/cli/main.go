@@ -31,6 +31,9 @@ const (
 // errNoSolution ends a command that has already said why.
 var errNoSolution = errors.New("no solution")
 
+// suggestionOnOneLine undoes cobra's layout, whose tabs would be shown escaped.
+var suggestionOnOneLine = strings.NewReplacer("\n\nDid you mean this?\n\t", ". Did you mean: ", "\n\t", ", ")
+
 // Main runs root on the process's arguments and returns its exit code.
 // The first interrupt asks the command to finish; the second ends the process.
 func Main(root *cobra.Command) int {
@@ -45,13 +48,13 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	understood := false
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		err := errors.Join(readEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags())
+		err := errors.Join(completeFlags(cmd.Flags()), cmd.ValidateRequiredFlags())
 		understood = err == nil
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !understood {
-		err = fault.New("%s", strings.TrimSpace(err.Error())).WithFix("see `%s --help`", cmd.CommandPath())
+		err = fault.New("%s", suggestionOnOneLine.Replace(strings.TrimSpace(err.Error()))).WithFix("see `%s --help`", cmd.CommandPath())
 	}
 	if err == nil {
 		return exitOK
@@ -89,6 +92,8 @@ func takes(names ...string) cobra.PositionalArgs {
 		switch {
 		case len(args) < len(names):
 			return fmt.Errorf("%s needs %s", cmd.Name(), strings.Join(names[len(args):], " and "))
+		case len(args) > 0 && cmd.Flags().Lookup("data") != nil:
+			return fmt.Errorf("%s does not take the argument %q; give the rows with --data FILE", cmd.Name(), args[0])
 		case len(args) > len(names):
 			return fmt.Errorf("%s does not take the argument %q", cmd.Name(), args[len(names)])
 		}

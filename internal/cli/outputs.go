@@ -38,7 +38,10 @@ func (o *outputs) add(flags *pflag.FlagSet) {
 }
 
 func (o *outputs) files() []flagged {
-	return []flagged{{"out", o.out}, {"report", o.report}, {"trace", o.trace}, {"image", o.image}}
+	return []flagged{
+		{"out", o.out, []string{".json", ".csv"}}, {"report", o.report, []string{".html", ".htm"}},
+		{"trace", o.trace, []string{".csv"}}, {"image", o.image, []string{".png"}},
+	}
 }
 
 // recording follows a run for its outputs.

@@ -24,7 +24,7 @@ have the target, the fit's error or AUC goes to standard error.`,
   coordinator predict result.json new.csv > predictions.csv`,
 		Args: takes("RESULT", "ROWS"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkWritable([]flagged{{"out", out}}, args); err != nil {
+			if err := checkWritable([]flagged{{"out", out, []string{".csv"}}}, args); err != nil {
 				return err
 			}
 			fit, err := result.Read(args[0])

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/ringsolve/ringsolve/internal/broker"
 )
 
 func TestMain(m *testing.M) {
@@ -20,7 +22,7 @@ func TestMain(m *testing.M) {
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:  "testdata",
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "state": state},
 	})
 }
 
@@ -35,4 +37,11 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
 	}
+}
+
+// state leaves the directory of a broker that has run and stopped.
+func state(ts *testscript.TestScript, _ bool, args []string) {
+	running, err := broker.Start(broker.Options{State: ts.MkAbs(args[0]), Listen: "127.0.0.1:0"})
+	ts.Check(err)
+	running.Close()
 }

@@ -85,8 +85,8 @@ func (f *solveFlags) solve(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	inputs := slices.Concat(p.Files, []string{f.connect.Invite, f.connect.Creds, f.connect.NKey, f.connect.TLSKey})
-	if err := checkWritable(append(f.outputs.files(), flagged{"checkpoint", f.checkpoint}), inputs); err != nil {
+	inputs := slices.Concat(p.Files, []string{f.connect.Invite, f.connect.Creds, f.connect.NKey, f.connect.TLSCA, f.connect.TLSCert, f.connect.TLSKey})
+	if err := checkWritable(append(f.outputs.files(), flagged{flag: "checkpoint", path: f.checkpoint}), inputs); err != nil {
 		return err
 	}
 	recording, err := f.outputs.start(p, console)

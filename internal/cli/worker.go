@@ -77,7 +77,7 @@ It sends sums and points, never rows.
 		DisableFlagsInUseLine: true,
 		Args:                  takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var logErr, siteErr, brokerErr error
+			var logErr, siteErr, brokerErr, jobsErr error
 			worker.Log, logErr = logs.logger(cmd.ErrOrStderr())
 			worker.Site, worker.Options, siteErr = holdings.load()
 			worker.Site.Name = cmp.Or(name, worker.Site.Name)
@@ -87,7 +87,10 @@ It sends sums and points, never rows.
 			if worker.Connect.Invite == "" && worker.Connect.URL == "" {
 				brokerErr = fault.New("the worker has no broker to connect to").WithFix("give --invite FILE, or --nats URL and --name NAME")
 			}
-			if err := errors.Join(logErr, siteErr, brokerErr); err != nil {
+			if worker.MaxJobs < 1 {
+				jobsErr = fault.New("--max-jobs %d would refuse every job", worker.MaxJobs).WithFix("give 1 or more")
+			}
+			if err := errors.Join(logErr, siteErr, brokerErr, jobsErr); err != nil {
 				return err
 			}
 			return worker.Serve(cmd.Context())

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strconv"
@@ -23,7 +24,7 @@ func workerCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check (--data FILE | --site FILE) [--problem FILE]",
 		Short: "Show how the site's file is read, without connecting",
-		Long: `Show how the site's file is read, without connecting. Given the problem file, also try the
+		Long: `Show how the site's file is read, and its policy, without connecting. Given the problem file, try the
 job against the site's rows, terms and policy.
 
 This output is for the data's owner: unlike a job's errors, it shows the cells at fault.`,
@@ -38,7 +39,7 @@ This output is for the data's owner: unlike a job's errors, it shows the cells a
 			case problemPath != "":
 				err = rehearse(cmd.OutOrStdout(), spec, options, problemPath)
 			default:
-				err = inspect(cmd.OutOrStdout(), spec, options.MaxBytes)
+				err = inspect(cmd.OutOrStdout(), spec, options)
 			}
 			return withPrivateDetail(err)
 		},
@@ -58,9 +59,9 @@ func withPrivateDetail(err error) error {
 	return err
 }
 
-func inspect(w io.Writer, spec problem.Site, maxBytes int64) error {
+func inspect(w io.Writer, spec problem.Site, options site.Options) error {
 	if spec.Data != "" {
-		found, err := dataset.Inspect(spec.Data, dataset.Selection{Columns: spec.Columns, Format: spec.Format, MaxBytes: maxBytes})
+		found, err := dataset.Inspect(spec.Data, dataset.Selection{Columns: spec.Columns, Format: spec.Format, MaxBytes: options.MaxBytes})
 		if err != nil {
 			return err
 		}
@@ -80,7 +81,24 @@ func inspect(w io.Writer, spec problem.Site, maxBytes int64) error {
 	if spec.Terms != nil {
 		fmt.Fprintln(w, "the site's terms are well formed; add --problem FILE to check them against a problem's variables")
 	}
+	writePolicy(w, spec, options)
 	return nil
+}
+
+// writePolicy shows the defaults too, since they can refuse a job.
+func writePolicy(w io.Writer, spec problem.Site, options site.Options) {
+	policy := spec.Policy
+	listed := func(names []string) string { return cmp.Or(strings.Join(names, ", "), "any") }
+	line := func(key, value string) { fmt.Fprintf(w, "  %-15s %s\n", key, safetext.Line(value)) }
+	fmt.Fprintln(w, "\npolicy")
+	if spec.Data != "" {
+		line("min_rows", strconv.Itoa(cmp.Or(policy.MinRows, options.MinRows)))
+		line("min_level_rows", strconv.Itoa(max(1, policy.MinLevelRows)))
+		line("columns", listed(policy.Columns))
+	}
+	line("min_sites", strconv.Itoa(max(1, policy.MinSites)))
+	line("methods", listed(policy.Methods))
+	line("audit", cmp.Or(policy.Audit, "none"))
 }
 
 func rehearse(w io.Writer, spec problem.Site, options site.Options, problemPath string) error {

@@ -4,13 +4,29 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/atomicfile"
 	"github.com/ringsolve/ringsolve/internal/fault"
 )
 
-// flagged is a file and the flag that names it.
-type flagged struct{ flag, path string }
+// flagged is a file, the flag that names it, and the extensions that suit its content; with none, any will do.
+type flagged struct {
+	flag, path string
+	extensions []string
+}
+
+// tellingExtensions promise a format, so another content under one of them would mislead.
+var tellingExtensions = strings.Fields(".csv .json .yaml .yml .invite .html .htm .pdf .docx .xls .xlsx .png .jpg .jpeg .gif .svg .gz .zip")
+
+func (f flagged) checkExtension() error {
+	extension := strings.ToLower(filepath.Ext(f.path))
+	if f.extensions == nil || slices.Contains(f.extensions, extension) || !slices.Contains(tellingExtensions, extension) {
+		return nil
+	}
+	return fault.New("--%s does not write %s files", f.flag, extension).WithFix("end the name in %s", strings.Join(f.extensions, " or "))
+}
 
 // checkWritable finds, before a run, the outputs that could not be written after it or that would destroy a file in use.
 func checkWritable(outputs []flagged, inputs []string) error {
@@ -33,6 +49,10 @@ func checkWritable(outputs []flagged, inputs []string) error {
 				refuse("--%s and --%s both name %s", other.flag, output.flag, output.path)
 			}
 		}
+		if err == nil && !info.IsDir() && info.Mode().Perm()&0o222 == 0 {
+			refuse("%s is read-only", output.path) // a rename would replace it all the same
+		}
+		faults = append(faults, output.checkExtension())
 		if draft, err := atomicfile.Create(output.path, 0o600); err != nil {
 			refuse("%v", err)
 		} else {

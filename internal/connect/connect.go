@@ -31,8 +31,6 @@ type Conn struct {
 	*nats.Conn
 	// Name is the invite's name, or else [Options.Name].
 	Name string
-	// Coordinator reports that the invite is the coordinator's.
-	Coordinator bool
 
 	life context.Context
 	end  context.CancelCauseFunc
@@ -48,7 +46,7 @@ func Dial(ctx context.Context, options Options, log *zap.Logger) (*Conn, error) 
 	if err != nil {
 		return nil, err
 	}
-	c := &Conn{Name: t.name, Coordinator: t.invite != "" && t.name == invite.CoordinatorName}
+	c := &Conn{Name: t.name}
 	c.life, c.end = context.WithCancelCause(context.Background())
 	detach := context.AfterFunc(ctx, func() { c.end(context.Cause(ctx)) })
 	w := &watcher{target: t, conn: c, log: cmp.Or(log, zap.NewNop()).With(zap.String("broker", t.shown)), ready: make(chan struct{})}

@@ -3,9 +3,9 @@
 package launch
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
@@ -13,6 +13,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/cluster"
 	"github.com/ringsolve/ringsolve/internal/connect"
 	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/invite"
 	"github.com/ringsolve/ringsolve/internal/problem"
 	"github.com/ringsolve/ringsolve/internal/ring"
 	"github.com/ringsolve/ringsolve/internal/site"
@@ -130,30 +131,36 @@ func (o Options) dialBroker(ctx context.Context, n *network, s *problem.Site) (*
 	} else if s != nil {
 		options.Name = s.Name
 	}
-	conn, err := connect.Dial(ctx, options, o.Log)
-	if err != nil {
+	if err := checkRole(options.Invite, s); err != nil {
 		return nil, err
 	}
-	if err := checkRole(conn, options.Invite, s); err != nil {
-		conn.Close()
+	conn, err := connect.Dial(ctx, options, o.Log)
+	if err != nil {
 		return nil, err
 	}
 	n.failWith(conn.Context())
 	return conn.Conn, nil
 }
 
-func checkRole(conn *connect.Conn, invite string, s *problem.Site) error {
-	holder := fmt.Sprintf("site %s", conn.Name)
-	if conn.Coordinator {
-		holder = "the coordinator"
+// checkRole refuses an invite that is not site s's or, if s is nil, the coordinator's. A site with no name takes any site's.
+// It comes before the dialling, which waits for ever for a broker that is down.
+func checkRole(path string, s *problem.Site) error {
+	if path == "" {
+		return nil
 	}
-	at := fault.Position{File: invite}
+	invited, err := invite.Read(path)
+	if err != nil {
+		return err
+	}
+	at, coordinator := fault.Position{File: path}, invited.Name == invite.CoordinatorName
 	switch {
-	case invite == "":
-	case s == nil && !conn.Coordinator:
-		return fault.At(at, "this is the invite of %s", holder).WithFix("use coordinator.invite, from the broker's state folder")
-	case s != nil && (conn.Coordinator || conn.Name != s.Name):
-		return fault.At(at, "this is the invite of %s", holder).WithFix("make one with `coordinator invite %s`", s.Name)
+	case s == nil && !coordinator:
+		return fault.At(at, "this is the invite of site %s", invited.Name).WithFix("use coordinator.invite, from the broker's state folder")
+	case s == nil:
+	case coordinator:
+		return fault.At(at, "this is the invite of the coordinator").WithFix("make one with `coordinator invite %s`", cmp.Or(s.Name, "NAME"))
+	case s.Name != "" && s.Name != invited.Name:
+		return fault.At(at, "this is the invite of site %s, not of %s", invited.Name, s.Name).WithFix("make one with `coordinator invite %s`", s.Name)
 	}
 	return nil
 }

@@ -42,6 +42,9 @@ func (w Worker) serve(ctx context.Context) error {
 			return fault.New("%v", err).WithFix("give --name NAME, or name: in the site file")
 		}
 	}
+	if err := checkRole(w.Connect.Invite, &w.Site); err != nil {
+		return err
+	}
 	meter := monitor.NewWorker()
 	if w.Monitor != "" {
 		server, err := meter.Serve(w.Monitor)
@@ -56,12 +59,7 @@ func (w Worker) serve(ctx context.Context) error {
 	}
 	defer conn.Close()
 	meter.Connected(conn)
-	if w.Site.Name == "" && !conn.Coordinator {
-		w.Site.Name = conn.Name
-	}
-	if err := checkRole(conn, w.Connect.Invite, &w.Site); err != nil {
-		return err
-	}
+	w.Site.Name = conn.Name
 	config := cluster.WorkerConfig{
 		Name: w.Site.Name, Secure: true, MaxJobs: w.MaxJobs, MaxRoundBytes: int(min(w.Options.MaxBytes, math.MaxInt)), Log: w.Log,
 		Site: site.New(w.Site, w.Options), Meter: meter,
