@@ -23,7 +23,7 @@ func Choose(p *solver.Problem, allowed func(method string) bool) (name, reason s
 		switch {
 		case hasKinkedLoss(p):
 			order = []string{WorkingSet, Newton, ADMM}
-		case coupledWithoutRows(p) && p.Private.StronglyConvex+solver.Count(p.Public).StronglyConvex == 0:
+		case coupledWithoutRows(p) && !evenlyCurved(p):
 			// As in inpainting. With little curvature, working-set's steps each take a long inner solve.
 			order = []string{ADMM, WorkingSet, Newton}
 		default:
@@ -67,6 +67,14 @@ func tooLarge(p *solver.Problem) string {
 
 func coupledWithoutRows(p *solver.Problem) bool {
 	return p.Model == nil && p.Private.Losses == 0 && solver.Count(p.Public).Transformed > 0
+}
+
+// evenlyCurved reports that the data curves every variable. A public ridge beside data that does not is usually faint.
+func evenlyCurved(p *solver.Problem) bool {
+	if p.Private.Terms > 0 {
+		return p.Private.StronglyConvex == p.Private.Terms
+	}
+	return solver.Count(p.Public).StronglyConvex > 0
 }
 
 func hasKinkedLoss(p *solver.Problem) bool {
