@@ -42,7 +42,7 @@ func (m *relay) Next(ctx context.Context) (solver.Iterate, error) {
 	case err != nil || solved:
 	case m.name == ADMM && it.Verdict == "" && it.Cycle > m.stuck.Cycle+spareCycles:
 		it.Verdict, it.Message = result.Limit, m.stuck.Message
-	case m.name != ADMM && it.Verdict == result.Limit:
+	case m.name != ADMM && it.Verdict == result.Limit && !it.Final:
 		m.stuck, it.Verdict = it, ""
 		rest := *m.problem
 		rest.Start, rest.StartGiven = slices.Clone(it.X), true

@@ -43,6 +43,8 @@ type Iterate struct {
 	// method that can get no further. Message has the cause and what to try.
 	Verdict result.Status
 	Message string
+	// Final reports that no other method would get past this limit, or could tell that it had not.
+	Final bool
 
 	// step is the distance from the point before, which the driver measures.
 	step float64

@@ -25,10 +25,10 @@ func (m *Method) StandardErrors(context.Context) ([]float64, error) {
 		return nil, nil
 	}
 	n, rows := len(m.units), float64(m.problem.Model.Rows)
-	basis := qp.NewBasis(m.here.hessian, n, qp.LastFirst(n))
+	inverse := m.inverse()
 	// The model is the mean loss, and the variances come from the summed one.
 	dispersion := 1 / rows
-	if freedom := rows - float64(len(basis.Members)); isLeastSquares(m.problem.Model.Loss) {
+	if freedom := rows - float64(len(inverse.members)); isLeastSquares(m.problem.Model.Loss) {
 		if dispersion = 2 * m.here.head[sumExact] / freedom; freedom <= 0 {
 			dispersion = math.NaN()
 		}
@@ -36,10 +36,7 @@ func (m *Method) StandardErrors(context.Context) ([]float64, error) {
 	errors, inflation := make([]float64, n), make([]float64, n)
 	parallel.For(n, n*n*n, func(from, to int) {
 		for j := from; j < to; j++ {
-			coefficient := make([]float64, n)
-			coefficient[j] = 1
-			m.common.frame.PullGradient(coefficient)
-			variance := basis.InverseForm(coefficient)
+			variance := inverse.diagonal(j)
 			if errors[j] = math.Sqrt(dispersion * variance); m.common.frame.Shift == nil || j != m.common.frame.Pivot {
 				inflation[j] = variance * m.here.hessian[j*n+j]
 			}
@@ -47,19 +44,53 @@ func (m *Method) StandardErrors(context.Context) ([]float64, error) {
 	})
 	// A coefficient that can change without changing the fit is not identified.
 	const rounding = 1e-6
-	for _, null := range basis.NullSpace() {
+	for _, null := range inverse.nullSpace {
 		for j, v := range m.inData(m.asRay(null, rounding)) {
 			if math.Abs(v)*m.units[j] > rounding {
 				errors[j] = math.NaN()
 			}
 		}
 	}
-	m.warnings = m.collinearity(basis.Members, inflation)
+	m.warnings = m.collinearity(inverse.members, inflation)
 	return errors, nil
 }
 
+// inverse is that of the Hessian on a largest set of independent variables.
+type inverse struct {
+	members []int
+	// diagonal is in the data's variables, and nullSpace in the frame.
+	diagonal  func(j int) float64
+	nullSpace [][]float64
+}
+
+func (m *Method) inverse() inverse {
+	n, frame := len(m.units), m.common.frame
+	if m.axes == nil {
+		basis := qp.NewBasis(m.here.hessian, n, qp.LastFirst(n))
+		return inverse{basis.Members, func(j int) float64 {
+			coefficient := make([]float64, n)
+			coefficient[j] = 1
+			frame.PullGradient(coefficient)
+			return basis.InverseForm(coefficient)
+		}, basis.NullSpace()}
+	}
+	found := inverse{diagonal: func(j int) (sum float64) {
+		for _, a := range m.axes.live {
+			sum += a.direction[j] * a.direction[j]
+		}
+		return sum
+	}}
+	for _, a := range m.axes.live {
+		found.members = append(found.members, a.variable)
+	}
+	for _, a := range m.axes.flat {
+		found.nullSpace = append(found.nullSpace, frame.Centred(a.direction))
+	}
+	return found
+}
+
 // collinearity warns of the columns outside the basis, and of those whose variance is so inflated
-// that the Hessian's rounding shows in it.
+// that they nearly are.
 func (m *Method) collinearity(basis []int, inflation []float64) (warnings []string) {
 	const mostInflation = 1e10
 	dependent, nearly := make([]float64, len(m.units)), make([]float64, len(m.units))
@@ -71,12 +102,12 @@ func (m *Method) collinearity(basis []int, inflation []float64) (warnings []stri
 		}
 	}
 	if names := m.leadingNames(dependent); names != "" {
-		warnings = append(warnings, "to six digits, other columns determine "+names+
+		warnings = append(warnings, "other columns determine "+names+
 			", so the fit is one of many and some standard errors are missing; drop those columns")
 	}
 	if names := m.leadingNames(nearly); names != "" {
 		warnings = append(warnings, "other columns nearly determine "+names+
-			", so the standard errors have few correct digits; drop some, or centre a column before taking its powers")
+			", so the coefficients hang on the data's last digits; drop some, or centre a column before taking its powers")
 	}
 	return warnings
 }

@@ -68,6 +68,8 @@ type Method struct {
 	step local.Step
 	// flatRay, unless nil, is a direction for the next round to test.
 	flatRay []float64
+	// axes, unless nil, tell the curvature at the last point better than its Hessian does.
+	axes *axes
 	// warnings has what the standard errors showed of the columns.
 	warnings []string
 	// ended repeats a verdict.
@@ -141,8 +143,13 @@ func (m *Method) Next(ctx context.Context) (solver.Iterate, error) {
 			// The smoothing has fallen into rounding.
 			it, final = passed, true
 		}
-		if m.ended == nil && (final || extra == maxExtraSteps || !m.wouldStop(it)) {
-			return m.unlessStalled(it), nil
+		if m.ended != nil {
+			break
+		}
+		// A quadratic's steps fail to shrink only through rounding, which more of them would not mend.
+		blurred := extra == 1 && m.here.head[sumVarying] == 0 && m.doubtedAxes() != nil
+		if final || blurred || extra == maxExtraSteps || !m.wouldStop(it) {
+			return m.refine(ctx, m.unlessStalled(it))
 		}
 	}
 	m.ended.Cycle = m.cycle

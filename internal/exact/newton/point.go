@@ -52,19 +52,25 @@ func (m *Method) newRequest(probes ...probe) *request {
 	return &q
 }
 
-// ask makes a round, unless the sites hold nothing, and returns a point for each probe.
-func (m *Method) ask(ctx context.Context, q *request) (points []*point, rays [][]float64, err error) {
-	n := m.problem.Variables.Count
-	call, total := ring.Call{Op: opExpand, Args: q.encode()}, make([]float64, q.answerLength(n, triangle(n)))
+// sum totals the answers of the public losses and the sites. It makes a round, unless the sites hold nothing.
+func (m *Method) sum(ctx context.Context, call ring.Call, total []float64) error {
 	if m.hasModel() || m.hasPrivateTerms() {
 		if err := m.ring.Sum(ctx, call, total); err != nil {
-			return nil, nil, err
+			return err
 		}
 	}
-	if m.own != nil {
-		if err := m.own.Serve(ctx, call, nil, total); err != nil {
-			return nil, nil, err
-		}
+	if m.own == nil {
+		return nil
+	}
+	return m.own.Serve(ctx, call, nil, total)
+}
+
+// ask returns a point for each probe.
+func (m *Method) ask(ctx context.Context, q *request) (points []*point, rays [][]float64, err error) {
+	n := m.problem.Variables.Count
+	total := make([]float64, q.answerLength(n, triangle(n)))
+	if err := m.sum(ctx, ring.Call{Op: opExpand, Args: q.encode()}, total); err != nil {
+		return nil, nil, err
 	}
 	sums := q.view(total, n, triangle(n))
 	for k, t := range sums.tallies {

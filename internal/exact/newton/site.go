@@ -48,6 +48,9 @@ func newSite(h *solver.Holdings) *site {
 // Serve adds the site's answer to part.
 func (s *site) Serve(ctx context.Context, call ring.Call, _, part []float64) error {
 	n := s.n
+	if call.Op == opSpan && n <= MaxVariables {
+		return s.serveSpan(ctx, call.Args, part)
+	}
 	q, err := decode(call.Args, n)
 	if err != nil || call.Op != opExpand || n > MaxVariables || len(part) != q.answerLength(n, triangle(n)) {
 		return errMalformed
@@ -130,13 +133,18 @@ func (s *site) send(part []float64, q *request, inFrame bool) {
 		floats.Add(to.tallies[k].head, t.head)
 		floats.Add(to.tallies[k].gradient, t.gradient)
 		floats.Add(to.tallies[k].size, t.size)
-		for i, rest := 0, to.tallies[k].hessian; len(rest) > 0; i++ {
-			floats.Add(rest[:n-i], t.hessian[i*n+i:(i+1)*n])
-			rest = rest[n-i:]
-		}
+		addTriangle(to.tallies[k].hessian, t.hessian, n)
 	}
 	for k, ray := range from.rays {
 		floats.Add(to.rays[k], ray)
+	}
+}
+
+// addTriangle adds the upper triangle of full to packed, which may be empty.
+func addTriangle(packed, full []float64, n int) {
+	for i := 0; len(packed) > 0; i++ {
+		floats.Add(packed[:n-i], full[i*n+i:(i+1)*n])
+		packed = packed[n-i:]
 	}
 }
 
