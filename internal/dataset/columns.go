@@ -14,8 +14,8 @@ const numberAdvice = "correct the cell, or list the column under categories if i
 func (s Selection) wanted() map[string]int {
 	keys := map[string]int{}
 	for _, name := range slices.Concat(s.Features, slices.Sorted(maps.Keys(s.Categories)), []string{s.Target}) {
-		if _, known := keys[nameKey(name)]; !known && name != "" {
-			keys[nameKey(name)] = len(keys)
+		if _, known := keys[NameKey(name)]; !known && name != "" {
+			keys[NameKey(name)] = len(keys)
 		}
 	}
 	return keys
@@ -27,20 +27,25 @@ func (t *table) nameColumns(s Selection, needed int) error {
 		if t.header.matches == 0 {
 			return t.noHeader(s)
 		}
+		if i := t.rowsAboveHeader(s.wanted()); i >= 0 {
+			return t.fault(t.records[i].start.line, "this looks like a row of data, and it stands above the header on line %d", t.headerLine()).
+				WithFix("if files were joined, keep one header at the top and the same columns throughout; else remove the upper table")
+		}
 		t.startBelowHeader()
 		return nil
 	}
 	names := make([][]byte, len(s.Columns))
 	places := map[string]int{}
 	for j, name := range s.Columns {
-		names[j], places[nameKey(name)] = []byte(name), j
+		names[j], places[NameKey(name)] = []byte(name), j
 	}
 	first := t.firstData()
 	for _, r := range t.records[:first] {
 		for j, cell := range r.cells {
 			if k, found := lookUp(places, cell); found && k != j && len(r.cells) == t.width && r.filled > t.width/2 {
-				return t.fault(r.start.line, "the file has a header that puts %q elsewhere than columns does", s.Columns[k]).
-					WithFix("remove columns, or list them in the file's order")
+				// The name may be of a column that the site's policy hides.
+				return t.fault(r.start.line, "the file has a header that puts name %d of columns elsewhere, in place %d", k+1, j+1).
+					WithFix("remove columns, or list them in the file's order").WithPrivate("the name is %q", s.Columns[k])
 			}
 		}
 	}
@@ -138,7 +143,7 @@ func (t *table) plan(s Selection, needTarget bool) (*plan, error) {
 		}
 	}
 	target := -1
-	if needTarget || s.Target != "" && len(p.places[p.wanted[nameKey(s.Target)]]) > 0 {
+	if needTarget || s.Target != "" && len(p.places[p.wanted[NameKey(s.Target)]]) > 0 {
 		target = p.find(s.Target)
 	}
 	for _, name := range s.Features {
@@ -158,7 +163,7 @@ func (t *table) plan(s Selection, needTarget bool) (*plan, error) {
 
 // find returns the one column of that name, or -1.
 func (p *planner) find(name string) int {
-	k, known := p.wanted[nameKey(name)]
+	k, known := p.wanted[NameKey(name)]
 	places := p.places[k]
 	switch {
 	case !known || len(places) == 0:
@@ -177,7 +182,7 @@ func (p *planner) find(name string) int {
 
 func (p *planner) useFeature(j int, name, title string) {
 	f := field{kind: kindNumber, name: name, title: title, advice: numberAdvice}
-	if levels := p.categories[nameKey(name)]; levels != nil {
+	if levels := p.categories[NameKey(name)]; levels != nil {
 		f.kind, f.labels = kindCategory, newLabels(levels)
 	}
 	p.use(j, f)
@@ -202,7 +207,7 @@ func (p *planner) useOthers(target int) {
 		if !isDeclared {
 			name = tidyName(cellText(cell))
 		}
-		twin, isTwin := seen[nameKey(name)]
+		twin, isTwin := seen[NameKey(name)]
 		switch {
 		case j == target:
 		case name == "" && j == 0:
@@ -215,7 +220,7 @@ func (p *planner) useOthers(target int) {
 			p.faults = append(p.faults, p.fault(p.headerLine(), "columns %d and %d have the same name", twin+1, j+1).
 				WithFix("rename or remove one").WithPrivate("%s", p.headerInWords()))
 		default:
-			seen[nameKey(name)] = j
+			seen[NameKey(name)] = j
 			if isDeclared || mayName {
 				p.useFeature(j, name, fmt.Sprintf("column %q", name))
 			} else {

@@ -18,6 +18,8 @@ type denseReader struct {
 	out     *matrix.Dense
 	target  []float64
 	dropped int
+	// droppedSums adds up each field over the dropped rows, which a spreadsheet's total would include.
+	droppedSums []float64
 	// levelCounts has, for each category's field, how often each level occurs.
 	levelCounts [][]int
 	// tail holds the last few rows that are not empty, and rowsToLast counts the rows up to its end.
@@ -27,7 +29,7 @@ type denseReader struct {
 
 func (d *denseReader) read() error {
 	d.out = &matrix.Dense{Cols: int(oneIf(d.intercept))}
-	d.levelCounts = make([][]int, len(d.fields))
+	d.levelCounts, d.droppedSums = make([][]int, len(d.fields)), make([]float64, len(d.fields))
 	for k, f := range d.features() {
 		if d.out.Cols += f.width(); f.kind == kindCategory {
 			d.levelCounts[k] = make([]int, len(f.labels.list))
@@ -50,7 +52,10 @@ func (d *denseReader) read() error {
 		return mark
 	})
 	err = chunks.parseAll(func() chunkParser {
-		return &rowParser{denseReader: d, values: valueReader{mark: d.mark, findMark: findMark, pointIsPlain: d.workbook}}
+		return &rowParser{
+			denseReader: d, values: valueReader{mark: d.mark, findMark: findMark, pointIsPlain: d.workbook},
+			sumsHere: make([]float64, len(d.fields)),
+		}
 	})
 	if err != nil {
 		return err

@@ -14,6 +14,8 @@ type rowParser struct {
 	block []float64
 	cells [][]byte
 	chunk chunk
+	// sumsHere is the chunk's share of droppedSums.
+	sumsHere []float64
 	// starts has the offset of each row that is not empty. The last of them is row number filledRows.
 	starts                                  []int
 	rows, filledRows, droppedHere, firstRow int
@@ -133,6 +135,11 @@ func (p *rowParser) parseCarefully(row []float64, i int) (next int, keep bool, e
 	}
 	if !complete && p.gaps == gapsDrop {
 		p.droppedHere++
+		for k, value := range row {
+			if !math.IsNaN(value) {
+				p.sumsHere[k] += value
+			}
+		}
 		return next, false, nil
 	}
 	return next, true, nil
@@ -167,6 +174,10 @@ func (p *rowParser) reserve() error {
 		return p.changed()
 	}
 	p.dropped += p.droppedHere
+	for k, sum := range p.sumsHere {
+		p.droppedSums[k] += sum
+	}
+	clear(p.sumsHere)
 	if len(p.starts) > 0 {
 		p.rowsToLast = p.firstRow + p.filledRows
 		p.keepTail(p.starts[max(0, len(p.starts)-footerRows):])

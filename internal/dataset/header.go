@@ -62,6 +62,39 @@ func (s *sample) prefers(a, b header) bool {
 	return a.words > b.words && s.records[a.index].numbers <= s.records[b.index].numbers
 }
 
+// rowsAboveHeader returns the first record of a table that would be passed over as titles, or -1.
+// That is numbers under some of the wanted names, or a few records in a row just like the data.
+func (t *table) rowsAboveHeader(wanted map[string]int) int {
+	// Titles such as "target,y" and "rows,40" make one name over one number.
+	const fewestSigns, fewestRows = 3, 3
+	run := 0
+	for i, r := range t.records[:t.header.index] {
+		if i > 0 && r.numbers > 0 && len(t.records[i-1].cells) == len(r.cells) {
+			if names := t.namesOverNumbers(i, wanted); names > 0 && names+r.numbers >= fewestSigns {
+				return i
+			}
+		}
+		if run++; r.numbers < 2 || !t.looksLikeData(r) {
+			run = 0
+		}
+		if run == fewestRows {
+			return i + 1 - run
+		}
+	}
+	return -1
+}
+
+// namesOverNumbers counts the numbers of record i that have a wanted name right above them.
+func (s *sample) namesOverNumbers(i int, wanted map[string]int) int {
+	count := 0
+	for j, name := range s.records[i-1].cells {
+		if _, found := lookUp(wanted, name); found && s.records[i].number[j] {
+			count++
+		}
+	}
+	return count
+}
+
 // spans reports whether h is as wide as the data, and mostly named.
 func (s *sample) spans(h header) bool {
 	if h.index < 0 || 2*h.words < len(h.names) && h.matches == 0 {
@@ -155,15 +188,16 @@ func (s *sample) isPreamble(i int) bool {
 	r := s.records[i]
 	first := slices.IndexFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 })
 	lead := r.cells[first]
+	touchesData := i+1 == s.body && s.body < len(s.records) && !s.records[s.body].afterGap
 	switch {
 	case !r.isWord(first) || resemblesMissing(lead):
 		return false
 	case lead[0] == '#' || lead[0] == '%':
 		return true
 	case len(r.cells) != s.width:
-		return r.numbers <= r.words
+		oneCellOff := s.separator != ' ' && (len(r.cells) == s.width-1 || len(r.cells) == s.width+1)
+		return r.numbers <= r.words && (!oneCellOff || !touchesData || r.numbers < 2)
 	case s.width == 1:
-		touchesData := i+1 == s.body && s.body < len(s.records) && !s.records[s.body].afterGap
 		return !touchesData || bytes.IndexAny(lead, "0123456789+-.<>~") != 0 && !slices.ContainsFunc(bytes.Fields(lead), isNumber)
 	}
 	return 2*r.filled <= s.width || r.numbers == 0 && (s.wordsOverNumbers(r) > 1 || first > 0)

@@ -12,10 +12,10 @@ import (
 )
 
 // SameName reports whether two column names or labels match, whatever their letter case and stray spaces.
-func SameName(a, b string) bool { return nameKey(a) == nameKey(b) }
+func SameName(a, b string) bool { return NameKey(a) == NameKey(b) }
 
-// nameKey is equal for the spellings of a name that look alike on a screen.
-func nameKey(name string) string {
+// NameKey is equal for the spellings of a name that look alike on a screen.
+func NameKey(name string) string {
 	if isASCII(name) {
 		return strings.ToLower(tidyName(name))
 	}
@@ -39,7 +39,7 @@ func (s Selection) Names() []string {
 	names := slices.Grow([]string(nil), max(len(s.Features), s.FeatureCount)+int(oneIf(s.Intercept)))
 	categories := s.levelsByKey()
 	for _, feature := range s.Features {
-		levels := categories[nameKey(feature)]
+		levels := categories[NameKey(feature)]
 		if levels == nil {
 			names = append(names, feature)
 			continue
@@ -64,7 +64,7 @@ func (s Selection) levelsByKey() map[string][]string {
 	categories := map[string][]string{}
 	for name, levels := range s.Categories {
 		if len(levels) > 0 {
-			categories[nameKey(name)] = levels
+			categories[NameKey(name)] = levels
 		}
 	}
 	return categories

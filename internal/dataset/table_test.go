@@ -125,7 +125,7 @@ func TestColumnsNameAFileWithNoHeader(t *testing.T) {
 		`:1: column "age" has a missing`:           "?,?,north,no\n" + cleanBody,
 		":1: the row has 3 cells":                  "1,2,north\n" + cleanBody,
 		"columns lists 4 names":                    replaced(cleanBody, "\n", ",1\n"),
-		`puts "dose" elsewhere`:                    "dose,years,ward,ill\n" + cleanBody,
+		"puts name 2 of columns elsewhere":         "dose,years,ward,ill\n" + cleanBody,
 	} {
 		_, err := ReadRows(save(t, content), s)
 		wantFault(t, err, want)
@@ -280,7 +280,8 @@ func TestSummaryRows(t *testing.T) {
 	const rows = "id,x,y\na,1.5,2\nb,2,1\nc,2.5,4\nd,1,3\ne,3,5\n"
 	long := rows + strings.Repeat("f,1,1\n", chunkBytes)
 	for content, want := range map[string]string{
-		rows + ",10,15\n":                      ":7: the last row holds the sums",
+		rows + ",10,15\n":                      ":7: the row holds the sums",
+		rows + ",10,15\n,2,3\n":                ":7: the row holds the sums",
 		rows + "Total (n=5),1,1\n":             ":7: the row is labelled",
 		rows + "Mean,2,3\nSD,1,1\nMax,3,5\n\n": ":7: the row is labelled",
 		long + "Grand Total,1,1\nMax,3,5\n":    fmt.Sprintf(":%d: the row is labelled", chunkBytes+7),
@@ -290,6 +291,50 @@ func TestSummaryRows(t *testing.T) {
 	} {
 		if got := numbersOf(t, content, Selection{Target: "y", Features: []string{"x"}, Intercept: true}); !strings.Contains(got, want) {
 			t.Errorf("got %.200s, want %s", got, want)
+		}
+	}
+}
+
+func TestARowOfSumsIsFoundBesideClassesAndDroppedRows(t *testing.T) {
+	const rows = "x,z,y\n1.5,7,2\n2,8,0\n2.5,6,4\n1,9,3\n3,5,0\n"
+	classes := Selection{Target: "y", TargetKind: TargetBinary, Positive: []string{"2", "3", "4"}}
+	dropping := Selection{Target: "y", DropMissing: true}
+	for _, c := range []struct {
+		selection  Selection
+		last, want string
+	}{
+		{classes, "10,35,9\n", ":7: the row holds the sums"},
+		{classes, "10,6,4\n", "[1 0 1 1 0 1]"},
+		{dropping, "4,,1\n14,35,10\n", ":8: the row holds the sums"},
+		{dropping, "4,,1\n14,30,10\n", "[2 0 4 3 0 10]"},
+	} {
+		if got := numbersOf(t, rows+c.last, c.selection); !strings.Contains(got, c.want) {
+			t.Errorf("after %q got %s, want %s", c.last, got, c.want)
+		}
+	}
+}
+
+func TestRowsAreNotPassedOverAsTitles(t *testing.T) {
+	lower := "id,x,z,y\n" + strings.Repeat("7,1,2,3\n", 9)
+	for upper, want := range map[string]string{
+		"x,z,y\n4,5,6\n":                  ":2: this looks like a row of data",
+		",x,z,y\n0,4,5,6\n\n":             ":2: this looks like a row of data",
+		"id,x,zed,y\n0,4,5,6\n\n":         ":2: this looks like a row of data",
+		"0,4,5,6\n1,4,5,6\n2,4,5,6\n\n":   ":1: this looks like a row of data",
+		"target,y\nrows,9\nyear,2024\n\n": "[3 3 3 3 3 3 3 3 3]",
+		"1,2,3,4\n\n":                     "[3 3 3 3 3 3 3 3 3]",
+	} {
+		if got := numbersOf(t, upper+lower, Selection{Target: "y", Features: []string{"x", "z"}}); !strings.Contains(got, want) {
+			t.Errorf("under %q got %s, want %s", upper, got, want)
+		}
+	}
+	named := Selection{Target: "y", Features: []string{"x"}, Columns: []string{"name", "town", "x", "y"}}
+	for first, want := range map[string]string{
+		"Lee, Ann,Bern,1,2\n":  ":1: the row has 5 cells",
+		"Export,spring,2024\n": "[4 6]",
+	} {
+		if got := numbersOf(t, first+"Roy,Chur,3,4\nKim,Sion,5,6\n", named); !strings.Contains(got, want) {
+			t.Errorf("under %q got %s, want %s", first, got, want)
 		}
 	}
 }

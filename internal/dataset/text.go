@@ -126,13 +126,13 @@ func cellText(cell []byte) string {
 // the right one is that in which the cell spells a known name.
 func lookUp[T any](known map[string]T, cell []byte) (value T, found bool) {
 	if utf8.Valid(cell) {
-		if value, found = known[nameKey(string(cell))]; found || isASCII(cell) {
+		if value, found = known[NameKey(string(cell))]; found || isASCII(cell) {
 			return value, found
 		}
 	}
 	for _, page := range codePages {
 		if text, err := page.NewDecoder().Bytes(cell); err == nil {
-			if value, found = known[nameKey(string(text))]; found {
+			if value, found = known[NameKey(string(text))]; found {
 				break
 			}
 		}

@@ -26,8 +26,8 @@ func (d *denseReader) refuseTotals() error {
 			return d.fault(row.line, "the row is labelled as a total or an average of the others").WithFix("remove the summary rows at the end")
 		}
 	}
-	if d.endsWithSums() {
-		return d.fault(d.tail[len(d.tail)-1].line, "the last row holds the sums of the rows above it").WithFix("remove that row")
+	if fromEnd := d.rowOfSums(); fromEnd > 0 {
+		return d.fault(d.tail[len(d.tail)-fromEnd].line, "the row holds the sums of the rows above it").WithFix("remove the summary rows at the end")
 	}
 	return nil
 }
@@ -38,32 +38,48 @@ func (d *denseReader) isRare(j int, cell []byte) bool {
 	return d.occurrences(d.header.index+1, j, cell) <= int(oneIf(inSample))
 }
 
-// endsWithSums reports whether the last row adds up the others in the target and in every numeric feature.
-func (d *denseReader) endsWithSums() bool {
+// rowOfSums returns which of the last rows, counted from the end, adds up those above it
+// in the target and in every numeric feature, or 0 if none does.
+func (d *denseReader) rowOfSums() int {
 	const fewestRows = 6 // in a smaller table it may be chance
-	if !d.hasTarget || d.out.Rows < fewestRows {
-		return false
+	candidates := min(len(d.tail), d.out.Rows-fewestRows+1)
+	if !d.hasTarget || candidates < 1 {
+		return 0
 	}
-	isSum, _ := lastIsSum(d.target, 1)
-	column, standsOut := 0, false
-	for _, f := range d.features() {
-		if isSum && f.kind == kindNumber {
-			var large bool
-			isSum, large = lastIsSum(d.out.Data[column:], d.out.Cols)
-			standsOut = standsOut || large
+	suspects := make([]suspect, candidates)
+	// Under positive, a target has become a class, whatever sum its cell held.
+	if last := len(d.fields) - 1; d.fields[last].labels == nil {
+		weigh(suspects, d.target, 1, d.droppedSums[last], false)
+	}
+	column := 0
+	for k, f := range d.features() {
+		if f.kind == kindNumber && slices.ContainsFunc(suspects, func(s suspect) bool { return !s.cleared }) {
+			weigh(suspects, d.out.Data[column:], d.out.Cols, d.droppedSums[k], true)
 		}
 		column += f.width()
 	}
-	return isSum && standsOut
+	if k := slices.Index(suspects, suspect{standsOut: true}); k >= 0 {
+		return candidates - k
+	}
+	return 0
 }
 
-// lastIsSum looks at every stride'th value. Large reports a sum that no single value comes near.
-func lastIsSum(values []float64, stride int) (isSum, large bool) {
+// suspect is one of the last rows. It is cleared by a column of which it is not the sum,
+// and stands out if no single value of some feature comes near its own.
+type suspect struct{ cleared, standsOut bool }
+
+// weigh judges the suspects by one column: every stride'th value, and the sum of those that were dropped.
+func weigh(suspects []suspect, values []float64, stride int, dropped float64, isFeature bool) {
 	const rounding = 1e-3 // a spreadsheet adds up more digits than it shows
-	last := (len(values) - 1) / stride * stride
-	sum, size, largest := 0.0, 0.0, 0.0
-	for i := 0; i < last; i += stride {
-		sum, size, largest = sum+values[i], size+math.Abs(values[i]), max(largest, math.Abs(values[i]))
+	rows := (len(values)-1)/stride + 1
+	sum, size, largest := dropped, math.Abs(dropped), 0.0
+	for i := range rows {
+		value := values[i*stride]
+		if k := i - rows + len(suspects); k >= 0 {
+			isSum := math.Abs(value-sum) <= rounding*size
+			suspects[k].cleared = suspects[k].cleared || !isSum
+			suspects[k].standsOut = suspects[k].standsOut || isFeature && largest > 0 && math.Abs(value) > 2*largest
+		}
+		sum, size, largest = sum+value, size+math.Abs(value), max(largest, math.Abs(value))
 	}
-	return math.Abs(values[last]-sum) <= rounding*size, math.Abs(values[last]) > 2*largest
 }

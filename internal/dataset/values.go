@@ -68,7 +68,7 @@ type labels struct {
 func newLabels(list []string) *labels {
 	l := &labels{list: list, byName: map[string]int{}, byValue: map[float64]int{}}
 	for k, label := range slices.Backward(list) {
-		l.byName[nameKey(label)] = k
+		l.byName[NameKey(label)] = k
 		if value, ok := plainNumber(truthAsDigit(trim([]byte(label))), '.'); ok {
 			l.byValue[value] = k
 		}
