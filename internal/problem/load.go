@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/document"
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/form"
@@ -146,8 +147,10 @@ func (l *loader) variables(node *document.Node) objective.Variables {
 	return image
 }
 
-// checkDistinct reports the names of a list that would match the same column or label.
-func (l *loader) checkDistinct(list *document.Node, noun string) { l.checkDistinctBy(list, noun, fold) }
+// checkDistinct reports the names of a list that would match the same column.
+func (l *loader) checkDistinct(list *document.Node, noun string) {
+	l.checkDistinctBy(list, noun, dataset.NameKey)
+}
 
 func (l *loader) checkDistinctBy(list *document.Node, noun string, identity func(string) string) {
 	seen := map[string]bool{}

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -76,6 +77,21 @@ func TestALossFromTheNetworkIsChecked(t *testing.T) {
 	for _, loss := range []Loss{{Name: "probit"}, {Name: "huber"}, {Name: "quantile", Tau: 1}} {
 		if _, err := loss.Build(); err == nil {
 			t.Errorf("%+v was built", loss)
+		}
+	}
+}
+
+func TestColumnsAreDistinctByNameAndLevelsAlsoByValue(t *testing.T) {
+	folder(t)
+	for keys, isTwice := range map[string]bool{
+		"features: [1.1, 1.10]":          false,
+		`features: [a b, "A  b"]`:        true,
+		"categories: {c: [1.1, 1.10]}":   true,
+		`categories: {c: [a b, "A  b"]}`: true,
+	} {
+		_, err := load(t, "model: {loss: least_squares, target: y, "+keys+"}")
+		if (err != nil) != isTwice || isTwice && !strings.Contains(err.Error(), "listed twice") {
+			t.Errorf("%s gave %v", keys, err)
 		}
 	}
 }

@@ -81,7 +81,7 @@ func (l *loader) features(selection *dataset.Selection, model *document.Node) {
 		l.At(model.At, `the model needs the key "target"`).WithFix("add target: with the column to explain")
 	}
 	for _, feature := range features.Items() {
-		if selection.Target != "" && fold(feature.Text()) == fold(selection.Target) {
+		if selection.Target != "" && dataset.SameName(feature.Text(), selection.Target) {
 			l.At(feature.At, "the target %q is also a feature", selection.Target).WithFix("remove it from features")
 		}
 	}
@@ -91,9 +91,9 @@ func (l *loader) categories(selection *dataset.Selection, categories *document.N
 	seen := map[string]bool{}
 	for _, entry := range categories.Entries() {
 		column := strings.TrimSpace(entry.Key.Text())
-		isColumn := func(name string) bool { return fold(name) == fold(column) }
+		isColumn := func(name string) bool { return dataset.SameName(name, column) }
 		switch {
-		case seen[fold(column)]:
+		case seen[dataset.NameKey(column)]:
 			l.At(entry.Key.At, "the category %q is given twice", column).WithFix("keep one")
 		case isColumn(selection.Target):
 			l.At(entry.Key.At, "the target %q cannot be a category", column).WithFix("name its values that mean 1 under positive")
@@ -101,8 +101,8 @@ func (l *loader) categories(selection *dataset.Selection, categories *document.N
 			bad := form.Unknown(entry.Key, "feature", selection.Features)
 			l.Add(bad.WithFix("add it to features, or %s", bad.Fix))
 		}
-		seen[fold(column)] = true
-		l.checkDistinct(entry.Value, "level")
+		seen[dataset.NameKey(column)] = true
+		l.checkDistinctBy(entry.Value, "level", levelKey)
 		if selection.Categories == nil {
 			selection.Categories = map[string][]string{}
 		}
@@ -110,13 +110,13 @@ func (l *loader) categories(selection *dataset.Selection, categories *document.N
 	}
 }
 
-// fold maps names and labels that match each other to one text.
-func fold(name string) string {
-	name = strings.ToLower(strings.TrimSpace(name))
-	if value, err := strconv.ParseFloat(name, 64); err == nil {
+// levelKey is equal for levels that match the same cells: by name, or as numbers by value.
+func levelKey(level string) string {
+	key := dataset.NameKey(level)
+	if value, err := strconv.ParseFloat(key, 64); err == nil {
 		return strconv.FormatFloat(value, 'g', -1, 64)
 	}
-	return name
+	return key
 }
 
 func readUse(node *document.Node) objective.Use {

@@ -72,11 +72,36 @@ func (b Brief) Variables() (objective.Variables, error) {
 		return variables, fault.At(b.Model.Origin, "variables counts %d, and the model has %d, with its categories' levels and any %s",
 			variables.Count, len(names), dataset.InterceptName).WithFix("leave out variables: the model gives them")
 	}
+	if err := b.checkNames(names); err != nil {
+		return variables, err
+	}
 	if variables.Names == nil && variables.Shape == nil {
 		variables.Names = names
 	}
 	variables.Count, variables.Intercept = len(names), b.Model.Selection.Intercept
 	return variables, checkVariables(variables)
+}
+
+// checkNames refuses names under which one of the model's coefficients would pass for another.
+func (b Brief) checkNames(names []string) error {
+	if b.Model.Selection.Features == nil && b.Declared.Names == nil {
+		return nil // x1, x2, … are distinct, and may be millions
+	}
+	places := make(map[string]int, len(names))
+	for j, name := range names {
+		if _, taken := places[dataset.NameKey(name)]; taken {
+			return fault.At(b.Model.Origin, "two of the model's variables would be named %q", name).
+				WithFix("rename the column of that name, or leave it out of features")
+		}
+		places[dataset.NameKey(name)] = j
+	}
+	for j, name := range b.Declared.Names {
+		if k, found := places[dataset.NameKey(name)]; found && k != j {
+			return fault.At(b.Model.Origin, "variables puts %q in place %d, and the model has it in place %d", name, j+1, k+1).
+				WithFix("leave out variables: the model gives them, in the order of its features")
+		}
+	}
+	return nil
 }
 
 func checkVariables(v objective.Variables) error {
