@@ -40,7 +40,7 @@ func newPlane(normal []float64, offset float64) (*plane, error) {
 		return nil, errors.New("the normal must not be zero")
 	}
 	if !isFinite(offset / length) {
-		return nil, errors.New("the offset is not a finite number")
+		return nil, errors.New("the offset is not finite, or is too large for so short a normal")
 	}
 	return &plane{direction(normal, length), offset / length}, nil
 }

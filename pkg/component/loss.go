@@ -41,8 +41,8 @@ func Loss(weight float64, loss RowLoss, a mat.Matrix, target []float64) (Term, e
 	if !ok || a == nil {
 		return nil, errors.New("a loss term needs a matrix and one of this package's row losses")
 	}
-	if !(weight >= 0) || math.IsInf(weight, 1) {
-		return nil, fmt.Errorf("the weight is %g, but must be finite and not negative", weight)
+	if err := checkNonNegative("weight", weight); err != nil {
+		return nil, err
 	}
 	rows, _ := a.Dims()
 	if target == nil {

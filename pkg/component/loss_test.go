@@ -209,7 +209,7 @@ func TestLossRefusesBadInputWithoutShowingATarget(t *testing.T) {
 	_, quantileErr := Quantile(1)
 	for want, err := range map[string]error{
 		"needs a matrix":        failure(Loss(1, Logistic(), nil, nil)),
-		"the weight is -1":      failure(Loss(-1, Logistic(), a, nil)),
+		"the weight must be":    failure(Loss(-1, Logistic(), a, nil)),
 		"has 1 entries":         failure(Loss(1, Logistic(), a, []float64{1})),
 		"row 2 is not a finite": failure(Loss(1, LeastSquares(), a, []float64{1, math.NaN()})),
 		"logistic loss":         failure(Loss(1, Logistic(), a, []float64{1, 777})),
