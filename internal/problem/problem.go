@@ -94,6 +94,8 @@ type Policy struct {
 	MinRows, MinLevelRows, MinSites int
 	Columns, Methods                []string
 	Audit                           string
+	// Salt is a secret that goes into the site's digest.
+	Salt string
 }
 
 // Membership says who makes up the ring, with defaults filled in.

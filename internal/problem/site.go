@@ -26,6 +26,7 @@ var policyForm = form.Record("policy",
 	form.Optional("columns", namesForm, "the only columns that a job may use"),
 	form.Optional("methods", form.Either("a method or a list of methods", methodName, form.List("a list", 1, methodName)),
 		"the only methods that a job may use"),
+	form.Optional("salt", textForm, "a long random text, which keeps the site's digest from being matched against guesses"),
 	form.Optional("audit", fileForm, "the file that records each job and what was sent"),
 )
 
@@ -148,6 +149,7 @@ func (l *loader) policy(node *document.Node) Policy {
 		MinSites:     node.Get("min_sites").Int(0),
 		Columns:      node.Get("columns").Texts(),
 		Methods:      node.Get("methods").Texts(),
+		Salt:         node.Get("salt").Text(),
 		Audit:        l.audit(node.Get("audit")),
 	}
 }

@@ -3,6 +3,7 @@ package site
 import (
 	"crypto/sha256"
 	"errors"
+	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/fault"
@@ -47,7 +48,7 @@ func (s *Site) hold(brief Brief, cache *rowCache) (held, error) {
 		return held{}, err
 	}
 	if brief.Fingerprint {
-		sum := sha256.Sum256(append(cache.digest(), termsDigest...))
+		sum := sha256.Sum256(slices.Concat(cache.digest(), termsDigest, []byte(s.spec.Policy.Salt)))
 		reply.Fingerprint = sum[:]
 	}
 	return held{reply, solver.NewSite(holdings, modelRows, s.families(brief.Method))}, nil

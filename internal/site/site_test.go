@@ -10,6 +10,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/dataset"
 	"github.com/ringsolve/ringsolve/internal/fault"
+	"github.com/ringsolve/ringsolve/internal/objective"
 	"github.com/ringsolve/ringsolve/internal/problem"
 	"github.com/ringsolve/ringsolve/internal/ring"
 )
@@ -71,6 +72,15 @@ func TestAPolicyRefusesWithoutShowingWhatItGuards(t *testing.T) {
 	}
 }
 
+func TestAMisplacedHeaderDoesNotNameAHiddenColumn(t *testing.T) {
+	spec := siteWith(t, strings.Replace(rows, "age,secret", "secret,years", 1), problem.Policy{Columns: []string{"age", "outcome"}})
+	spec.Columns = []string{"age", "secret", "outcome"}
+	_, err := open(t, New(spec, Options{}).NewSession(), briefFor("auto", "age"))
+	if !fault.Is(err) || !strings.Contains(err.Error(), "name 2 of columns") || strings.Contains(err.Error(), "secret") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAWithheldMethodIsNotServedWhateverTheBriefSaid(t *testing.T) {
 	session := New(siteWith(t, rows, problem.Policy{Methods: []string{"ipgm"}}), Options{}).NewSession()
 	if _, err := open(t, session, briefFor("ipgm", "age")); err != nil {
@@ -94,6 +104,48 @@ func TestTheFingerprintFollowsTheNumbersAndNotTheFile(t *testing.T) {
 	}
 	if fingerprint(rows) != fingerprint(strings.ReplaceAll(rows, ",", ";")) || fingerprint(rows) == fingerprint(strings.Replace(rows, "62", "63", 1)) {
 		t.Error("the same rows must match, and other rows must not")
+	}
+}
+
+func TestASaltKeepsAGuessFromMatchingTheFingerprint(t *testing.T) {
+	fingerprint := func(policy string) string {
+		spec, err := problem.LoadSite(siteWith(t, "terms: {type: box, upper: 2.5}\npolicy: {"+policy+"}", problem.Policy{}).Data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		brief := Brief{Method: "auto", Fingerprint: true, Declared: objective.Variables{Count: 1}}
+		reply, err := open(t, New(spec, Options{}).NewSession(), brief)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(reply.Fingerprint)
+	}
+	salted, restarted := fingerprint("salt: one"), fingerprint("salt: one, min_sites: 2")
+	if salted != restarted || salted == fingerprint("min_sites: 2") || salted == fingerprint("salt: two") {
+		t.Error("the same terms must match under the same salt, and only then")
+	}
+}
+
+func TestNoCoefficientTakesAnothersName(t *testing.T) {
+	const text = "age,ward,ward=2,(intercept),outcome\n51,1,5,1,1\n62,2,6,1,0\n"
+	declaring := func(names ...string) Brief {
+		brief := briefFor("auto", "age", "ward")
+		brief.Declared = objective.Variables{Count: len(names), Names: names}
+		return brief
+	}
+	levels := briefFor("auto", "ward", "ward=2")
+	levels.Model.Selection.Categories = map[string][]string{"ward": {"1", "2"}}
+	for want, brief := range map[string]Brief{
+		`named "(intercept)"`:    briefFor("auto"),
+		`named "ward=2"`:         levels,
+		`puts "Ward" in place 1`: declaring("Ward", "age", "base"),
+	} {
+		if _, err := open(t, New(siteWith(t, text, problem.Policy{}), Options{}).NewSession(), brief); !fault.Is(err) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want a refusal with %s", err, want)
+		}
+	}
+	if _, err := open(t, New(siteWith(t, text, problem.Policy{}), Options{}).NewSession(), declaring("years", "ward", "base")); err != nil {
+		t.Errorf("new names were refused: %v", err)
 	}
 }
 
