@@ -41,6 +41,7 @@ type Broker struct {
 	gate       *gate
 	stopPatrol context.CancelFunc
 	patrol     sync.WaitGroup
+	unlock     func()
 }
 
 // Start returns once the broker listens and has written [CoordinatorInvite].
@@ -56,6 +57,10 @@ func Start(options Options) (*Broker, error) {
 	}
 	b := &Broker{gate: &gate{state: s, log: log}}
 	if b.nats, err = serve(listen, b.gate); err != nil {
+		return nil, err
+	}
+	if b.unlock, err = s.lock(); err != nil {
+		b.nats.Shutdown()
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(context.Background())
@@ -115,6 +120,7 @@ func (b *Broker) Close() {
 	b.patrol.Wait()
 	b.nats.Shutdown()
 	b.nats.WaitForShutdown()
+	b.unlock()
 }
 
 // Stats is a broker's load. Its counts run from the broker's start.
