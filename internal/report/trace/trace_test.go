@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -23,6 +24,9 @@ func TestATraceAppearsWholeAndHasEachCycleOnce(t *testing.T) {
 	}
 	if _, err := os.Stat(path); err == nil {
 		t.Error("the file is there before the run has ended")
+	}
+	if left, _ := os.ReadDir(filepath.Dir(path)); len(left) > 0 && runtime.GOOS != "windows" {
+		t.Errorf("a kill would leave %v behind", left)
 	}
 	if err := history.Commit(); err != nil {
 		t.Fatal(err)
