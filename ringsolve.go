@@ -36,7 +36,7 @@ type Options struct {
 	Checkpoint string
 	// Progress is called after each cycle, and must be quick. After a recovery, cycles may come again.
 	Progress func(Progress)
-	// Log may be nil.
+	// Log may be nil. It also gets the panic and stack of a term at a site in this process.
 	Log *zap.Logger
 }
 

@@ -70,7 +70,15 @@ func checkTerm(term component.Term, variables int) error {
 	if sized, ok := term.(trait.Sized); ok && sized.Size() > 0 && sized.Size() != variables {
 		return fmt.Errorf("it is made for %d variables, and the problem has %d", sized.Size(), variables)
 	}
-	return nil
+	return checkAgreement(term, variables)
+}
+
+func inCatalogue(term component.Term) bool {
+	t := reflect.TypeOf(term)
+	if t != nil && t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	return t != nil && t.PkgPath() == reflect.TypeFor[component.Term]().PkgPath()
 }
 
 // probe writes what term does at a fixed point, which stands in for its contents in a digest.
@@ -95,11 +103,10 @@ func probe(w io.Writer, term component.Term, variables int) {
 
 // checkUnshared refuses a term of the catalogue at two sites: its scratch space would be used by both at once.
 func checkUnshared(sites []Site) error {
-	catalogue := reflect.TypeFor[component.Term]().PkgPath()
 	holder := map[component.Term]int{}
 	for i, s := range sites {
 		for _, term := range s.Terms {
-			if t := reflect.TypeOf(term); t == nil || t.Kind() != reflect.Pointer || t.Elem().PkgPath() != catalogue {
+			if !inCatalogue(term) || !reflect.TypeOf(term).Comparable() {
 				continue
 			}
 			if other, held := holder[term]; held && other != i {

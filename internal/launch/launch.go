@@ -116,11 +116,19 @@ func (o Options) start(ctx context.Context, n *network, p *problem.Problem) erro
 		n.atClose(siteConn.Close)
 		config.Local = append(config.Local, spec.Name)
 		n.serve(siteConn, cluster.WorkerConfig{
-			Name: spec.Name, Site: site.New(spec, site.Options{}), OnlyJob: config.ID, Secure: config.Secure, Log: zap.NewNop(),
+			Name: spec.Name, Site: site.New(spec, site.Options{}), OnlyJob: config.ID, Secure: config.Secure, Log: o.errorLog(spec.Name),
 		})
 	}
 	n.Network, err = cluster.Coordinate(conn, config)
 	return err
+}
+
+// errorLog is the log of a local worker, which has nothing to add to the coordinator's but a panic.
+func (o Options) errorLog(name string) *zap.Logger {
+	if o.Log == nil || !o.Log.Core().Enabled(zap.ErrorLevel) {
+		return zap.NewNop()
+	}
+	return o.Log.WithOptions(zap.IncreaseLevel(zap.ErrorLevel)).With(zap.String("site", name))
 }
 
 // dialBroker connects as local site s, or as the coordinator if s is nil.
