@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -113,8 +114,38 @@ func rehearse(w io.Writer, spec problem.Site, options site.Options, problemPath 
 	if reply.Rows > 0 {
 		writeReading(w, spec.Data, fmt.Sprintf("%s used, %d dropped for a missing cell", result.Plural(reply.Rows, "row"), reply.Dropped), reading)
 	}
+	if p.Model != nil && spec.Data != "" {
+		warnOfStrayLabels(w, spec, p.Model.Selection, options.MaxBytes)
+	}
 	fmt.Fprintf(w, "the site is ready for %s\n", safetext.Line(p.Name))
 	return nil
+}
+
+// warnOfStrayLabels shows the owner what no job can: that a slip such as "ys" would count as class 0.
+func warnOfStrayLabels(w io.Writer, spec problem.Site, model dataset.Selection, maxBytes int64) {
+	if model.Positive == nil {
+		return
+	}
+	columns := spec.Columns
+	if columns == nil {
+		columns = model.Columns
+	}
+	found, err := dataset.Inspect(spec.Data, dataset.Selection{Columns: columns, Format: spec.Format, MaxBytes: maxBytes})
+	if err != nil {
+		return // the model has read the file, which is what counts
+	}
+	var others []string
+	for _, column := range found.Columns {
+		for _, level := range column.Levels {
+			listed := slices.ContainsFunc(slices.Concat(model.Positive, others), func(label string) bool { return dataset.SameName(label, level) })
+			if dataset.SameName(column.Name, model.Target) && !listed {
+				others = append(others, level)
+			}
+		}
+	}
+	if len(others) > 1 {
+		fmt.Fprintf(w, "warning: these labels of %s all count as class 0: %s\n", safetext.Line(model.Target), safetext.Line(strings.Join(others, ", ")))
+	}
 }
 
 func writeReading(w io.Writer, path, rows string, reading []string) {

@@ -30,7 +30,7 @@ func WritePlan(w io.Writer, plan result.Plan, allSites bool) {
 	if len(plan.Sites) > 0 {
 		known = append(known, result.Plural(len(plan.Sites), "site"))
 	}
-	fmt.Fprintln(&text, strings.TrimSpace(safetext.Line(plan.Name)+": "+strings.Join(known, ", ")))
+	fmt.Fprintln(&text, strings.TrimSuffix(safetext.Line(plan.Name)+": "+strings.Join(known, ", "), ": "))
 	section("minimise", "+", shortened(plan.Objective)...)
 	section("subject to", "and", shortened(plan.Constraint)...)
 	sites := siteLines(plan.Sites)
