@@ -164,7 +164,7 @@ func (b *bench) inpaintingRace() error {
 		}); err != nil {
 			return err
 		}
-		reference, err := b.inpaintingReference(in)
+		reference, err := b.solve(in, method{name: solver.Auto}, solver.Stop{MaxCycles: either(b, 1000, 50)}, nil)
 		if err != nil {
 			return err
 		}
@@ -178,13 +178,4 @@ func (b *bench) inpaintingRace() error {
 		figure.curves = append(figure.curves, isnr)
 	}
 	return b.draw("inpainting.svg", figure)
-}
-
-// inpaintingReference is auto where the known pixels are the constraint. Where they are a term,
-// auto's cycles take too long at this size, and fista with restarts stands in.
-func (b *bench) inpaintingReference(in instance) (trial, error) {
-	if in.constraint != nil {
-		return b.solve(in, method{name: solver.Auto}, solver.Stop{MaxCycles: either(b, 500, 50)}, nil)
-	}
-	return b.solve(in, method{name: "fista"}, solver.Stop{Cycles: either(b, 2000, 200)}, nil)
 }
