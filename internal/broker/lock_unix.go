@@ -17,7 +17,10 @@ func (s *state) lock() (unlock func(), err error) {
 	if err != nil {
 		return nil, fault.Unreadable(s.dir, err)
 	}
-	unlock = func() { _ = dir.Close() }
+	unlock = func() {
+		_ = syscall.Flock(int(dir.Fd()), syscall.LOCK_UN) // a child that is being started shares the descriptor
+		_ = dir.Close()
+	}
 	if err := syscall.Flock(int(dir.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
 		unlock()
 		return nil, fault.New("a broker is already running on %s", s.dir).WithFix("stop it first, or give this one another --state")
