@@ -2,7 +2,7 @@
 # docs/cluster.md shows how to run other problems and add workers.
 
 x-image: &image
-  image: ${RINGSOLVE_IMAGE:-ringsolve:local}
+  image: ${RINGSOLVE_TAG:-ringsolve:local}
   pull_policy: never
   read_only: true
   cap_drop: [ALL]

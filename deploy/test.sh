@@ -12,7 +12,7 @@ fi
 project=ringsolvetest$$x$RANDOM
 unset COMPOSE_FILE
 export COMPOSE_PROJECT_NAME=$project COMPOSE_HTTP_TIMEOUT=600
-export RINGSOLVE_IMAGE=$project:image RINGSOLVE_BUILDER=$project:builder RINGSOLVE_PAGE_PORT= # any free port
+export RINGSOLVE_TAG=$project:image RINGSOLVE_BUILDER=$project:builder RINGSOLVE_PAGE_PORT= # any free port
 patience=600
 scratch=$(mktemp -d)
 mkdir "$scratch/checkout"
@@ -37,7 +37,7 @@ clean_up() {
   # The build stage has no tag, but it and the container of a failed build inherit the builder's label.
   local built=label=ringsolve.builder=$RINGSOLVE_BUILDER
   docker ps -aq --filter "$built" | xargs -r docker rm -f >/dev/null
-  docker rmi "$RINGSOLVE_IMAGE" $(docker images -q --filter dangling=true --filter "$built") "$RINGSOLVE_BUILDER" >/dev/null 2>&1
+  docker rmi "$RINGSOLVE_TAG" $(docker images -q --filter dangling=true --filter "$built") "$RINGSOLVE_BUILDER" >/dev/null 2>&1
   cd / && rm -rf "$scratch"
   exit "$status"
 }
@@ -110,7 +110,7 @@ if deploy/add-worker west deploy/sites/west.csv; then fail "a second worker was 
 sed 's/# - {name: west}/- {name: west}/' deploy/jobs/cluster.yaml | write_problem four
 solve four
 expect "the larger problem" "$(field four status), $(sites four)" "solved, north south east west"
-docker run --rm --network none --tmpfs /tmp "$RINGSOLVE_IMAGE" coordinator demo --json --quiet >deploy/jobs/demo.json
+docker run --rm --network none --tmpfs /tmp "$RINGSOLVE_TAG" coordinator demo --json --quiet >deploy/jobs/demo.json
 expect "its objective, beside that of one process" "$(printf %.8f "$(field four objective)")" "$(printf %.8f "$(field demo objective)")"
 
 step "the live page, on the host's loopback"
