@@ -40,7 +40,8 @@ const (
 	shortStage, longStage = 0.125, 1
 	// With a known number of cycles, a stage after a halving is as long as if this share of them had been
 	// run. In a shorter one the quick directions hide the slow ones, and the step falls too soon.
-	earlyShare = 0.05
+	// mostEarly keeps a run that is meant to be interrupted from standing still.
+	earlyShare, mostEarly = 0.05, 1000
 	// The step is far too long while halving it moves the point by largeBias of its norm,
 	// or by more than shrinking times what the halving before did.
 	largeBias, shrinking = 0.05, 0.75
@@ -125,7 +126,7 @@ func (p *pace) begin(k int, x []float64, factor, share float64) {
 	p.step = min(max(p.step*factor, p.lowest/float64(k)), ceiling)
 	elapsed := float64(k)
 	if factor < 1 {
-		elapsed = max(elapsed, earlyShare*float64(p.budget))
+		elapsed = max(elapsed, min(earlyShare*float64(p.budget), mostEarly))
 	}
 	p.began, p.due = k, k+2*(1+int(share*elapsed/4))
 	p.origin, p.middle = append(p.origin[:0], x...), p.middle[:0]
