@@ -72,17 +72,19 @@ func execute(ctx context.Context, root *cobra.Command) int {
 
 // writeErrors writes each of the errors that err joins on its own, with its site's name.
 func writeErrors(w io.Writer, prefix string, err error) {
+	var inner []error
 	switch e := err.(type) { //nolint:errorlint // this is the unwrapping
 	case *ring.SiteError:
-		writeErrors(w, "site "+e.Site+": ", e.Err)
+		prefix, inner = "site "+e.Site+": ", []error{e.Err}
 	case interface{ Unwrap() []error }:
-		for _, inner := range e.Unwrap() {
-			writeErrors(w, prefix, inner)
-		}
-	default:
-		if !errors.Is(err, errNoSolution) {
-			fmt.Fprintln(w, "error:", safetext.Lines(prefix+err.Error()))
-		}
+		inner = e.Unwrap()
+	}
+	for _, each := range inner {
+		writeErrors(w, prefix, each)
+	}
+	// A remote site's failure wraps nothing unless it is bad input.
+	if len(inner) == 0 && !errors.Is(err, errNoSolution) {
+		fmt.Fprintln(w, "error:", safetext.Lines(prefix+err.Error()))
 	}
 }
 
