@@ -32,7 +32,7 @@ func TestTheCoordinatorMayStartFirst(t *testing.T) {
 func TestWaitingEndsByNamingWhoIsMissing(t *testing.T) {
 	r := newRig(t, wary, false)
 	_, err := r.job(JobConfig{Sites: []string{"a", "b"}, Wait: 50 * time.Millisecond}).Open(r.ctx, nil)
-	wantError[*ring.LostError](r, err, "site a, b: did not appear")
+	wantError[*ring.LostError](r, err, "sites a, b: did not appear")
 	r.awaitLog("waiting for a, b")
 
 	_, err = r.job(JobConfig{MinSites: 2, Wait: 50 * time.Millisecond}).Open(r.ctx, nil)

@@ -304,7 +304,7 @@ func (r *roster) overdue() error {
 		return nil
 	}
 	if r.connected {
-		lost.Cause += "; start the missing workers, or raise membership.wait"
+		lost.Cause += "; start the missing workers, or wait longer: membership.wait, or --wait in a check"
 	} else {
 		lost.Cause += "; the broker cannot be reached"
 	}

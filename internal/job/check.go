@@ -36,6 +36,7 @@ func Check(ctx context.Context, p *problem.Problem, options Options, wait time.D
 	}
 	impatient.Membership.MinSites = 0
 	j = newJob(&impatient, options)
+	j.brief.Absent = max(len(lost.Sites), p.Membership.MinSites-len(impatient.Sites))
 	err = errors.Join(lost, j.rehearse(ctx))
 	return j.plan(), err
 }

@@ -2,6 +2,7 @@ package job
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/fault"
 	"github.com/ringsolve/ringsolve/internal/papers"
@@ -12,7 +13,8 @@ import (
 // CheckMethod returns an error unless name is a method's.
 func CheckMethod(name string) error {
 	if !slices.Contains(problem.Methods, name) {
-		return fault.New("there is no method %q", name).WithFix("did you mean %s?", fault.Nearest(name, problem.Methods))
+		return fault.New("there is no method %q", name).
+			WithFix("did you mean %s? The methods are %s", fault.Nearest(name, problem.Methods), strings.Join(problem.Methods, ", "))
 	}
 	return nil
 }

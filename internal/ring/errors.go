@@ -22,5 +22,9 @@ func (e *LostError) Error() string {
 	if len(e.Sites) == 0 {
 		return e.Cause
 	}
-	return "site " + strings.Join(e.Sites, ", ") + ": " + e.Cause
+	noun := "site "
+	if len(e.Sites) > 1 {
+		noun = "sites "
+	}
+	return noun + strings.Join(e.Sites, ", ") + ": " + e.Cause
 }

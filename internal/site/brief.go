@@ -20,6 +20,8 @@ type Brief struct {
 	Method string `json:"method"`
 	// Fingerprint asks for [Reply.Fingerprint].
 	Fingerprint bool `json:"fingerprint,omitempty"`
+	// Absent counts the sites that a check has left out because they are not there. It changes only a refusal's words.
+	Absent int `json:"absent,omitempty"`
 }
 
 // BriefOf returns what the sites are told of p.

@@ -2,6 +2,7 @@ package site
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -42,12 +43,16 @@ func (s *Site) families(method string) solver.Families {
 	return families
 }
 
-func (s *Site) checkRing(job ring.Job) error {
-	if least := s.spec.Policy.MinSites; len(job.Sites) < least {
-		return fault.New("the site's policy.min_sites asks for %d sites, and the job has %d", least, len(job.Sites)).
+func (s *Site) checkRing(job ring.Job, absent int) error {
+	switch least, present := s.spec.Policy.MinSites, len(job.Sites); {
+	case present >= least:
+		return nil
+	case present+absent >= least:
+		return fmt.Errorf("it cannot be tried until %d sites are there, which its policy.min_sites asks for", least)
+	default:
+		return fault.New("the site's policy.min_sites asks for %d sites, and the job has %d", least, present+absent).
 			WithFix("add sites to the job")
 	}
-	return nil
 }
 
 func (s *Site) allowsColumn(name string) bool {

@@ -72,7 +72,7 @@ func (s *session) Open(_ context.Context, job ring.Job) ([]byte, error) {
 		return nil, err
 	}
 	held, err := s.site.hold(brief, &s.rows)
-	if err = errors.Join(s.site.checkRing(job), err); err != nil {
+	if err = errors.Join(s.site.checkRing(job, brief.Absent), err); err != nil {
 		return nil, errors.Join(err, s.audit.refused(err))
 	}
 	if err := s.audit.joined(held.reply); err != nil {

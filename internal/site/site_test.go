@@ -72,6 +72,15 @@ func TestAPolicyRefusesWithoutShowingWhatItGuards(t *testing.T) {
 	}
 }
 
+func TestAbsentSitesAreNoFaultAndDoNotMeetThePolicy(t *testing.T) {
+	brief := briefFor("auto", "age")
+	brief.Absent = 2
+	_, err := open(t, New(siteWith(t, rows, problem.Policy{MinSites: 3}), Options{}).NewSession(), brief)
+	if err == nil || fault.Is(err) || !strings.Contains(err.Error(), "until 3 sites are there") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAMisplacedHeaderDoesNotNameAHiddenColumn(t *testing.T) {
 	spec := siteWith(t, strings.Replace(rows, "age,secret", "secret,years", 1), problem.Policy{Columns: []string{"age", "outcome"}})
 	spec.Columns = []string{"age", "secret", "outcome"}
