@@ -282,6 +282,8 @@ func TestSummaryRows(t *testing.T) {
 	for content, want := range map[string]string{
 		rows + ",10,15\n":                      ":7: the row holds the sums",
 		rows + ",10,15\n,2,3\n":                ":7: the row holds the sums",
+		rows + ",2,3\n,10,15\n":                ":8: the row holds the sums",
+		rows + ",5,5\n,2,3\n,10,15\n":          ":9: the row holds the sums",
 		rows + "Total (n=5),1,1\n":             ":7: the row is labelled",
 		rows + "Mean,2,3\nSD,1,1\nMax,3,5\n\n": ":7: the row is labelled",
 		long + "Grand Total,1,1\nMax,3,5\n":    fmt.Sprintf(":%d: the row is labelled", chunkBytes+7),

@@ -38,7 +38,7 @@ func (d *denseReader) isRare(j int, cell []byte) bool {
 	return d.occurrences(d.header.index+1, j, cell) <= int(oneIf(inSample))
 }
 
-// rowOfSums returns which of the last rows, counted from the end, adds up those above it
+// rowOfSums returns which of the last rows, counted from the end, adds up the data above it
 // in the target and in every numeric feature, or 0 if none does.
 func (d *denseReader) rowOfSums() int {
 	const fewestRows = 6 // in a smaller table it may be chance
@@ -46,7 +46,12 @@ func (d *denseReader) rowOfSums() int {
 	if !d.hasTarget || candidates < 1 {
 		return 0
 	}
-	suspects := make([]suspect, candidates)
+	var suspects []suspect
+	for fromEnd := candidates; fromEnd > 0; fromEnd-- {
+		for footer := fromEnd; footer <= candidates; footer++ {
+			suspects = append(suspects, suspect{fromEnd: fromEnd, footer: footer})
+		}
+	}
 	// Under positive, a target has become a class, whatever sum its cell held.
 	if last := len(d.fields) - 1; d.fields[last].labels == nil {
 		weigh(suspects, d.target, 1, d.droppedSums[last], false)
@@ -58,15 +63,18 @@ func (d *denseReader) rowOfSums() int {
 		}
 		column += f.width()
 	}
-	if k := slices.Index(suspects, suspect{standsOut: true}); k >= 0 {
-		return candidates - k
+	if k := slices.IndexFunc(suspects, func(s suspect) bool { return s.standsOut && !s.cleared }); k >= 0 {
+		return suspects[k].fromEnd
 	}
 	return 0
 }
 
-// suspect is one of the last rows. It is cleared by a column of which it is not the sum,
-// and stands out if no single value of some feature comes near its own.
-type suspect struct{ cleared, standsOut bool }
+// suspect is one of the last rows, taken as part of a footer of so many rows, since means or counts may stand above the sums.
+// It is cleared by a column of which it is not the sum, and stands out if no single value of some feature comes near its own.
+type suspect struct {
+	fromEnd, footer    int
+	cleared, standsOut bool
+}
 
 // weigh judges the suspects by one column: every stride'th value, and the sum of those that were dropped.
 func weigh(suspects []suspect, values []float64, stride int, dropped float64, isFeature bool) {
@@ -74,12 +82,15 @@ func weigh(suspects []suspect, values []float64, stride int, dropped float64, is
 	rows := (len(values)-1)/stride + 1
 	sum, size, largest := dropped, math.Abs(dropped), 0.0
 	for i := range rows {
-		value := values[i*stride]
-		if k := i - rows + len(suspects); k >= 0 {
-			isSum := math.Abs(value-sum) <= rounding*size
-			suspects[k].cleared = suspects[k].cleared || !isSum
-			suspects[k].standsOut = suspects[k].standsOut || isFeature && largest > 0 && math.Abs(value) > 2*largest
+		for k := 0; rows-i <= footerRows && k < len(suspects); k++ {
+			if s := &suspects[k]; s.footer == rows-i {
+				claimed := values[(rows-s.fromEnd)*stride]
+				isSum := math.Abs(claimed-sum) <= rounding*size
+				s.cleared = s.cleared || !isSum
+				s.standsOut = s.standsOut || isFeature && largest > 0 && math.Abs(claimed) > 2*largest
+			}
 		}
+		value := values[i*stride]
 		sum, size, largest = sum+value, size+math.Abs(value), max(largest, math.Abs(value))
 	}
 }
