@@ -80,17 +80,21 @@ type suspect struct {
 func weigh(suspects []suspect, values []float64, stride int, dropped float64, isFeature bool) {
 	const rounding = 1e-3 // a spreadsheet adds up more digits than it shows
 	rows := (len(values)-1)/stride + 1
-	sum, size, largest := dropped, math.Abs(dropped), 0.0
+	type tally struct{ sum, size, largest float64 }
+	var aboveFooter [footerRows + 1]tally // by the footer's length
+	soFar := tally{sum: dropped, size: math.Abs(dropped)}
 	for i := range rows {
-		for k := 0; rows-i <= footerRows && k < len(suspects); k++ {
-			if s := &suspects[k]; s.footer == rows-i {
-				claimed := values[(rows-s.fromEnd)*stride]
-				isSum := math.Abs(claimed-sum) <= rounding*size
-				s.cleared = s.cleared || !isSum
-				s.standsOut = s.standsOut || isFeature && largest > 0 && math.Abs(claimed) > 2*largest
-			}
+		if footer := rows - i; footer <= footerRows {
+			aboveFooter[footer] = soFar
 		}
 		value := values[i*stride]
-		sum, size, largest = sum+value, size+math.Abs(value), max(largest, math.Abs(value))
+		soFar = tally{soFar.sum + value, soFar.size + math.Abs(value), max(soFar.largest, math.Abs(value))}
+	}
+	for k := range suspects {
+		s := &suspects[k]
+		data, claimed := aboveFooter[s.footer], values[(rows-s.fromEnd)*stride]
+		isSum := math.Abs(claimed-data.sum) <= rounding*data.size
+		s.cleared = s.cleared || !isSum
+		s.standsOut = s.standsOut || isFeature && data.largest > 0 && math.Abs(claimed) > 2*data.largest
 	}
 }
