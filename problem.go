@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/fault"
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
@@ -65,36 +65,36 @@ type Stop struct {
 	Tolerance float64
 }
 
-func (p Problem) check() (*problem.Problem, error) {
-	checked := &problem.Problem{
+func (p Problem) check() (*problemfile.Problem, error) {
+	checked := &problemfile.Problem{
 		Name: cmp.Or(p.Name, "problem"), Variables: objective.Variables{Count: p.Variables},
 		Terms: termList{name: "Terms", terms: p.Terms}, Constraint: termList{name: "Constraint", terms: p.Constraint, sets: p.Within},
-		Membership: problem.Membership{Wait: cmp.Or(p.Wait, problem.DefaultWait)}, Settings: p.Method.settings(),
+		Membership: problemfile.Membership{Wait: cmp.Or(p.Wait, problemfile.DefaultWait)}, Settings: p.Method.settings(),
 	}
 	if p.Start != nil {
 		checked.Start = startPoint(p.Start)
 	}
 	var err error
 	checked.Stop, err = p.Stop.check()
-	faults := []error{err, job.CheckMethod(checked.Settings.Name), checkUnshared(p.Sites)}
+	faults := []error{err, coordinator.CheckMethod(checked.Settings.Name), checkUnshared(p.Sites)}
 	if p.Variables < 1 {
-		faults = append(faults, fault.New("Variables is %d", p.Variables).WithFix("set it to the length of x"))
+		faults = append(faults, usererr.New("Variables is %d", p.Variables).WithFix("set it to the length of x"))
 	}
 	for i, s := range p.Sites {
 		spec, err := s.check()
 		if bad := protocol.CheckName(spec.Name); err == nil && bad != nil {
-			err = fault.New("Sites[%d]: %v", i, bad).WithFix("give it a plain Name")
+			err = usererr.New("Sites[%d]: %v", i, bad).WithFix("give it a plain Name")
 		} else if err == nil && slices.Contains(checked.SiteNames(), spec.Name) {
-			err = fault.New("two sites are named %q", spec.Name).WithFix("give each its own name")
+			err = usererr.New("two sites are named %q", spec.Name).WithFix("give each its own name")
 		}
 		checked.Sites, faults = append(checked.Sites, spec), append(faults, err)
 	}
 	return checked, errors.Join(faults...)
 }
 
-func (s Site) check() (spec problem.Site, err error) {
+func (s Site) check() (spec problemfile.Site, err error) {
 	if s.File != "" {
-		spec, err = problem.LoadSite(s.File)
+		spec, err = problemfile.LoadSite(s.File)
 	}
 	spec.Name, spec.Invite = cmp.Or(s.Name, spec.Name), cmp.Or(s.Invite, spec.Invite)
 	if len(s.Terms) > 0 {
@@ -103,32 +103,32 @@ func (s Site) check() (spec problem.Site, err error) {
 	return spec, err
 }
 
-func (m Method) settings() solver.Settings {
-	return solver.Settings{
-		Name: cmp.Or(m.Name, solver.Auto), Step: solver.Expression{Text: m.Step}, Penalty: solver.Expression{Text: m.Penalty},
-		Inertia: solver.Expression{Text: m.Inertia}, Relaxation: solver.Expression{Text: m.Relaxation},
+func (m Method) settings() driver.Settings {
+	return driver.Settings{
+		Name: cmp.Or(m.Name, driver.Auto), Step: driver.Expression{Text: m.Step}, Penalty: driver.Expression{Text: m.Penalty},
+		Inertia: driver.Expression{Text: m.Inertia}, Relaxation: driver.Expression{Text: m.Relaxation},
 	}
 }
 
-func (s Stop) check() (solver.Stop, error) {
-	stop := solver.Stop{Cycles: s.Cycles, MaxCycles: s.MaxCycles, MaxTime: s.MaxTime, Rule: solver.Rule(s.Rule), Tolerance: s.Tolerance}
+func (s Stop) check() (driver.Stop, error) {
+	stop := driver.Stop{Cycles: s.Cycles, MaxCycles: s.MaxCycles, MaxTime: s.MaxTime, Rule: driver.Rule(s.Rule), Tolerance: s.Tolerance}
 	switch {
 	case s.Cycles < 0 || s.MaxCycles < 0 || s.MaxTime < 0 || !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 1):
-		return stop, fault.New("a field of Stop is negative or not finite").WithFix("leave it zero for its default")
-	case s.Rule != "" && !slices.Contains(solver.Rules, stop.Rule):
-		return stop, fault.New("there is no stop rule %q", s.Rule).WithFix("use one of %s", solver.Rules)
+		return stop, usererr.New("a field of Stop is negative or not finite").WithFix("leave it zero for its default")
+	case s.Rule != "" && !slices.Contains(driver.Rules, stop.Rule):
+		return stop, usererr.New("there is no stop rule %q", s.Rule).WithFix("use one of %s", driver.Rules)
 	case s.Cycles > 0 && (s.MaxCycles > 0 || s.Rule != "" || s.Tolerance > 0):
-		return stop, fault.New("Stop.Cycles runs exactly that many cycles, with no rule").WithFix("use MaxCycles in its place")
+		return stop, usererr.New("Stop.Cycles runs exactly that many cycles, with no rule").WithFix("use MaxCycles in its place")
 	}
 	return stop, nil
 }
 
-// startPoint implements [problem.Vector].
+// startPoint implements [problemfile.Vector].
 type startPoint []float64
 
 func (s startPoint) Build(variables objective.Variables) ([]float64, error) {
 	if len(s) != variables.Count || slices.ContainsFunc(s, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
-		return nil, fault.New("Start must be %d finite numbers", variables.Count).WithFix("give one for each variable, or nil")
+		return nil, usererr.New("Start must be %d finite numbers", variables.Count).WithFix("give one for each variable, or nil")
 	}
 	return s, nil
 }

@@ -4,7 +4,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/format/result"
 )
 
 // Status says how a run ended.

@@ -16,13 +16,13 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/ringsolve/ringsolve/internal/connect"
-	"github.com/ringsolve/ringsolve/internal/fault"
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/launch"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/result"
-	"github.com/ringsolve/ringsolve/internal/site"
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/network/dial"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
+	"github.com/ringsolve/ringsolve/internal/party/site"
 )
 
 // ErrBadInput is wrapped by each error that a change to the problem or its files would mend.
@@ -54,8 +54,8 @@ type Broker struct {
 	TLSCA, TLSCert, TLSKey string
 }
 
-func (b Broker) options() connect.Options {
-	return connect.Options{
+func (b Broker) options() dial.Options {
+	return dial.Options{
 		Invite: b.Invite, URL: b.URL, Creds: b.Creds, NKey: b.NKey, User: b.User, Password: b.Password, Token: b.Token,
 		TLSCA: b.TLSCA, TLSCert: b.TLSCert, TLSKey: b.TLSKey,
 	}
@@ -73,20 +73,20 @@ func Solve(ctx context.Context, p Problem, options Options) (*Result, error) {
 
 // SolveFile is [Solve] for a problem file.
 func SolveFile(ctx context.Context, path string, options Options) (*Result, error) {
-	p, err := problem.Load(path)
+	p, err := problemfile.Load(path)
 	if err != nil {
 		return nil, exported(err)
 	}
 	return run(ctx, p, options)
 }
 
-func run(ctx context.Context, p *problem.Problem, options Options) (*Result, error) {
+func run(ctx context.Context, p *problemfile.Problem, options Options) (*Result, error) {
 	network := launch.Options{Connect: options.Broker.options(), Log: cmp.Or(options.Log, zap.NewNop())}
-	how := job.Options{Dial: network.Dial, Private: network.Private(), Checkpoint: options.Checkpoint, Log: network.Log}
+	how := coordinator.Options{Dial: network.Dial, Private: network.Private(), Checkpoint: options.Checkpoint, Log: network.Log}
 	if options.Progress != nil {
 		how.Observers, how.Watched = []result.Observer{progressFunc(options.Progress)}, true
 	}
-	r, err := job.Run(ctx, p, how)
+	r, err := coordinator.Run(ctx, p, how)
 	if err != nil {
 		return nil, exported(err)
 	}
@@ -109,9 +109,9 @@ func Serve(ctx context.Context, s Site, options ServeOptions) error {
 	switch {
 	case err != nil:
 	case spec.Remote():
-		err = fault.New("the site holds nothing").WithFix("give it Terms or a File")
+		err = usererr.New("the site holds nothing").WithFix("give it Terms or a File")
 	case options.Broker.Invite == "" && options.Broker.URL == "":
-		err = fault.New("the site has no broker to connect to").WithFix("set Broker.Invite or Broker.URL")
+		err = usererr.New("the site has no broker to connect to").WithFix("set Broker.Invite or Broker.URL")
 	default:
 		err = launch.Worker{
 			Site: spec, Connect: options.Broker.options(), Log: cmp.Or(options.Log, zap.NewNop()),
@@ -122,7 +122,7 @@ func Serve(ctx context.Context, s Site, options ServeOptions) error {
 }
 
 func exported(err error) error {
-	if fault.Is(err) {
+	if usererr.Is(err) {
 		return fmt.Errorf("%w: %w", ErrBadInput, err)
 	}
 	return err

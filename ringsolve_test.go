@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/ringsolve/ringsolve"
-	"github.com/ringsolve/ringsolve/internal/broker/brokertest"
+	"github.com/ringsolve/ringsolve/internal/network/broker/brokertest"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 

@@ -10,18 +10,18 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/fault"
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
-// termList implements [problem.Terms] for terms that a program has made.
+// termList implements [problemfile.Terms] for terms that a program has made.
 type termList struct {
 	// name is the field that errors blame.
 	name  string
-	first problem.Terms
+	first problemfile.Terms
 	terms []component.Term
 	// sets follow the terms, each as half its squared distance.
 	sets []component.Set
@@ -39,7 +39,7 @@ func (l termList) Build(variables objective.Variables) (parts []objective.Part, 
 			err = checkTerm(term, variables.Count)
 		}
 		if err != nil {
-			faults = append(faults, fault.New("%s: %v", label, err))
+			faults = append(faults, usererr.New("%s: %v", label, err))
 		}
 		parts = append(parts, objective.Part{Kind: label, Term: term})
 	}
@@ -67,7 +67,7 @@ func checkTerm(term component.Term, variables int) error {
 	if !smooth && !hasProx {
 		return errors.New("a term must be a component.Smooth or a component.Proximable")
 	}
-	if sized, ok := term.(trait.Sized); ok && sized.Size() > 0 && sized.Size() != variables {
+	if sized, ok := term.(capability.Sized); ok && sized.Size() > 0 && sized.Size() != variables {
 		return fmt.Errorf("it is made for %d variables, and the problem has %d", sized.Size(), variables)
 	}
 	return checkAgreement(term, variables)
@@ -110,7 +110,7 @@ func checkUnshared(sites []Site) error {
 				continue
 			}
 			if other, held := holder[term]; held && other != i {
-				return fault.New("sites %s and %s share one term", sites[other].Name, s.Name).WithFix("make the term once for each site")
+				return usererr.New("sites %s and %s share one term", sites[other].Name, s.Name).WithFix("make the term once for each site")
 			}
 			holder[term] = i
 		}

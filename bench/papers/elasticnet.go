@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -48,7 +48,7 @@ func (b *bench) elasticNet() error {
 	}
 	t := b.table("Table 1", "m × n", "whole: cycles (paper)", "s (paper)", "error", "by rows: cycles (paper)", "s (paper)", "error", "auto")
 	defer t.end()
-	stop := solver.Stop{Rule: solver.RuleObjective, Tolerance: 1e-5, MaxCycles: 20_000}
+	stop := driver.Stop{Rule: driver.RuleObjective, Tolerance: 1e-5, MaxCycles: 20_000}
 	for _, paper := range some(b, published, 1) {
 		a, target := noisyRows(seeded(paper.m, paper.n), paper.m, either(b, paper.n, 60))
 		whole, err := b.solve(constrainedElasticNet(a, target, 0.5, 1, objective.BatchAll), gfbp, stop, nil)
@@ -98,7 +98,7 @@ func (b *bench) hilbert() error {
 		}
 		cells, seconds, off, cost := []string{fmt.Sprint(m)}, 0.0, 0.0, ""
 		for k, gamma := range gammas {
-			auto, ours, err := b.compare(constrainedElasticNet(a, target, gamma, ringSites, 1), 5000, solver.Stop{Rule: solver.RuleObjective}, gfbp)
+			auto, ours, err := b.compare(constrainedElasticNet(a, target, gamma, ringSites, 1), 5000, driver.Stop{Rule: driver.RuleObjective}, gfbp)
 			if err != nil {
 				return err
 			}

@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -44,7 +44,7 @@ func (b *bench) heronThroughZero() error {
 		in := heron(random, paper.m, n, 1, 0)
 		in.public = []objective.Part{part(component.SquaredL2(2, nil))}
 		in.constraint = leastSquares(random.uniform(n*n, -10, 10), repeat(n, 0))
-		auto, ours, err := b.compare(in, 5000, solver.Stop{Rule: solver.RuleRelative, Tolerance: either(b, 1e-5, 1e-3)},
+		auto, ours, err := b.compare(in, 5000, driver.Stop{Rule: driver.RuleRelative, Tolerance: either(b, 1e-5, 1e-3)},
 			method{name: "gfbp", step: "1/k", penalty: "0.9*k/Lg"})
 		if err != nil {
 			return err
@@ -114,7 +114,7 @@ func (b *bench) heronSchedules(s heronSeries) error {
 		published: s.bestRow, publishedAs: "paper's seconds at 1.9",
 		cell: func(penalty, step float64) (mean float64, err error) {
 			for sample := range samples {
-				t, err := b.solve(s.instance(5, 2, sample), ipgm(step, penalty), solver.Stop{}, nil)
+				t, err := b.solve(s.instance(5, 2, sample), ipgm(step, penalty), driver.Stop{}, nil)
 				if err != nil {
 					return 0, err
 				}
@@ -135,7 +135,7 @@ func (b *bench) heronSizes(s heronSeries) error {
 		for j, n := range dimensions {
 			samples, mean := heronSamples(m, n), 0.0
 			for sample := range samples {
-				auto, ours, err := b.compare(s.instance(m, n, sample), 5000, solver.Stop{MaxCycles: 3_000_000}, ipgm(s.a, s.b))
+				auto, ours, err := b.compare(s.instance(m, n, sample), 5000, driver.Stop{MaxCycles: 3_000_000}, ipgm(s.a, s.b))
 				if err != nil {
 					return err
 				}

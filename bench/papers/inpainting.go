@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/dataset"
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/solver"
-	"github.com/ringsolve/ringsolve/internal/transform"
+	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+	"github.com/ringsolve/ringsolve/internal/term/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -92,7 +92,7 @@ func (b *bench) inpainting() error {
 		return err
 	}
 	after20 := func(r restoration) (float64, error) {
-		t, err := b.solve(p.instance(r), r.method, solver.Stop{Cycles: 20}, nil)
+		t, err := b.solve(p.instance(r), r.method, driver.Stop{Cycles: 20}, nil)
 		if err != nil {
 			return 0, err
 		}
@@ -159,16 +159,16 @@ func (b *bench) inpaintingRace() error {
 		{restoration{ipgm(1.1, 1.8), 1, 1e-4}, 16.50}, {restoration{fixed("fista", 1), 0.05, 1e-4}, 15.95}, {restoration{fixed("pgm", 1.9), 0.1, 1e-8}, 15.08},
 	} {
 		in, isnr := p.instance(entry.restoration), curve{name: entry.name}
-		if _, err := b.solve(in, entry.method, solver.Stop{Cycles: plotted}, func(it solver.Iterate, _ float64) {
+		if _, err := b.solve(in, entry.method, driver.Stop{Cycles: plotted}, func(it driver.Iterate, _ float64) {
 			isnr.add(it.Cycle, p.isnr(it.X))
 		}); err != nil {
 			return err
 		}
-		reference, err := b.solve(in, method{name: solver.Auto}, solver.Stop{MaxCycles: either(b, 1000, 50)}, nil)
+		reference, err := b.solve(in, method{name: driver.Auto}, driver.Stop{MaxCycles: either(b, 1000, 50)}, nil)
 		if err != nil {
 			return err
 		}
-		ours, err := b.solve(in, entry.method, solver.Stop{MaxCycles: either(b, 5000, 200)}, nil)
+		ours, err := b.solve(in, entry.method, driver.Stop{MaxCycles: either(b, 5000, 200)}, nil)
 		if err != nil {
 			return err
 		}

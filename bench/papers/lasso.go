@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -54,7 +54,7 @@ func (b *bench) lasso() error {
 	for _, n := range some(b, networks, 2) {
 		a, target := n.regression()
 		in, loss := lassoInstance(a, target)
-		auto, ours, err := b.compare(in, 5000, solver.Stop{Cycles: cycles}, method{name: "apfbnsm"})
+		auto, ours, err := b.compare(in, 5000, driver.Stop{Cycles: cycles}, method{name: "apfbnsm"})
 		if err != nil {
 			return err
 		}
@@ -63,7 +63,7 @@ func (b *bench) lasso() error {
 		follow := func(name string, cycles int) lassoRun {
 			r := lassoRun{curve{name: name}, curve{name: name}}
 			if err == nil {
-				_, err = b.solve(in, method{name: name}, solver.Stop{Cycles: cycles, Watched: true}, func(it solver.Iterate, _ float64) {
+				_, err = b.solve(in, method{name: name}, driver.Stop{Cycles: cycles, Watched: true}, func(it driver.Iterate, _ float64) {
 					r.gap.add(it.Cycle, max(it.Objective-least, 1e-16))
 					r.rmse.add(it.Cycle, math.Sqrt(2*(it.Objective-in.public[0].Value(it.X))))
 				})

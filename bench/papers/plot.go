@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/ringsolve/ringsolve/internal/atomicfile"
+	"github.com/ringsolve/ringsolve/internal/base/atomicfile"
 )
 
 // curve is one method's figure, cycle by cycle.

@@ -5,12 +5,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/solver"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
-var pursuitStop = solver.Stop{Rule: solver.RuleStep}
+var pursuitStop = driver.Stop{Rule: driver.RuleStep}
 
 // pursuit is the least ‖x‖₁ with Ax = b. A, b and the start are standard normal.
 func pursuit(rows, n int) instance {
@@ -84,7 +84,7 @@ func (b *bench) pursuitSteps(rows, n int) error {
 	figure := panel{title: fmt.Sprintf("Basis pursuit, %d × %d", rows, n), label: "length of the step", logarithmic: true}
 	for _, inertia := range []string{rootInertia, "0"} {
 		steps := curve{name: "inertia " + inertia}
-		if _, err := b.solve(pursuit(rows, n), nfbp(inertia), pursuitStop, func(it solver.Iterate, step float64) {
+		if _, err := b.solve(pursuit(rows, n), nfbp(inertia), pursuitStop, func(it driver.Iterate, step float64) {
 			if it.Cycle%every == 1 && step > 0 {
 				steps.add(it.Cycle, step)
 			}

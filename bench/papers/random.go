@@ -3,7 +3,7 @@ package main
 import (
 	"math/rand/v2"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
 // source draws an experiment's data.

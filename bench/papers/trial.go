@@ -7,12 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/exact"
-	"github.com/ringsolve/ringsolve/internal/objective"
-	"github.com/ringsolve/ringsolve/internal/papers"
-	"github.com/ringsolve/ringsolve/internal/result"
-	"github.com/ringsolve/ringsolve/internal/solver"
-	"github.com/ringsolve/ringsolve/internal/solver/solvertest"
+	"github.com/ringsolve/ringsolve/internal/method/auto"
+	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -32,56 +31,56 @@ type method struct{ name, step, penalty, inertia string }
 
 // trial is the end of one run.
 type trial struct {
-	solver.Outcome
+	driver.Outcome
 	method  string
 	rounds  int
 	seconds float64
 }
 
 // solve runs a method over direct calls, which give the iterates of a NATS ring. watch may be nil.
-func (b *bench) solve(in instance, m method, stop solver.Stop, watch func(it solver.Iterate, step float64)) (trial, error) {
-	began, auto := cpuSeconds(), m.name == solver.Auto
-	families := maps.Clone(exact.Families)
-	families[papers.Family] = papers.NewSite
-	var sites []solvertest.Site
+func (b *bench) solve(in instance, m method, stop driver.Stop, watch func(it driver.Iterate, step float64)) (trial, error) {
+	began, isAuto := cpuSeconds(), m.name == driver.Auto
+	families := maps.Clone(auto.Families)
+	families[splitting.Family] = splitting.NewSite
+	var sites []drivertest.Site
 	for _, terms := range in.sites {
-		sites = append(sites, solvertest.Site{Terms: terms})
+		sites = append(sites, drivertest.Site{Terms: terms})
 	}
-	p, network, err := solvertest.Open(b.ctx, solver.Problem{
+	p, network, err := drivertest.Open(b.ctx, driver.Problem{
 		Variables: objective.Variables{Count: in.variables}, Public: in.public, Constraint: in.constraint,
-		Start: in.start, Stop: stop.WithDefaults(auto),
-		Settings: solver.Settings{
-			Name: m.name, Step: solver.Expression{Text: m.step},
-			Penalty: solver.Expression{Text: m.penalty}, Inertia: solver.Expression{Text: m.inertia},
+		Start: in.start, Stop: stop.WithDefaults(isAuto),
+		Settings: driver.Settings{
+			Name: m.name, Step: driver.Expression{Text: m.step},
+			Penalty: driver.Expression{Text: m.penalty}, Inertia: driver.Expression{Text: m.inertia},
 		},
 	}, sites, families)
 	if err != nil {
 		return trial{}, err
 	}
-	var stepper solver.Method
+	var stepper driver.Method
 	anyMethod := func(string) bool { return true }
-	if !auto {
-		stepper, err = papers.New(b.ctx, p, network)
-	} else if m.name, _, err = exact.Choose(p, anyMethod); err == nil {
-		stepper, err = exact.NewAuto(b.ctx, m.name, p, network, anyMethod)
+	if !isAuto {
+		stepper, err = splitting.New(b.ctx, p, network)
+	} else if m.name, _, err = auto.Choose(p, anyMethod); err == nil {
+		stepper, err = auto.NewAuto(b.ctx, m.name, p, network, anyMethod)
 	}
 	if err != nil {
 		return trial{}, err
 	}
-	driver := solver.NewDriver(p)
+	stepping := driver.NewDriver(p)
 	if watch != nil {
-		driver.Cycled = func(it solver.Iterate, step float64) error {
+		stepping.Cycled = func(it driver.Iterate, step float64) error {
 			watch(it, step)
 			return nil
 		}
 	}
-	outcome, err := driver.Run(b.ctx, stepper)
+	outcome, err := stepping.Run(b.ctx, stepper)
 	return trial{outcome, m.name, network.Stats().Rounds, cpuSeconds() - began}, err
 }
 
 // compare solves an instance by auto, in at most maxCycles, and then by each method.
-func (b *bench) compare(in instance, maxCycles int, stop solver.Stop, methods ...method) (auto trial, trials []trial, err error) {
-	auto, err = b.solve(in, method{name: solver.Auto}, solver.Stop{MaxCycles: maxCycles}, nil)
+func (b *bench) compare(in instance, maxCycles int, stop driver.Stop, methods ...method) (auto trial, trials []trial, err error) {
+	auto, err = b.solve(in, method{name: driver.Auto}, driver.Stop{MaxCycles: maxCycles}, nil)
 	for _, m := range methods {
 		if err != nil {
 			break
@@ -95,7 +94,7 @@ func (b *bench) compare(in instance, maxCycles int, stop solver.Stop, methods ..
 
 // cycles is the count, marked if the stop rule was not met.
 func (t trial) cycles() string {
-	if t.Status == result.Settled || t.Status == result.Completed {
+	if t.Status == driver.Settled || t.Status == driver.Completed {
 		return fmt.Sprint(t.Cycles)
 	}
 	return fmt.Sprintf("%d (%s)", t.Cycles, t.Status)
@@ -104,7 +103,7 @@ func (t trial) cycles() string {
 // cost is what a reference run needed.
 func (t trial) cost() string {
 	text := fmt.Sprintf("%s, %d rounds, %s s", t.method, t.rounds, brief(t.seconds))
-	if t.Status != result.Solved && t.Status != result.Completed {
+	if t.Status != driver.Solved && t.Status != driver.Completed {
 		text += fmt.Sprintf(" (%s at residual %.0e)", t.Status, max(t.Residual, t.ConstraintResidual))
 	}
 	return text

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
 const usualSites = 4

@@ -4,8 +4,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/ringsolve/ringsolve/internal/broker"
-	"github.com/ringsolve/ringsolve/internal/invite"
+	"github.com/ringsolve/ringsolve/internal/network/broker"
+	"github.com/ringsolve/ringsolve/internal/network/invite"
 )
 
 // hub is a broker on loopback, whose invites are files in a folder.

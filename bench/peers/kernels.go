@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -56,7 +56,7 @@ func (b *bench) rowSweep(ctx context.Context) ([][]string, error) {
 	_, cols := s.a.Dims()
 	x, margins := make([]float64, cols), make([]float64, len(s.target))
 	times := b.inTurns(cycles,
-		func() { term.(trait.Batched).SweepProx(x, 1e-6, 1) },
+		func() { term.(capability.Batched).SweepProx(x, 1e-6, 1) },
 		func() {
 			for i := range margins {
 				margins[i] = s.a.RowDot(i, x)

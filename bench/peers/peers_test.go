@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/launch"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
 func must(t *testing.T, err error) {
@@ -30,11 +30,11 @@ func TestTheFilesAndTheJudgeDescribeTheSameProblem(t *testing.T) {
 		must(t, err)
 		path, err := data.problem(densePenalty, "", "")
 		must(t, err)
-		p, err := problem.Load(path)
+		p, err := problemfile.Load(path)
 		must(t, err)
-		r, err := job.Run(t.Context(), p, job.Options{Private: true, Dial: launch.Direct})
+		r, err := coordinator.Run(t.Context(), p, coordinator.Options{Private: true, Dial: launch.Direct})
 		must(t, err)
-		if judged := s.objective(densePenalty, r.X); r.Status != result.Solved || !(math.Abs(judged-float64(r.Objective)) < 1e-12) {
+		if judged := s.objective(densePenalty, r.X); r.Status != driver.Solved || !(math.Abs(judged-float64(r.Objective)) < 1e-12) {
 			t.Errorf("%s on %s ended %s at %v, and is judged %v", s.loss, s.shape(), r.Status, r.Objective, judged)
 		}
 	}

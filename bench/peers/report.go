@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 const megabyte = 1e6
@@ -20,7 +20,7 @@ func describeMachine() string {
 	if name := regexp.MustCompile(`model name\s*: (.*)`).FindSubmatch(info); name != nil {
 		processor = strings.TrimSpace(string(name[1]))
 	}
-	return fmt.Sprintf("%s, %d cores, %s kernels, %s on %s.", processor, runtime.GOMAXPROCS(0), kernel.Level(), runtime.Version(), runtime.GOOS)
+	return fmt.Sprintf("%s, %d cores, %s kernels, %s on %s.", processor, runtime.GOMAXPROCS(0), simd.Level(), runtime.Version(), runtime.GOOS)
 }
 
 func (b *bench) table(title string, header []string, rows [][]string) {

@@ -8,11 +8,11 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/launch"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/result"
-	"github.com/ringsolve/ringsolve/internal/ring"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
 // solved is a whole job: the process `coordinator solve`, from its start to its exit.
@@ -51,13 +51,13 @@ func (b *bench) wholeJob(ctx context.Context, path string, flags ...string) (s s
 // and times all that follows the sites' reading of their files.
 func (b *bench) fitAlone(ctx context.Context, path string) (time.Duration, error) {
 	return b.fastest(func() (time.Duration, error) {
-		p, err := problem.Load(path)
+		p, err := problemfile.Load(path)
 		if err != nil {
 			return 0, err
 		}
 		runtime.GC()
 		var network stopwatch
-		r, err := job.Run(ctx, p, job.Options{Private: true, Dial: network.dial})
+		r, err := coordinator.Run(ctx, p, coordinator.Options{Private: true, Dial: network.dial})
 		if err == nil && !r.Status.Succeeded() {
 			err = fmt.Errorf("%s ended %s: %s", path, r.Status, r.Message)
 		}
@@ -67,16 +67,16 @@ func (b *bench) fitAlone(ctx context.Context, path string) (time.Duration, error
 
 // stopwatch is a network that notes when the job was last opened, and when it was done.
 type stopwatch struct {
-	ring.Network
+	round.Network
 	opened, closed time.Time
 }
 
-func (s *stopwatch) dial(ctx context.Context, p *problem.Problem) (_ ring.Network, err error) {
+func (s *stopwatch) dial(ctx context.Context, p *problemfile.Problem) (_ round.Network, err error) {
 	s.Network, err = launch.Options{}.Dial(ctx, p)
 	return s, err
 }
 
-func (s *stopwatch) Open(ctx context.Context, brief []byte) ([]ring.Member, error) {
+func (s *stopwatch) Open(ctx context.Context, brief []byte) ([]round.Member, error) {
 	defer func() { s.opened = time.Now() }()
 	return s.Network.Open(ctx, brief)
 }

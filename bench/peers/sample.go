@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
 // The losses that are raced.

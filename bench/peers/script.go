@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 var (
@@ -61,7 +61,7 @@ func (p scripted) start(ctx context.Context, data split, penalty elasticNet) (*s
 	path := filepath.Join(data.folder, "peer-"+p.name)
 	arguments := append([]string{path, data.loss, fmt.Sprint(penalty.l1), fmt.Sprint(penalty.l2)}, data.files...)
 	s := &session{cmd: exec.CommandContext(ctx, p.interpreter, arguments...)}
-	if kernel.Level() == "AVX-512" {
+	if simd.Level() == "AVX-512" {
 		// OpenBLAS falls back to narrower kernels on a processor newer than itself. The user's choice comes later, and wins.
 		s.cmd.Env = append([]string{"OPENBLAS_CORETYPE=SkylakeX"}, os.Environ()...)
 	}

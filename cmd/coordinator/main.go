@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/ringsolve/ringsolve/internal/cli"
+	"github.com/ringsolve/ringsolve/internal/app/cli"
 )
 
 func main() {

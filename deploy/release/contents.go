@@ -29,7 +29,7 @@ func contents(version, system, processor string) ([]file, error) {
 		cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
 		return cmd.Output()
 	}
-	stamp := "-s -w -X github.com/ringsolve/ringsolve/internal/version.release=" + version
+	stamp := "-s -w -X github.com/ringsolve/ringsolve/internal/base/version.release=" + version
 	if _, err := goTool("build", "-trimpath", "-ldflags", stamp, "-o", bin+string(filepath.Separator), "./cmd/..."); err != nil {
 		return nil, fmt.Errorf("building for %s/%s: %w", system, processor, err)
 	}

@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/ringsolve/ringsolve/internal/atomicfile"
+	"github.com/ringsolve/ringsolve/internal/base/atomicfile"
 )
 
 func main() {

@@ -14,7 +14,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/ringsolve/ringsolve/internal/atomicfile"
+	"github.com/ringsolve/ringsolve/internal/base/atomicfile"
 )
 
 // The image's user, and the mounts of compose.yaml.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/format/result"
 )
 
 // deployment is a broker with invites and TLS behind a valve, and a worker process for each site.

@@ -9,13 +9,13 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/ringsolve/ringsolve/internal/broker/brokertest"
-	"github.com/ringsolve/ringsolve/internal/connect"
-	"github.com/ringsolve/ringsolve/internal/invite"
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/launch"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/network/broker/brokertest"
+	"github.com/ringsolve/ringsolve/internal/network/dial"
+	"github.com/ringsolve/ringsolve/internal/network/invite"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
 // It measures this process, so it does not run beside the others.
@@ -24,8 +24,8 @@ func TestTwoHundredJobsLeaveAWorkerFlat(t *testing.T) {
 	s.writeTable("north.csv", table(1))
 	broker := brokertest.Start(t)
 	worker := launch.Worker{
-		Site:    problem.Site{Data: filepath.Join(s.dir, "north.csv")},
-		Connect: connect.Options{Invite: broker.Invite("north")}, Log: zap.NewNop(),
+		Site:    problemfile.Site{Data: filepath.Join(s.dir, "north.csv")},
+		Connect: dial.Options{Invite: broker.Invite("north")}, Log: zap.NewNop(),
 	}
 	var serving sync.WaitGroup
 	defer serving.Wait()
@@ -37,13 +37,13 @@ func TestTwoHundredJobsLeaveAWorkerFlat(t *testing.T) {
 		}
 	})
 
-	p, err := problem.Load(s.write("job.yaml", model+"membership: {wait: 1m}\n"+remote("north")))
+	p, err := problemfile.Load(s.write("job.yaml", model+"membership: {wait: 1m}\n"+remote("north")))
 	s.must(err)
-	coordinator := launch.Options{Connect: connect.Options{Invite: broker.Invite(invite.CoordinatorName)}}
+	hub := launch.Options{Connect: dial.Options{Invite: broker.Invite(invite.CoordinatorName)}}
 	run := func(jobs int) {
 		for range jobs {
-			r, err := job.Run(ctx, p, job.Options{Dial: coordinator.Dial})
-			if s.must(err); r.Status != result.Solved {
+			r, err := coordinator.Run(ctx, p, coordinator.Options{Dial: coordinator.Dial})
+			if s.must(err); r.Status != driver.Solved {
 				t.Fatalf("a job ended %s: %s", r.Status, r.Message)
 			}
 		}

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/launch"
-	"github.com/ringsolve/ringsolve/internal/problem"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
 )
 
 func TestTheEmbeddedServerEqualsDirectCalls(t *testing.T) {
@@ -52,9 +52,9 @@ func TestAPointPastThePayloadLimit(t *testing.T) {
 		d.administer("invite", name, "--out", name+".invite")
 		start(t, d.dir, "worker", "--invite", name+".invite", "--site", name+".yaml")
 	}
-	p, err := problem.Load(d.write("here.yaml", text+listed("{name: NAME, file: NAME.yaml}", trio)))
+	p, err := problemfile.Load(d.write("here.yaml", text+listed("{name: NAME, file: NAME.yaml}", trio)))
 	d.must(err)
-	want, err := job.Run(t.Context(), p, job.Options{Dial: launch.Direct, Private: true})
+	want, err := coordinator.Run(t.Context(), p, coordinator.Options{Dial: launch.Direct, Private: true})
 	d.must(err)
 	d.wantSame(d.result(d.solveFile(text+remote(trio...)), 0), want, 0)
 }

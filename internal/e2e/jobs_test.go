@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ringsolve/ringsolve/internal/connect"
-	"github.com/ringsolve/ringsolve/internal/launch"
+	"github.com/ringsolve/ringsolve/internal/network/dial"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
 )
 
 func TestTheCoordinatorMayStartFirst(t *testing.T) {
@@ -115,7 +115,7 @@ func TestAHundredWorkersFinishAMaskedJob(t *testing.T) {
 		names[i] = fmt.Sprint("site", i)
 		s.writeTable(names[i]+".csv", table(uint64(i))[:11])
 	}
-	server := launch.Options{Connect: connect.Options{URL: startNode(t).clients}}
+	server := launch.Options{Connect: dial.Options{URL: startNode(t).clients}}
 	for _, m := range []method{newton, {settings: "method: gfbp\nstop: {cycles: 5}\n"}} {
 		got, err := s.runHere(server.Dial, model+m.settings, names...)
 		s.must(err)

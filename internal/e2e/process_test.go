@@ -14,8 +14,8 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/ringsolve/ringsolve/internal/broker/brokertest"
-	"github.com/ringsolve/ringsolve/internal/cli"
+	"github.com/ringsolve/ringsolve/internal/app/cli"
+	"github.com/ringsolve/ringsolve/internal/network/broker/brokertest"
 )
 
 // TestMain puts the test binary on PATH under the name of each command.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
 func TestAWorkerIsKilled(t *testing.T) {
@@ -117,7 +117,7 @@ func TestALostSiteIsDroppedIfTheFileSaysSo(t *testing.T) {
 func (d *deployment) wantLost(coordinator *process, words ...string) {
 	d.Helper()
 	got := d.result(coordinator, 3)
-	if got.Status != result.SiteLost || got.Cycles == 0 || len(got.X) != featureCount+1 {
+	if got.Status != driver.SiteLost || got.Cycles == 0 || len(got.X) != featureCount+1 {
 		d.Errorf("ended %s after %d cycles at %v", got.Status, got.Cycles, got.X)
 	}
 	d.wantWords(got.Message, words...)

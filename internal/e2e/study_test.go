@@ -11,10 +11,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ringsolve/ringsolve/internal/job"
-	"github.com/ringsolve/ringsolve/internal/launch"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/result"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
 )
 
 const (
@@ -117,10 +117,10 @@ func listed(format string, names []string) string {
 func remote(names ...string) string { return listed("{name: NAME}", names) }
 
 // runHere solves a problem whose sites are all in this process.
-func (s *study) runHere(dial job.Dialer, text string, names ...string) (*result.Result, error) {
-	p, err := problem.Load(s.write("here.yaml", text+listed("{name: NAME, data: NAME.csv}", names)))
+func (s *study) runHere(dial coordinator.Dialer, text string, names ...string) (*result.Result, error) {
+	p, err := problemfile.Load(s.write("here.yaml", text+listed("{name: NAME, data: NAME.csv}", names)))
 	s.must(err)
-	return job.Run(s.Context(), p, job.Options{Dial: dial, Private: true})
+	return coordinator.Run(s.Context(), p, coordinator.Options{Dial: dial, Private: true})
 }
 
 // direct is the answer by direct calls, which every other is compared with.

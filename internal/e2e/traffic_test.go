@@ -12,10 +12,10 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/ringsolve/ringsolve/internal/cluster"
-	"github.com/ringsolve/ringsolve/internal/problem"
-	"github.com/ringsolve/ringsolve/internal/ring"
-	"github.com/ringsolve/ringsolve/internal/site"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/network/transport"
+	"github.com/ringsolve/ringsolve/internal/party/site"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
@@ -27,7 +27,7 @@ type recording struct {
 
 // record runs a job WITHOUT seals or masks, which would hide a leak, and returns all its traffic.
 func (s *study) record(text string) (traffic recording, err error) {
-	broker, err := cluster.StartPrivate()
+	broker, err := transport.StartPrivate()
 	s.must(err)
 	defer broker.Close()
 	connect := func() *nats.Conn {
@@ -44,12 +44,12 @@ func (s *study) record(text string) (traffic recording, err error) {
 	defer workers.Wait()
 	ctx, stop := context.WithCancel(s.Context())
 	defer stop()
-	_, jobErr := s.runHere(func(_ context.Context, p *problem.Problem) (ring.Network, error) {
+	_, jobErr := s.runHere(func(_ context.Context, p *problemfile.Problem) (round.Network, error) {
 		for _, spec := range p.Sites {
-			conn, config := connect(), cluster.WorkerConfig{Name: spec.Name, Site: site.New(spec, site.Options{})}
-			workers.Go(func() { _ = cluster.Serve(ctx, conn, config) })
+			conn, config := connect(), transport.WorkerConfig{Name: spec.Name, Site: site.New(spec, site.Options{})}
+			workers.Go(func() { _ = transport.Serve(ctx, conn, config) })
 		}
-		return cluster.Coordinate(connect(), cluster.JobConfig{Sites: p.SiteNames()})
+		return transport.Coordinate(connect(), transport.JobConfig{Sites: p.SiteNames()})
 	}, text, trio...)
 
 	s.must(tap.Publish("end", nil))

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/ringsolve/ringsolve/internal/broker/brokertest"
+	"github.com/ringsolve/ringsolve/internal/network/broker/brokertest"
 )
 
 // valve is a proxy in front of the broker that lets a set number of bytes through.

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/affine"
+	"github.com/ringsolve/ringsolve/internal/term/affine"
 )
 
 // Affine returns {x : Ax = target}. A may lack rank, but the equations must have a solution.

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // The checks name a bad entry's place but not its value, which may be private.
@@ -78,7 +78,7 @@ func finiteMatrix(m mat.Matrix) (matrix.Matrix, error) {
 
 // sizeOf returns the length that a term or set fixes, or 0.
 func sizeOf[T any](termOrSet T) int {
-	if sized, ok := any(termOrSet).(trait.Sized); ok {
+	if sized, ok := any(termOrSet).(capability.Sized); ok {
 		return sized.Size()
 	}
 	return 0

@@ -3,7 +3,7 @@ package component
 import (
 	"errors"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Ball returns {x : ‖x − center‖₂ ≤ radius}. A nil center is 0.
@@ -47,7 +47,7 @@ func (b *ball) MetricProject(x, steps []float64) {
 	b.Project(x)
 }
 
-func (b *ball) ProjectionJacobian(x []float64) trait.LowRank {
+func (b *ball) ProjectionJacobian(x []float64) capability.LowRank {
 	offset := b.offset.offset(x, b.center)
 	length := norm(offset)
 	switch {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Box returns {x : lower ≤ x ≤ upper}. A bound may be infinite, and a nil list has no bounds.
@@ -52,7 +52,7 @@ func (b *box) Project(x []float64) {
 
 func (b *box) MetricProject(x, _ []float64) { b.Project(x) }
 
-func (b *box) ProjectionJacobian(x []float64) trait.LowRank {
+func (b *box) ProjectionJacobian(x []float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	for j, v := range x {
 		if low, high := b.lower.at(j), b.upper.at(j); v < low || v > high || low == high {
@@ -62,6 +62,6 @@ func (b *box) ProjectionJacobian(x []float64) trait.LowRank {
 	return jacobian
 }
 
-func (b *box) Coordinate(j int) trait.Coordinate {
-	return trait.Coordinate{Lower: b.lower.at(j), Upper: b.upper.at(j)}
+func (b *box) Coordinate(j int) capability.Coordinate {
+	return capability.Coordinate{Lower: b.lower.at(j), Upper: b.upper.at(j)}
 }

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/termtest"
+	"github.com/ringsolve/ringsolve/internal/term/termtest"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 

@@ -3,8 +3,8 @@ package component
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Distance returns weight·dist(x, set), which is [Proximable].
@@ -13,7 +13,7 @@ func Distance(weight float64, set Set) (Term, error) {
 		return nil, err
 	}
 	f := &distance{nearSet: nearSet{weight: weight, set: set}}
-	if curved, ok := set.(trait.ProjectionDifferentiable); ok {
+	if curved, ok := set.(capability.ProjectionDifferentiable); ok {
 		return &curvedDistance{f, curved}, nil
 	}
 	return f, nil
@@ -30,15 +30,15 @@ func (f *distance) Prox(x []float64, step float64) {
 	point := f.nearest(x)
 	gap := floats.SubTo(f.gap.take(len(x)), point, x)
 	if length, reach := norm(gap), step*f.weight; length > reach {
-		kernel.Axpy(x, reach/length, gap)
+		simd.Axpy(x, reach/length, gap)
 	} else {
 		copy(x, point)
 	}
 }
 
 // InMetric uses that the prox is that of dist²/(2λ), for the λ at which that has a gradient of norm weight.
-func (f *distance) InMetric() trait.MetricProx {
-	set, ok := f.set.(trait.MetricProjector)
+func (f *distance) InMetric() capability.MetricProx {
+	set, ok := f.set.(capability.MetricProjector)
 	if !ok {
 		return nil
 	}
@@ -65,10 +65,10 @@ func (f *distance) InMetric() trait.MetricProx {
 
 type curvedDistance struct {
 	*distance
-	curved trait.ProjectionDifferentiable
+	curved capability.ProjectionDifferentiable
 }
 
-func (f *curvedDistance) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *curvedDistance) ProxJacobian(x []float64, step float64) capability.LowRank {
 	excess := f.excess(x)
 	length, reach := norm(excess), step*f.weight
 	switch {

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Envelope returns the Moreau envelope x ↦ min over y of f(y) + ‖y − x‖²/(2·mu), which is [Smooth] and
@@ -20,11 +20,11 @@ func Envelope(mu float64, f Term) (Term, error) {
 	if !ok {
 		return nil, errors.New("an envelope needs a term with a prox")
 	}
-	if _, ok := f.(trait.Operator); ok {
+	if _, ok := f.(capability.Operator); ok {
 		return nil, errors.New("an operator is not a function, and has no envelope")
 	}
 	e := &envelope{moreau{f: inner, weight: 1 / mu, mu: mu}}
-	if curved, ok := f.(trait.ProxDifferentiable); ok {
+	if curved, ok := f.(capability.ProxDifferentiable); ok {
 		return &curvedEnvelope{e, moreauCurvature{&e.moreau, curved}}, nil
 	}
 	return e, nil
@@ -32,11 +32,11 @@ func Envelope(mu float64, f Term) (Term, error) {
 
 type envelope struct{ moreau }
 
-func (e *envelope) Enveloped() (f trait.Proximable, mu float64) { return e.f, e.mu }
+func (e *envelope) Enveloped() (f capability.Proximable, mu float64) { return e.f, e.mu }
 
 func (e *envelope) Value(x []float64) float64 {
 	point, value := e.proxOf(x, e.mu), 0.0
-	if _, ok := e.f.(trait.Indicator); !ok {
+	if _, ok := e.f.(capability.Indicator); !ok {
 		value = e.f.Value(point)
 	}
 	floats.Sub(point, x)
@@ -66,7 +66,7 @@ func (m *moreau) proxOf(x []float64, step float64) []float64 {
 
 func (m *moreau) AddGradient(dst []float64, scale float64, x []float64) {
 	point := m.proxOf(x, m.mu)
-	kernel.Axpy(dst, scale*m.weight, floats.SubTo(point, x, point))
+	simd.Axpy(dst, scale*m.weight, floats.SubTo(point, x, point))
 }
 
 func (m *moreau) Lipschitz() float64 { return m.weight }
@@ -77,8 +77,8 @@ func (m *moreau) Prox(x []float64, step float64) {
 	}
 }
 
-func (m *moreau) InMetric() trait.MetricProx {
-	inner := trait.InMetric(m.f)
+func (m *moreau) InMetric() capability.MetricProx {
+	inner := capability.InMetric(m.f)
 	if inner == nil || math.IsInf(m.mu, 1) {
 		return nil
 	}
@@ -95,7 +95,7 @@ func (m *moreau) InMetric() trait.MetricProx {
 // moreauCurvature has an envelope's second derivatives, from the Jacobian of the inner prox.
 type moreauCurvature struct {
 	of    *moreau
-	inner trait.ProxDifferentiable
+	inner capability.ProxDifferentiable
 }
 
 func (c moreauCurvature) AddHessian(dst []float64, scale float64, x []float64) {
@@ -103,7 +103,7 @@ func (c moreauCurvature) AddHessian(dst []float64, scale float64, x []float64) {
 	c.inner.ProxJacobian(x, c.of.mu).Blend(scale, -scale).AddTo(dst)
 }
 
-func (c moreauCurvature) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (c moreauCurvature) ProxJacobian(x []float64, step float64) capability.LowRank {
 	kept := 1 / (1 + step*c.of.weight)
 	return c.inner.ProxJacobian(x, c.of.mu+step).Blend(kept, 1-kept)
 }

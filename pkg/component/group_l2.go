@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // GroupL2 returns weight·Σ ‖x[group]‖₂ over disjoint groups of indices, which is [Proximable].
@@ -67,7 +67,7 @@ func (f *groupL2) Prox(x []float64, step float64) {
 	}
 }
 
-func (f *groupL2) InMetric() trait.MetricProx {
+func (f *groupL2) InMetric() capability.MetricProx {
 	return func(x, steps []float64) {
 		for _, group := range f.groups {
 			entries := f.entries.gather(x, group)
@@ -77,7 +77,7 @@ func (f *groupL2) InMetric() trait.MetricProx {
 	}
 }
 
-func (f *groupL2) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *groupL2) ProxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	for _, group := range f.groups {
 		block := f.each.ProxJacobian(f.entries.gather(x, group), step)
@@ -94,7 +94,7 @@ func (f *groupL2) ProxJacobian(x []float64, step float64) trait.LowRank {
 func (f *groupL2) Groups() (weight float64, groups [][]int) { return f.each.weight, f.groups }
 
 // Minimisers pins every entry of a group. The box is free past its lists, whose length the groups do not fix.
-func (f *groupL2) Minimisers() (trait.Projector, bool) {
+func (f *groupL2) Minimisers() (capability.Projector, bool) {
 	pinned := everything()
 	for _, j := range slices.Concat(f.groups...) {
 		for len(pinned.lower.values) <= j {

@@ -3,8 +3,8 @@ package component
 import (
 	"errors"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Halfspace returns {x : normalᵀx ≤ offset}.
@@ -45,11 +45,11 @@ func newPlane(normal []float64, offset float64) (*plane, error) {
 	return &plane{direction(normal, length), offset / length}, nil
 }
 
-func (p *plane) excess(x []float64) float64 { return kernel.Dot(p.normal, x) - p.offset }
+func (p *plane) excess(x []float64) float64 { return simd.Dot(p.normal, x) - p.offset }
 
 func (p *plane) Size() int { return len(p.normal) }
 
-func (p *plane) Project(x []float64) { kernel.Axpy(x, -p.excess(x), p.normal) }
+func (p *plane) Project(x []float64) { simd.Axpy(x, -p.excess(x), p.normal) }
 
 func (p *plane) MetricProject(x, steps []float64) {
 	rate := 0.0
@@ -62,7 +62,7 @@ func (p *plane) MetricProject(x, steps []float64) {
 	}
 }
 
-func (p *plane) ProjectionJacobian(x []float64) trait.LowRank {
+func (p *plane) ProjectionJacobian(x []float64) capability.LowRank {
 	return multiple(1, len(x)).Plus(-1, p.normal)
 }
 
@@ -91,7 +91,7 @@ func (h *halfspace) MetricProject(x, steps []float64) {
 	}
 }
 
-func (h *halfspace) ProjectionJacobian(x []float64) trait.LowRank {
+func (h *halfspace) ProjectionJacobian(x []float64) capability.LowRank {
 	if h.edge.excess(x) > 0 {
 		return h.edge.ProjectionJacobian(x)
 	}

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/termtest"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/termtest"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -53,7 +53,7 @@ func gradient(f component.Smooth, x []float64) []float64 {
 func minus(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
 
 func isOperator(f component.Term) bool {
-	_, ok := f.(trait.Operator)
+	_, ok := f.(capability.Operator)
 	return ok
 }
 
@@ -93,7 +93,7 @@ func TestProxMinimises(t *testing.T) {
 
 func TestMetricProxMinimises(t *testing.T) {
 	forEach(t, func(t *testing.T, f component.Proximable, s sample) {
-		if inMetric := trait.InMetric(f); inMetric != nil {
+		if inMetric := capability.InMetric(f); inMetric != nil {
 			steps, y := s.Positive(size, 2), slices.Clone(s.x)
 			inMetric(y, steps)
 			checkProx(t, f, s, steps, y)
@@ -143,28 +143,28 @@ func TestGradientMatchesDifferences(t *testing.T) {
 }
 
 func TestHessianMatchesDifferences(t *testing.T) {
-	forEach(t, func(t *testing.T, f trait.Curved, s sample) {
+	forEach(t, func(t *testing.T, f capability.Curved, s sample) {
 		hessian := make([]float64, size*size)
 		f.AddHessian(hessian, 3, s.x)
 		f.AddHessian(hessian, -2, s.x)
-		kernel.Symmetrise(hessian, size)
+		simd.Symmetrise(hessian, size)
 		want := termtest.Differences(func(x []float64) []float64 { return gradient(f.(component.Smooth), x) }, s.x)
 		termtest.Near(t, "the Hessian", hessian, want, 1e-6)
 	})
 }
 
 func TestProxJacobianMatchesDifferences(t *testing.T) {
-	forEach(t, func(t *testing.T, f trait.ProxDifferentiable, s sample) {
+	forEach(t, func(t *testing.T, f capability.ProxDifferentiable, s sample) {
 		jacobian := make([]float64, size*size)
 		f.ProxJacobian(s.x, s.step).AddTo(jacobian)
-		kernel.Symmetrise(jacobian, size)
+		simd.Symmetrise(jacobian, size)
 		want := termtest.Differences(func(x []float64) []float64 { return prox(f.(component.Proximable), x, s.step) }, s.x)
 		termtest.Near(t, "the Jacobian", jacobian, want, 1e-6)
 	})
 }
 
 func TestMinimisersAreTheFixedPointsOfTheProx(t *testing.T) {
-	forEach(t, func(t *testing.T, f trait.Minimised, s sample) {
+	forEach(t, func(t *testing.T, f capability.Minimised, s sample) {
 		term := f.(component.Proximable)
 		limit := slices.Clone(s.x)
 		for range 200 {
@@ -189,7 +189,7 @@ func TestNothingAllocates(t *testing.T) {
 	dst, y := make([]float64, size), make([]float64, size)
 	forEach(t, func(t *testing.T, f component.Proximable, s sample) {
 		smooth, isSmooth := f.(component.Smooth)
-		inMetric, steps := trait.InMetric(f), s.Positive(size, 1)
+		inMetric, steps := capability.InMetric(f), s.Positive(size, 1)
 		allocations := testing.AllocsPerRun(10, func() {
 			f.Value(s.x)
 			copy(y, s.x)
@@ -220,7 +220,7 @@ func TestExtremeArgumentsGiveFiniteResults(t *testing.T) {
 			r := termtest.NewRandom(3)
 			for _, spread := range []float64{0, 1e-300, 1e-20, 1e20, 1e100} {
 				x := r.Vector(size, spread)
-				if _, ok := term.(trait.Indicator); !ok {
+				if _, ok := term.(capability.Indicator); !ok {
 					finite(t, "the value", spread, 0, term.Value(x))
 				}
 				if smooth, ok := term.(component.Smooth); ok {

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Indicator returns the term that is 0 on set and +∞ elsewhere, which is [Proximable].
@@ -15,11 +15,11 @@ func Indicator(set Set) (Term, error) {
 		return nil, err
 	}
 	f := &indicator{nearSet{weight: 1, set: set}}
-	curved, ok := set.(trait.ProjectionDifferentiable)
+	curved, ok := set.(capability.ProjectionDifferentiable)
 	if !ok {
 		return f, nil
 	}
-	if separable, ok := set.(trait.Separable); ok {
+	if separable, ok := set.(capability.Separable); ok {
 		return &separableIndicator{curvedIndicator{f, curved}, separable}, nil
 	}
 	return &curvedIndicator{f, curved}, nil
@@ -34,7 +34,7 @@ type nearSet struct {
 
 func (f *nearSet) Size() int { return sizeOf(f.set) }
 
-func (f *nearSet) Minimisers() (trait.Projector, bool) {
+func (f *nearSet) Minimisers() (capability.Projector, bool) {
 	return unlessWeightless(f.weight, f.set), true
 }
 
@@ -61,25 +61,25 @@ func (f *indicator) Value(x []float64) float64 {
 
 func (f *indicator) Prox(x []float64, _ float64) { f.set.Project(x) }
 
-func (f *indicator) InMetric() trait.MetricProx {
-	if set, ok := f.set.(trait.MetricProjector); ok {
+func (f *indicator) InMetric() capability.MetricProx {
+	if set, ok := f.set.(capability.MetricProjector); ok {
 		return set.MetricProject
 	}
 	return nil
 }
 
-func (f *indicator) Domain() trait.Projector { return f.set }
+func (f *indicator) Domain() capability.Projector { return f.set }
 
 type curvedIndicator struct {
 	*indicator
-	curved trait.ProjectionDifferentiable
+	curved capability.ProjectionDifferentiable
 }
 
-func (f *curvedIndicator) ProxJacobian(x []float64, _ float64) trait.LowRank {
+func (f *curvedIndicator) ProxJacobian(x []float64, _ float64) capability.LowRank {
 	return f.curved.ProjectionJacobian(x)
 }
 
 type separableIndicator struct {
 	curvedIndicator
-	trait.Separable
+	capability.Separable
 }

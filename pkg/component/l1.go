@@ -3,7 +3,7 @@ package component
 import (
 	"math"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // L1 returns weight·‖x − center‖₁, which is [Proximable]. A nil center is 0.
@@ -39,7 +39,7 @@ func (f *l1) Prox(x []float64, step float64) {
 	}
 }
 
-func (f *l1) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *l1) ProxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	for j, v := range x {
 		if math.Abs(v-f.center.at(j)) < step*f.weights.at(j) {
@@ -49,8 +49,8 @@ func (f *l1) ProxJacobian(x []float64, step float64) trait.LowRank {
 	return jacobian
 }
 
-func (f *l1) Coordinate(j int) trait.Coordinate {
-	c := trait.Free()
+func (f *l1) Coordinate(j int) capability.Coordinate {
+	c := capability.Free()
 	c.Abs, c.Kink = f.weights.at(j), f.center.at(j)
 	return c
 }
@@ -61,7 +61,7 @@ type weighted struct{ weights, center vector }
 func (f *weighted) Size() int { return max(len(f.weights.values), len(f.center.values)) }
 
 // Minimisers pins each entry that has a weight.
-func (f *weighted) Minimisers() (trait.Projector, bool) {
+func (f *weighted) Minimisers() (capability.Projector, bool) {
 	if f.weights.values == nil {
 		return unlessWeightless(f.weights.fill, &box{f.center, f.center}), true
 	}

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // L1Ball returns {x : ‖x − center‖₁ ≤ radius}. A nil center is 0.
@@ -46,7 +46,7 @@ func (b *l1Ball) projectedSizes(x, steps []float64) []float64 {
 	return sizes
 }
 
-func (b *l1Ball) ProjectionJacobian(x []float64) trait.LowRank {
+func (b *l1Ball) ProjectionJacobian(x []float64) capability.LowRank {
 	if b.radius == 0 {
 		return multiple(0, len(x))
 	}

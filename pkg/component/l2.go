@@ -3,7 +3,7 @@ package component
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // L2 returns weight·‖x − center‖₂, which is [Proximable]. A nil center is 0.
@@ -22,7 +22,7 @@ type centredNorm struct {
 
 func (f *centredNorm) Size() int { return len(f.center.values) }
 
-func (f *centredNorm) Minimisers() (trait.Projector, bool) {
+func (f *centredNorm) Minimisers() (capability.Projector, bool) {
 	return unlessWeightless(f.weight, &box{f.center, f.center}), true
 }
 
@@ -47,7 +47,7 @@ func (f *l2) Prox(x []float64, step float64) {
 	f.center.addTo(x, 1)
 }
 
-func (f *l2) InMetric() trait.MetricProx { return f.metricProx }
+func (f *l2) InMetric() capability.MetricProx { return f.metricProx }
 
 func (f *l2) metricProx(x, steps []float64) {
 	if f.weight == 0 {
@@ -61,7 +61,7 @@ func (f *l2) metricProx(x, steps []float64) {
 	f.center.addTo(x, 1)
 }
 
-func (f *l2) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *l2) ProxJacobian(x []float64, step float64) capability.LowRank {
 	// The prox is what the projection on the dual ball leaves over.
 	dual := ball{center: f.center, radius: step * f.weight}
 	return dual.ProjectionJacobian(x).Blend(1, -1)

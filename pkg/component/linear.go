@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Linear returns weight·cᵀx, which is [Smooth] and [Proximable].
@@ -24,7 +24,7 @@ type linear struct{ slope vector }
 
 func (f *linear) Size() int { return len(f.slope.values) }
 
-func (f *linear) Value(x []float64) float64 { return kernel.Dot(f.slope.values, x[:f.Size()]) }
+func (f *linear) Value(x []float64) float64 { return simd.Dot(f.slope.values, x[:f.Size()]) }
 
 func (f *linear) AddGradient(dst []float64, scale float64, _ []float64) { f.slope.addTo(dst, scale) }
 
@@ -34,14 +34,14 @@ func (*linear) AddHessian([]float64, float64, []float64) {}
 
 func (f *linear) Prox(x []float64, step float64) { f.slope.addTo(x, -step) }
 
-func (*linear) ProxJacobian(x []float64, _ float64) trait.LowRank { return multiple(1, len(x)) }
+func (*linear) ProxJacobian(x []float64, _ float64) capability.LowRank { return multiple(1, len(x)) }
 
-func (f *linear) Coordinate(j int) trait.Coordinate {
-	c := trait.Free()
+func (f *linear) Coordinate(j int) capability.Coordinate {
+	c := capability.Free()
 	c.Linear = f.slope.at(j)
 	return c
 }
 
-func (f *linear) Minimisers() (trait.Projector, bool) {
+func (f *linear) Minimisers() (capability.Projector, bool) {
 	return everything(), !slices.ContainsFunc(f.slope.values, func(v float64) bool { return v != 0 })
 }

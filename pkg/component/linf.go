@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // LInf returns weight·maxⱼ |xⱼ − center[j]|, which is [Proximable]. A nil center is 0.
@@ -27,7 +27,7 @@ func (f *lInf) Value(x []float64) float64 {
 
 func (f *lInf) Prox(x []float64, step float64) { f.clip(x, vector{fill: 1}, step*f.weight) }
 
-func (f *lInf) InMetric() trait.MetricProx {
+func (f *lInf) InMetric() capability.MetricProx {
 	return func(x, steps []float64) {
 		rates := f.rates.take(len(x))
 		for j, step := range steps {
@@ -55,7 +55,7 @@ func (f *lInf) clip(x []float64, rates vector, total float64) {
 	}
 }
 
-func (f *lInf) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *lInf) ProxJacobian(x []float64, step float64) capability.LowRank {
 	// The prox is what the projection on the dual ball leaves over.
 	dual := l1Ball{center: f.center, radius: step * f.weight}
 	return dual.ProjectionJacobian(x).Blend(1, -1)

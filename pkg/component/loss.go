@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/lossprox"
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lossprox"
 )
 
 // RowLoss is the loss of one row, a function of its margin z = aᵀx and its target b.
@@ -24,7 +24,7 @@ type RowLoss interface {
 // rowLoss is what every RowLoss really is.
 type rowLoss interface {
 	RowLoss
-	trait.RowLoss
+	capability.RowLoss
 }
 
 // restrictedLoss is a loss that does not take every finite target.
@@ -78,7 +78,7 @@ func newLoss(weight float64, loss rowLoss, a matrix.Matrix, target []float64) Te
 	term := &lossTerm{weight: weight, loss: loss, a: a, target: target}
 	term.pass.bind(term)
 	switch loss.(type) {
-	case trait.Kinked:
+	case capability.Kinked:
 		return term
 	case leastSquares:
 		return &squaresTerm{smoothLossTerm: smoothLossTerm{lossTerm: term}}
@@ -100,8 +100,8 @@ type lossTerm struct {
 	batches lossBatches
 }
 
-func (t *lossTerm) Rows() trait.Rows {
-	return trait.Rows{Loss: t.loss, Matrix: t.a, Target: t.target, Weight: t.weight}
+func (t *lossTerm) Rows() capability.Rows {
+	return capability.Rows{Loss: t.loss, Matrix: t.a, Target: t.target, Weight: t.weight}
 }
 
 func (t *lossTerm) Size() int {

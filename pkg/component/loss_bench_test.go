@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 func gaussianRows(seed uint64, rows, cols int) *matrix.Dense {
@@ -34,7 +34,7 @@ func scatteredRows(rows, cols, perRow int) *matrix.Sparse {
 func BenchmarkLossRowSweep(b *testing.B) {
 	a := gaussianRows(1, 300, 8000)
 	x, margins := make([]float64, a.Cols), make([]float64, a.Rows)
-	term := newLoss(1, leastSquares{}, a, gaussianRows(2, 1, a.Rows).Data).(trait.Batched)
+	term := newLoss(1, leastSquares{}, a, gaussianRows(2, 1, a.Rows).Data).(capability.Batched)
 	b.Run("sweep", func(b *testing.B) {
 		for b.Loop() {
 			term.SweepProx(x, 1e-6, 1)

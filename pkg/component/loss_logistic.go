@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // Logistic returns the loss log(1 + eᶻ) − bz, for targets of 0 or 1.
@@ -24,7 +24,7 @@ func (logistic) slope(z, b float64) float64 {
 }
 
 func (logistic) Evaluate(slope, curve, z, b []float64) float64 {
-	return kernel.Logistic(slope, curve, z, b)
+	return simd.Logistic(slope, curve, z, b)
 }
 
 // Prox solves t + step·σ(t) = z + step·b. The loss is the same at (−z, 1 − b), so the root can be

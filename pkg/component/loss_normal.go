@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // squaresTerm is a least-squares term. A tall one works from AᵀA in place of its rows. Its shape
@@ -60,9 +60,9 @@ func (e *normalEquations) roughMinimiser() []float64 {
 			factor[j*n+j] = 1
 		}
 	}
-	kernel.Cholesky(factor, n)
+	simd.Cholesky(factor, n)
 	x := slices.Clone(e.transTarget)
-	kernel.CholeskySolve(x, factor)
+	simd.CholeskySolve(x, factor)
 	return x
 }
 
@@ -70,7 +70,7 @@ func (e *normalEquations) roughMinimiser() []float64 {
 func (e *normalEquations) value(x []float64) (value float64, accurate bool) {
 	floats.SubTo(e.offset, x, e.anchor)
 	matrix.MulVec(e.product, &e.gram, e.offset)
-	value = e.anchorValue + kernel.Dot(e.anchorGradient, e.offset) + kernel.Dot(e.offset, e.product)/2
+	value = e.anchorValue + simd.Dot(e.anchorGradient, e.offset) + simd.Dot(e.offset, e.product)/2
 	magnitude := 0.0
 	for j, d := range e.offset {
 		magnitude += e.gram.Data[j*len(x)+j] * d * d
@@ -95,7 +95,7 @@ func (t *squaresTerm) AddGradient(dst []float64, scale float64, x []float64) {
 	}
 	matrix.MulVec(e.product, &e.gram, x)
 	floats.Sub(e.product, e.transTarget)
-	kernel.Axpy(dst, scale*t.weight, e.product)
+	simd.Axpy(dst, scale*t.weight, e.product)
 }
 
 func (t *squaresTerm) AddHessian(dst []float64, scale float64, x []float64) {
@@ -106,7 +106,7 @@ func (t *squaresTerm) AddHessian(dst []float64, scale float64, x []float64) {
 	}
 	n := len(x)
 	for j := range n {
-		kernel.Axpy(dst[j*n+j:(j+1)*n], scale*t.weight, e.gram.Row(j)[j:])
+		simd.Axpy(dst[j*n+j:(j+1)*n], scale*t.weight, e.gram.Row(j)[j:])
 	}
 }
 

@@ -3,8 +3,8 @@ package component
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // lossPass sums a loss or its derivatives over all rows, reading each from memory once.
@@ -48,7 +48,7 @@ func (p *lossPass) addHessian(dst []float64, scale float64, x []float64) {
 	if scale < 0 { // AddGram takes no negative weights
 		positive := make([]float64, len(dst))
 		p.addHessian(positive, -scale, x)
-		kernel.Axpy(dst, -1, positive)
+		simd.Axpy(dst, -1, positive)
 		return
 	}
 	p.scale = scale

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // Poisson returns the loss eᶻ − bz, for targets that are not negative.
@@ -24,20 +24,20 @@ func (poisson) checkTarget(b float64) error {
 	return nil
 }
 
-func (poisson) slope(z, b float64) float64 { return math.Exp(min(z, kernel.PoissonLimit)) - b }
+func (poisson) slope(z, b float64) float64 { return math.Exp(min(z, simd.PoissonLimit)) - b }
 
 func (poisson) Evaluate(slope, curve, z, b []float64) float64 {
-	return kernel.Poisson(slope, curve, z, b)
+	return simd.Poisson(slope, curve, z, b)
 }
 
 // Prox solves t + step·eᵗ = z + step·b.
 func (p poisson) Prox(z, b, step float64) float64 {
 	start := aboveExpRoot(step, min(z+step*b, math.MaxFloat64))
-	if start > kernel.PoissonLimit {
-		if onTangent := z - step*p.slope(start, b); onTangent >= kernel.PoissonLimit {
+	if start > simd.PoissonLimit {
+		if onTangent := z - step*p.slope(start, b); onTangent >= simd.PoissonLimit {
 			return onTangent
 		}
-		start = kernel.PoissonLimit
+		start = simd.PoissonLimit
 	}
 	return descendToRoot(start, func(t float64) (value, slope float64) {
 		e := math.Exp(t)

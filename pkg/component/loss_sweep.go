@@ -1,14 +1,14 @@
 package component
 
 import (
-	"github.com/ringsolve/ringsolve/internal/lossprox"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lossprox"
 )
 
 // lossBatches is the workspace for stepping through a loss several rows at a time.
 type lossBatches struct {
 	size   int
-	blocks []trait.Rows
+	blocks []capability.Rows
 	solver lossprox.Solver
 	slopes []float64
 }
@@ -65,7 +65,7 @@ func (t *lossTerm) sweepRowsProx(x []float64, step float64) {
 	})
 }
 
-func (t *lossTerm) blocks(size int) []trait.Rows {
+func (t *lossTerm) blocks(size int) []capability.Rows {
 	if b := &t.batches; b.size != size {
 		b.size, b.blocks = size, nil
 		for from := 0; from < len(t.target); from += size {

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 func eachRowLoss(t *testing.T, test func(t *testing.T, loss rowLoss)) {
@@ -82,7 +82,7 @@ func TestLossSweepsEqualATermForEachBatch(t *testing.T) {
 	clear(dense.Row(5))
 	eachRowLoss(t, func(t *testing.T, loss rowLoss) {
 		for _, a := range []matrix.Matrix{dense, scatteredRows(rows, cols, 3)} {
-			term := newLoss(weight, loss, a, target).(trait.Batched)
+			term := newLoss(weight, loss, a, target).(capability.Batched)
 			for _, batch := range []int{1, 2, 11, 5, rows, 100} {
 				byProx, wantProx, byGradient, wantGradient := smallPoint(cols), smallPoint(cols), smallPoint(cols), smallPoint(cols)
 				term.SweepProx(byProx, step, batch)
@@ -104,7 +104,7 @@ func TestLossSweepsEqualATermForEachBatch(t *testing.T) {
 
 func TestLossRowSweepsDoNotAllocate(t *testing.T) {
 	eachRowLoss(t, func(t *testing.T, loss rowLoss) {
-		term, x := newLoss(1, loss, gaussianRows(1, 23, 12), alternatingClasses(23)).(trait.Batched), smallPoint(12)
+		term, x := newLoss(1, loss, gaussianRows(1, 23, 12), alternatingClasses(23)).(capability.Batched), smallPoint(12)
 		allocations := testing.AllocsPerRun(5, func() {
 			term.SweepProx(x, 0.01, 1)
 			term.SweepGradient(x, 0.01, 1)
@@ -122,7 +122,7 @@ func lossDerivatives(term Smooth, scale float64, x []float64) []float64 {
 	all := make([]float64, 1+n+n*n)
 	all[0] = scale * term.Value(x)
 	term.AddGradient(all[1:1+n], scale, x)
-	term.(trait.Curved).AddHessian(all[1+n:], scale, x)
+	term.(capability.Curved).AddHessian(all[1+n:], scale, x)
 	return all
 }
 
@@ -131,7 +131,7 @@ func TestLossPassesMatchPlainSumsOnAnyNumberOfThreads(t *testing.T) {
 	const rows, n, weight, scale = 30_001, 13, 0.5, -3
 	a, target, x := gaussianRows(1, rows, n), alternatingClasses(rows), smallPoint(n)
 	eachRowLoss(t, func(t *testing.T, loss rowLoss) {
-		if _, kinked := loss.(trait.Kinked); kinked {
+		if _, kinked := loss.(capability.Kinked); kinked {
 			if _, smooth := newLoss(weight, loss, a, target).(Smooth); smooth {
 				t.Error("a loss with a kink claims to be smooth")
 			}
@@ -194,8 +194,8 @@ func TestLossOfNoRowsIsZero(t *testing.T) {
 	eachRowLoss(t, func(t *testing.T, loss rowLoss) {
 		term, x := newLoss(1, loss, &matrix.Dense{Cols: 3}, nil), smallPoint(3)
 		term.(Proximable).Prox(x, 1)
-		term.(trait.Batched).SweepProx(x, 1, 1)
-		term.(trait.Batched).SweepGradient(x, 1, 1)
+		term.(capability.Batched).SweepProx(x, 1, 1)
+		term.(capability.Batched).SweepGradient(x, 1, 1)
 		if term.Value(x) != 0 || !slices.Equal(x, smallPoint(3)) {
 			t.Errorf("the value is %g at %v", term.Value(x), x)
 		}

@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/affine"
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/matrix"
-	"github.com/ringsolve/ringsolve/internal/monotone"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/monotone"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/affine"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Operator returns the monotone map x ↦ weight·(Mx + q), for games and variational inequalities.
@@ -55,7 +55,7 @@ func (*operator) Value([]float64) float64 { return 0 }
 func (f *operator) Map() (m mat.Matrix, q []float64) { return f.m, f.q }
 
 // Minimisers returns the map's zeros.
-func (f *operator) Minimisers() (trait.Projector, bool) {
+func (f *operator) Minimisers() (capability.Projector, bool) {
 	return affine.Solutions(f.m, floats.ScaleTo(slices.Clone(f.q), -1, f.q))
 }
 
@@ -63,7 +63,7 @@ type operatorConstraint struct{ *operator }
 
 func (f operatorConstraint) Value(x []float64) float64 {
 	image := f.at(x)
-	return kernel.Dot(image, image) / 2
+	return simd.Dot(image, image) / 2
 }
 
 // affineMap is the monotone x ↦ Mx + q, as a gradient. The weight is inside m and q.
@@ -105,7 +105,7 @@ func (f *affineMap) at(x []float64) []float64 {
 }
 
 func (f *affineMap) AddGradient(dst []float64, scale float64, x []float64) {
-	kernel.Axpy(dst, scale, f.at(x))
+	simd.Axpy(dst, scale, f.at(x))
 }
 
 func (f *affineMap) Lipschitz() float64 {
@@ -119,6 +119,6 @@ func (f *affineMap) Prox(x []float64, step float64) {
 	if f.resolvent == nil {
 		f.resolvent = monotone.NewResolvent(f.m)
 	}
-	kernel.Axpy(x, -step, f.q)
+	simd.Axpy(x, -step, f.q)
 	f.resolvent.Solve(x, step)
 }

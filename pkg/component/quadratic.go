@@ -5,10 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ringsolve/ringsolve/internal/affine"
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/monotone"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/monotone"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/affine"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Quadratic returns weight·(½xᵀQx + cᵀx), which is [Smooth] and [Proximable]. Only Q's symmetric part
@@ -29,7 +29,7 @@ type quadratic struct{ affineMap }
 func (f *quadratic) Form() (q mat.Matrix, c []float64) { return f.m, f.q }
 
 func (f *quadratic) Value(x []float64) float64 {
-	return (kernel.Dot(x, f.at(x)) + kernel.Dot(x, f.q)) / 2
+	return (simd.Dot(x, f.at(x)) + simd.Dot(x, f.q)) / 2
 }
 
 func (f *quadratic) AddHessian(dst []float64, scale float64, x []float64) {
@@ -38,7 +38,7 @@ func (f *quadratic) AddHessian(dst []float64, scale float64, x []float64) {
 	for i := range n {
 		clear(row)
 		f.m.AddRow(row, 1, i)
-		kernel.Axpy(dst[i*n+i:(i+1)*n], scale, row[i:])
+		simd.Axpy(dst[i*n+i:(i+1)*n], scale, row[i:])
 	}
 }
 
@@ -48,7 +48,7 @@ func (f *quadratic) hessian() []float64 {
 	return h
 }
 
-func (f *quadratic) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *quadratic) ProxJacobian(x []float64, step float64) capability.LowRank {
 	var eigen mat.EigenSym
 	var vectors mat.Dense
 	jacobian := multiple(1, len(x))
@@ -62,4 +62,6 @@ func (f *quadratic) ProxJacobian(x []float64, step float64) trait.LowRank {
 	return jacobian
 }
 
-func (f *quadratic) Minimisers() (trait.Projector, bool) { return affine.Stationary(f.hessian(), f.q) }
+func (f *quadratic) Minimisers() (capability.Projector, bool) {
+	return affine.Stationary(f.hessian(), f.q)
+}

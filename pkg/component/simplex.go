@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Simplex returns {x : x ≥ 0, Σ xⱼ = total}.
@@ -27,14 +27,14 @@ func (s *simplex) Project(x []float64) { s.MetricProject(x, nil) }
 
 func (s *simplex) MetricProject(x, steps []float64) { waterFill(x, vector{steps, 1}, s.total) }
 
-func (s *simplex) ProjectionJacobian(x []float64) trait.LowRank {
+func (s *simplex) ProjectionJacobian(x []float64) capability.LowRank {
 	point := s.work.copyOf(x)
 	s.Project(point)
 	return faceJacobian(point)
 }
 
 // faceJacobian returns the projector on the directions that keep a point's zeros and its l1 norm.
-func faceJacobian(point []float64) trait.LowRank {
+func faceJacobian(point []float64) capability.LowRank {
 	jacobian, signs := multiple(0, len(point)), make([]float64, len(point))
 	for j, v := range point {
 		if v != 0 {

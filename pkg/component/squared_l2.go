@@ -3,7 +3,7 @@ package component
 import (
 	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // SquaredL2 returns (weight/2)·‖x − center‖², which is [Smooth] and [Proximable]. A nil center is 0.
@@ -63,7 +63,7 @@ func (f *squaredL2) Prox(x []float64, step float64) {
 // end is nearer the answer, to keep its digits.
 func pull(from, to, strength float64) float64 { return leastSquares{}.Prox(from, to, strength) }
 
-func (f *squaredL2) ProxJacobian(x []float64, step float64) trait.LowRank {
+func (f *squaredL2) ProxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	for j := range x {
 		jacobian.Diagonal[j] /= 1 + step*f.weights.at(j)
@@ -71,8 +71,8 @@ func (f *squaredL2) ProxJacobian(x []float64, step float64) trait.LowRank {
 	return jacobian
 }
 
-func (f *squaredL2) Coordinate(j int) trait.Coordinate {
-	c := trait.Free()
+func (f *squaredL2) Coordinate(j int) capability.Coordinate {
+	c := capability.Free()
 	c.Square, c.Linear = f.weights.at(j), -f.weights.at(j)*f.center.at(j)
 	return c
 }

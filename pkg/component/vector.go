@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
-	"github.com/ringsolve/ringsolve/internal/trait"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // vector is a list of values, which may be empty, and then one value repeated to any length.
@@ -32,7 +32,7 @@ func (v vector) at(j int) float64 {
 // addTo adds scale·v to dst. It serves centres, whose fill is 0.
 func (v vector) addTo(dst []float64, scale float64) {
 	if v.values != nil {
-		kernel.Axpy(dst, scale, v.values)
+		simd.Axpy(dst, scale, v.values)
 	}
 }
 
@@ -61,7 +61,7 @@ func (s *scratch) offset(x []float64, center vector) []float64 {
 
 // norm returns ‖x‖₂, by the slow, scaled sum only where squares would leave the range.
 func norm(x []float64) float64 {
-	if squares := kernel.Dot(x, x); squares > 1e-280 && squares < 1e280 {
+	if squares := simd.Dot(x, x); squares > 1e-280 && squares < 1e280 {
 		return math.Sqrt(squares)
 	}
 	return floats.Norm(x, 2)
@@ -77,6 +77,6 @@ func direction(x []float64, length float64) []float64 {
 }
 
 // multiple returns value·I.
-func multiple(value float64, n int) trait.LowRank {
-	return trait.LowRank{Diagonal: slices.Repeat([]float64{value}, n)}
+func multiple(value float64, n int) capability.LowRank {
+	return capability.LowRank{Diagonal: slices.Repeat([]float64{value}, n)}
 }

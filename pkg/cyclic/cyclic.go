@@ -12,7 +12,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/kernel"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // Method is one of this package's iterations.
@@ -60,7 +60,7 @@ func (s *State) weigh(step float64) {
 	if len(s.Sum) == 0 {
 		s.Sum = make([]float64, len(s.X))
 	}
-	kernel.Axpy(s.Sum, step, s.X)
+	simd.Axpy(s.Sum, step, s.X)
 	s.Weight += step
 }
 

@@ -1,0 +1,87 @@
+package dataset
+
+import (
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func save(t testing.TB, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "data")
+	check(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+func zipped(content string) string {
+	var out bytes.Buffer
+	w := gzip.NewWriter(&out)
+	must(w.Write([]byte(content)))
+	must(0, w.Close())
+	return out.String()
+}
+
+func encoded(e encoding.Encoding, text string) string { return must(e.NewEncoder().String(text)) }
+
+func replaced(text string, oldNew ...string) string {
+	return strings.NewReplacer(oldNew...).Replace(text)
+}
+
+func entriesOf(a matrix.Matrix) string {
+	rows, cols := a.Dims()
+	all := make([][]float64, rows)
+	for i := range all {
+		for j := range cols {
+			all[i] = append(all[i], a.At(i, j))
+		}
+	}
+	return fmt.Sprint(all)
+}
+
+// numbersOf reads content and spells out its matrix and target.
+func numbersOf(t *testing.T, content string, s Selection) string {
+	t.Helper()
+	rows, err := ReadRows(save(t, content), s)
+	if err != nil {
+		return err.Error()
+	}
+	return fmt.Sprint(entriesOf(rows.Matrix), " ", rows.Target)
+}
+
+// wantFault checks for bad input with a fix, whose text after the file's name has want, and returns that text.
+func wantFault(t *testing.T, err error, want string) string {
+	t.Helper()
+	all := usererr.All(err)
+	if len(all) == 0 || all[0].File == "" || all[0].Fix == "" {
+		t.Errorf("got %v, want a fault with file and fix that says %q", err, want)
+		return ""
+	}
+	text := strings.ReplaceAll(err.Error(), all[0].File, "")
+	if !strings.Contains(text, want) {
+		t.Errorf("got %q, want %q", text, want)
+	}
+	return text
+}

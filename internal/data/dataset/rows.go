@@ -1,0 +1,70 @@
+// Package dataset reads tables, LIBSVM files, matrices and images as people save them.
+package dataset
+
+import "github.com/ringsolve/ringsolve/internal/numeric/matrix"
+
+// InterceptName is the name of the variable that an intercept adds.
+const InterceptName = "(intercept)"
+
+// TargetKind says which values a target may hold.
+type TargetKind string
+
+// The kinds of target.
+const (
+	TargetReal   TargetKind = "real"
+	TargetBinary TargetKind = "binary" // read as 0 or 1
+	TargetCount  TargetKind = "count"  // not negative
+)
+
+// Selection says how a file becomes a model's rows. The coordinator sends it to the sites.
+type Selection struct {
+	// Target is empty for LIBSVM files.
+	Target     string     `json:"target,omitempty"`
+	TargetKind TargetKind `json:"target_kind"`
+	// Positive lists the target's values that mean 1; nil means 1, against 0 or -1.
+	Positive []string `json:"positive,omitempty"`
+	// Features is nil for all other columns, in the file's order.
+	Features []string `json:"features,omitzero"`
+	// FeatureCount is the width of a LIBSVM file; 0 means its highest index.
+	FeatureCount int `json:"feature_count,omitempty"`
+	// Columns names the columns of a file that has no header.
+	Columns []string `json:"columns,omitempty"`
+	// Categories maps a column to its levels, the reference first.
+	Categories  map[string][]string `json:"categories,omitempty"`
+	Intercept   bool                `json:"intercept"`
+	DropMissing bool                `json:"drop_missing,omitempty"`
+	// Format overrides what would be detected. It is the site's own, and is never sent.
+	Format Format `json:"-"`
+	// MaxBytes limits the memory that the rows may take. It is never sent; 0 means the memory of the machine.
+	MaxBytes int64 `json:"-"`
+}
+
+// Format settles what a file leaves ambiguous. Empty fields are detected.
+type Format struct {
+	// Encoding is a name such as "utf-8" or "windows-1250".
+	Encoding string
+	// Separator is ",", ";", "|", "tab" or "space".
+	Separator string
+	// Decimal is "." or ",".
+	Decimal string
+	// Sheet names a workbook's sheet.
+	Sheet string
+}
+
+// Rows is a file as a model sees it.
+type Rows struct {
+	// Features are the columns used, in order. It is nil for LIBSVM files, which set FeatureCount.
+	Features     []string
+	FeatureCount int
+	// Matrix has a column for each variable: levels expanded, and the intercept's ones last.
+	Matrix matrix.Matrix
+	Target []float64
+	// Dropped counts the rows left out for a missing cell.
+	Dropped int
+	// RarestColumn is the category or binary target with the level that occurs least, RarestCount
+	// times. Levels that never occur do not count. It is empty if there is no such column.
+	RarestColumn string
+	RarestCount  int
+	// Reading says how the file was read: encoding, separator, header and so on.
+	Reading []string
+}

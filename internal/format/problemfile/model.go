@@ -1,0 +1,131 @@
+package problemfile
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/format/schema"
+	"github.com/ringsolve/ringsolve/internal/format/yamltree"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+var modelForm = newModelForm()
+
+func newModelForm() schema.Form {
+	fields := []schema.Field{
+		schema.Optional("target", textForm.Called("a column's name"), "the column to explain"),
+		schema.Optional("features", schema.Either("a list of columns, or a count for LIBSVM files",
+			schema.Whole(1, MaxVariables), schema.NotNumber, nameList).Named("features"), "the columns to explain it by"),
+		schema.Optional("columns", nameList, "the names of the columns of files that have no header"),
+		schema.Optional("categories", schema.Dictionary("a map from columns to their levels", nameList.Called("a list of levels")),
+			"each category's levels, the reference first"),
+		schema.Optional("positive", namesForm.Called("a value or a list of values"), "the target's values that mean 1"),
+		schema.Optional("intercept", schema.Bool, "add the variable (intercept)"),
+		schema.Optional("standardize", schema.Bool, "public terms see each variable times its column's standard deviation"),
+		schema.Optional("missing", schema.Word("missing", "error", "drop"), "what to do with a row that lacks a cell"),
+		useField, batchField,
+	}
+	var variants []schema.Variant
+	for _, loss := range lossTypes {
+		variants = append(variants, schema.Variant{Name: loss.name, Help: loss.formula, Fields: slices.Concat(fields, loss.fields)})
+	}
+	return schema.Tagged("model", "loss", variants...)
+}
+
+func (l *loader) model(node *yamltree.Node) *Model {
+	if node == nil {
+		return nil
+	}
+	known := l.Count()
+	loss, _ := findLoss(node.Get("loss").Text())
+	l.checkDistinct(node.Get("columns"), "column")
+	selection := dataset.Selection{
+		Target:      strings.TrimSpace(node.Get("target").Text()),
+		TargetKind:  loss.target,
+		Positive:    node.Get("positive").Texts(),
+		Columns:     node.Get("columns").Texts(),
+		Intercept:   node.Get("intercept").Bool(true),
+		DropMissing: node.Get("missing").Text() == "drop",
+	}
+	if selection.Positive != nil {
+		selection.TargetKind = dataset.TargetBinary
+	}
+	l.features(&selection, node)
+	l.categories(&selection, node.Get("categories"))
+	l.modelIsSound = l.Count() == known && modelForm.Accepts(node)
+	return &Model{
+		Loss: readLoss(loss.name, node), Selection: selection,
+		Standardize: node.Get("standardize").Bool(false),
+		Use:         readUse(node), Batch: readBatch(node), Origin: node.At,
+	}
+}
+
+func (l *loader) features(selection *dataset.Selection, model *yamltree.Node) {
+	features := model.Get("features")
+	if _, isCount := features.Number(); isCount {
+		selection.FeatureCount = features.Int(0)
+		for _, key := range []string{"target", "columns", "categories"} {
+			if named := model.Get(key); named != nil {
+				l.At(named.At, "features is a count, as for LIBSVM files, and those have no %s to name", key).
+					WithFix("list the features by name, or remove %s", key)
+			}
+		}
+		return
+	}
+	selection.Features = features.Texts()
+	l.checkDistinct(features, "feature")
+	named := features != nil || model.Get("columns") != nil || model.Get("categories") != nil
+	if named && selection.Target == "" && l.Count() == 0 {
+		l.At(model.At, `the model needs the key "target"`).WithFix("add target: with the column to explain")
+	}
+	for _, feature := range features.Items() {
+		if selection.Target != "" && dataset.SameName(feature.Text(), selection.Target) {
+			l.At(feature.At, "the target %q is also a feature", selection.Target).WithFix("remove it from features")
+		}
+	}
+}
+
+func (l *loader) categories(selection *dataset.Selection, categories *yamltree.Node) {
+	seen := map[string]bool{}
+	for _, entry := range categories.Entries() {
+		column := strings.TrimSpace(entry.Key.Text())
+		isColumn := func(name string) bool { return dataset.SameName(name, column) }
+		switch {
+		case seen[dataset.NameKey(column)]:
+			l.At(entry.Key.At, "the category %q is given twice", column).WithFix("keep one")
+		case isColumn(selection.Target):
+			l.At(entry.Key.At, "the target %q cannot be a category", column).WithFix("name its values that mean 1 under positive")
+		case selection.Features != nil && !slices.ContainsFunc(selection.Features, isColumn):
+			bad := schema.Unknown(entry.Key, "feature", selection.Features)
+			l.Add(bad.WithFix("add it to features, or %s", bad.Fix))
+		}
+		seen[dataset.NameKey(column)] = true
+		l.checkDistinctBy(entry.Value, "level", levelKey)
+		if selection.Categories == nil {
+			selection.Categories = map[string][]string{}
+		}
+		selection.Categories[column] = entry.Value.Texts()
+	}
+}
+
+// levelKey is equal for levels that match the same cells: by name, or as numbers by value.
+func levelKey(level string) string {
+	key := dataset.NameKey(level)
+	if value, err := strconv.ParseFloat(key, 64); err == nil {
+		return strconv.FormatFloat(value, 'g', -1, 64)
+	}
+	return key
+}
+
+func readUse(node *yamltree.Node) objective.Use {
+	return map[string]objective.Use{"prox": objective.UseProx, "gradient": objective.UseGradient}[node.Get("use").Text()]
+}
+
+func readBatch(node *yamltree.Node) int {
+	if node.Get("batch").Text() == "all" {
+		return objective.BatchAll
+	}
+	return node.Get("batch").Int(objective.BatchDefault)
+}

@@ -1,0 +1,127 @@
+package auto
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/ringsolve/ringsolve/internal/method/argmin"
+	"github.com/ringsolve/ringsolve/internal/method/newton"
+	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+// wholeObjective weighs the model and the other terms as the problem does.
+var wholeObjective = newton.Weights{Model: 1, Terms: 1}
+
+func newtonFits(p *driver.Problem) error {
+	for i := range p.Constraint {
+		part := &p.Constraint[i]
+		minimised, ok := part.Term.(capability.Minimised)
+		if _, quadratic := part.Term.(capability.Quadratic); !ok || quadratic || part.IsOperator() {
+			continue
+		}
+		if set, exists := minimised.Minimisers(); exists && !subproblem.HandlesSet(set) {
+			return errors.New("the constraint has a set of which only the projection is known")
+		}
+	}
+	return newton.Fits(p)
+}
+
+// onSets returns p with argmin g, as indicators, in the place of g.
+func onSets(p *driver.Problem) (*driver.Problem, error) {
+	explicit := *p
+	var err error
+	explicit.Constraint, err = argmin.Of(p.Constraint, p.Variables.Count)
+	return &explicit, err
+}
+
+func buildNewton(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, error) {
+	explicit, err := onSets(p)
+	if empty := new(argmin.EmptyError); errors.As(err, &empty) {
+		return &infeasible{start: p.Start, cause: empty.Cause}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return constrained{newton.New(explicit, r, wholeObjective), p.Constraint}, nil
+}
+
+// constrained is newton on argmin g, which reports g as the problem defines it.
+type constrained struct {
+	*newton.Method
+	g []objective.Part
+}
+
+func (c constrained) Next(ctx context.Context) (driver.Iterate, error) {
+	it, err := c.Method.Next(ctx)
+	if err == nil {
+		it.ConstraintValue, _ = objective.Evaluate(c.g, it.X)
+	}
+	return it, err
+}
+
+// infeasible is the method for a problem whose constraint is known to hold no point.
+type infeasible struct {
+	start []float64
+	cause string
+}
+
+func (m *infeasible) Next(context.Context) (driver.Iterate, error) {
+	it := driver.NewIterate(1, m.start)
+	it.Verdict, it.Message = driver.Infeasible, m.cause
+	return it, nil
+}
+
+func (*infeasible) Save() driver.State { return nil }
+
+func (*infeasible) Restore(driver.State) error { return nil }
+
+// Residual measures a point that another method found, for at most one round. Either number is NaN
+// where it cannot be had; the constraint's leaves out the sets that sites keep to themselves, and is
+// then NaN too.
+func Residual(ctx context.Context, p *driver.Problem, r round.Ring, x []float64) (residual, constraintResidual float64, err error) {
+	unknown := math.NaN()
+	if modelIsConstraint(p) || !cheapToMeasure(p) {
+		return unknown, unknown, nil
+	}
+	explicit, err := onSets(p)
+	if err != nil {
+		return unknown, unknown, nil //nolint:nilerr // with no set there is no distance, and the run itself has not failed
+	}
+	constraintResidual = max(argmin.Distance(explicit.Constraint, x), argmin.Distance(p.Public, x))
+	if p.Private.Indicators > 0 {
+		constraintResidual = unknown
+	}
+	if fits := newtonFits(p) == nil; !fits || tooLarge(p) != "" {
+		return unknown, constraintResidual, nil
+	}
+	residual, err = newton.New(explicit, r, wholeObjective).ResidualAt(ctx, x)
+	return residual, constraintResidual, err
+}
+
+// cheapToMeasure reports that argmin g takes no more than a second or so to find.
+func cheapToMeasure(p *driver.Problem) bool {
+	const mostWork = 2e9
+	for i := range p.Constraint {
+		if loss, ok := p.Constraint[i].Term.(capability.Loss); ok {
+			rows, columns := loss.Rows().Matrix.Dims()
+			if float64(rows)*float64(columns)*float64(min(rows, columns)) > mostWork {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// StandardErrors returns the standard errors at a point that another method found, for one round.
+// Where the problem has none it returns nil, and makes no round.
+func StandardErrors(ctx context.Context, p *driver.Problem, r round.Ring, x []float64) ([]float64, error) {
+	if fits := newton.Fits(p) == nil; !fits || len(p.Constraint) > 0 {
+		return nil, nil
+	}
+	return newton.New(p, r, wholeObjective).StandardErrorsAt(ctx, x)
+}

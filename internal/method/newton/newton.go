@@ -1,0 +1,196 @@
+// Package newton is the proximal Newton method over a ring. The sites sum the value, gradient and
+// Hessian of their terms; the coordinator minimises that model plus the public terms on the
+// constraint, and tries several lengths of the step in the next round.
+package newton
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+// MaxVariables bounds the Hessians, which are dense.
+const MaxVariables = 5000
+
+// Fits returns why the method cannot solve p, or nil.
+func Fits(p *driver.Problem) error {
+	switch private := p.Private; {
+	case p.Variables.Count > MaxVariables:
+		return fmt.Errorf("it forms the Hessian, which limits it to %d variables", MaxVariables)
+	case private.Operators > 0 || driver.Count(p.Public).Operators > 0:
+		return errors.New("an operator is not the gradient of a function")
+	case private.Indicators > 0:
+		return errors.New("a site keeps a set to itself")
+	case private.Rough > private.KinkedLosses:
+		return errors.New("a site has a term that is neither smooth nor a loss")
+	case private.NoHessian > 0:
+		return errors.New("a site has a term with no known Hessian")
+	}
+	for i := range p.Public {
+		if part := &p.Public[i]; !isLoss(part) && !subproblem.Handles(part) {
+			return fmt.Errorf("the public %s term has no known Hessian", part.Kind)
+		}
+	}
+	return nil
+}
+
+func isLoss(part *objective.Part) bool {
+	_, ok := part.Term.(capability.Loss)
+	return ok
+}
+
+// Weights multiply the sites' model, and all other terms. A weight of 0 leaves them out.
+type Weights struct{ Model, Terms float64 }
+
+// Method is the coordinator's end.
+type Method struct {
+	problem *driver.Problem
+	ring    round.Ring
+	// own expands the public losses. It is nil if there are none.
+	own *site
+	// public has the other public terms, and the sets of the constraint.
+	public []objective.Part
+	// common is what all requests share.
+	common request
+	local  *subproblem.Solver
+
+	progress
+	// here is the last point, and step the Newton step from it.
+	here *point
+	step subproblem.Step
+	// flatRay, unless nil, is a direction for the next round to test.
+	flatRay []float64
+	// axes, unless nil, tell the curvature at the last point better than its Hessian does.
+	axes *axes
+	// warnings has what the standard errors showed of the columns.
+	warnings []string
+	// ended repeats a verdict.
+	ended *driver.Iterate
+}
+
+// progress is what the method has learnt so far, besides the point.
+type progress struct {
+	cycle int
+	// units has a size for each variable's column.
+	units []float64
+	// length and force are the problem's scales at the start, in units.
+	length, force float64
+	// startLoss is the value at the start of the rows with a kink.
+	startLoss, smoothing, damping float64
+	// lastMove is the length of the last Newton step, and lastShare the share of it that was best.
+	lastMove, lastShare float64
+	// drift is how far the point has moved since its Hessian was found.
+	drift float64
+	// idle counts the steps since the residual or the objective last fell, and slow those since the residual did.
+	idle, slow   int
+	bestResidual float64
+	// memory is the local solver's before it found the step.
+	memory []float64
+}
+
+// New returns the method for a problem that it [Fits], whose constraint lists indicators alone.
+// It makes no round, and r may be nil where there are no private terms.
+func New(p *driver.Problem, r round.Ring, weights Weights) *Method {
+	m := &Method{problem: p, ring: r, common: request{weights: weights}}
+	losses := driver.Holdings{Variables: p.Variables}
+	for _, part := range p.Public {
+		if isLoss(&part) {
+			losses.Terms = append(losses.Terms, part)
+		} else {
+			m.public = append(m.public, part)
+		}
+	}
+	if m.public = append(m.public, p.Constraint...); losses.Terms != nil {
+		m.own = newSite(&losses)
+	}
+	m.chooseFrame()
+	m.bestResidual = math.Inf(1)
+	return m
+}
+
+// Next implements [driver.Method].
+func (m *Method) Next(ctx context.Context) (driver.Iterate, error) {
+	m.cycle++
+	if m.ended == nil {
+		if err := m.prepare(ctx); err != nil {
+			return driver.Iterate{}, err
+		}
+	}
+	// A small residual can hide a long step, where the problem is nearly flat or has no minimum.
+	// So the cycle that reaches the tolerance goes on until the steps are small too.
+	const maxExtraSteps = 12
+	var passed driver.Iterate
+	for extra := 0; m.ended == nil; extra++ {
+		advance := m.advanceSmooth
+		if m.here.kinked() {
+			advance = m.advanceKinked
+		}
+		it, final, err := advance(ctx)
+		if err != nil {
+			return driver.Iterate{}, err
+		}
+		if m.wouldStop(it) {
+			passed = it
+		} else if extra > 0 && m.here.kinked() {
+			// The smoothing has fallen into rounding.
+			it, final = passed, true
+		}
+		if m.ended != nil {
+			break
+		}
+		// A quadratic's steps fail to shrink only through rounding, which more of them would not mend.
+		blurred := extra == 1 && m.here.head[sumVarying] == 0 && m.doubtedAxes() != nil
+		if final || blurred || extra == maxExtraSteps || !m.wouldStop(it) {
+			return m.refine(ctx, m.unlessStalled(it))
+		}
+	}
+	m.ended.Cycle = m.cycle
+	return *m.ended, nil
+}
+
+func (m *Method) wouldStop(it driver.Iterate) bool {
+	stop := m.problem.Stop
+	return stop.Cycles == 0 && stop.Rule == driver.RuleResidual && max(it.Residual, it.ConstraintResidual) <= stop.Tolerance
+}
+
+// tolerance is the accuracy to aim at, which another stop rule does not loosen.
+func (m *Method) tolerance() float64 {
+	const usual = 1e-8
+	if stop := m.problem.Stop; stop.Rule == driver.RuleResidual && stop.Tolerance > 0 {
+		return stop.Tolerance
+	}
+	return usual
+}
+
+func (m *Method) unlessStalled(it driver.Iterate) driver.Iterate {
+	const mostIdle, mostSlow = 6, 300
+	if m.idle, m.slow = m.idle+1, m.slow+1; it.Residual < m.bestResidual/2 {
+		m.idle, m.slow, m.bestResidual = 0, 0, it.Residual
+	}
+	if (m.idle > mostIdle || m.slow > mostSlow) && m.problem.Stop.Rule == driver.RuleResidual {
+		it.Verdict = driver.Limit
+		it.Message = fmt.Sprintf("newton can get no closer than a residual of %.1e; "+
+			"loosen the tolerance, rescale or drop nearly collinear columns, or try method admm",
+			max(m.bestResidual, it.ConstraintResidual))
+	}
+	return it
+}
+
+func (m *Method) iterate(at *point, residual float64) driver.Iterate {
+	it := driver.NewIterate(m.cycle, at.x)
+	it.Objective, it.Residual = at.objective(), residual
+	it.ConstraintValue, it.ConstraintResidual = 0, subproblem.Distance(m.public, at.x)
+	return it
+}
+
+func (m *Method) end(it driver.Iterate, verdict driver.Status, message string) {
+	it.Verdict, it.Message, it.Residual = verdict, message, math.NaN()
+	m.ended = &it
+}

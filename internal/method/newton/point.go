@@ -1,0 +1,192 @@
+package newton
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+// point is a point and its tally. Its Hessian is packed until the method moves there.
+type point struct {
+	x []float64
+	tally
+	// public is the value of the public terms that are no losses, and slack how far sets that x
+	// misses by rounding may have lowered the objective.
+	public, slack float64
+}
+
+func (p *point) kinked() bool { return p.head[sumKinks] > 0 }
+
+func (p *point) objective() float64 { return p.head[sumExact] + p.public }
+
+// merit is what the line search lowers.
+func (p *point) merit() float64 { return p.head[sumSmoothed] + p.public }
+
+// magnitude is the size of the objective's parts.
+func (p *point) magnitude() float64 { return math.Abs(p.head[sumExact]) + math.Abs(p.public) }
+
+func (p *point) finite() bool {
+	sum := floats.Sum(p.head) + floats.Sum(p.gradient) + floats.Sum(p.hessian) + p.public
+	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
+}
+
+func (m *Method) hasModel() bool { return m.problem.Model != nil && m.common.weights.Model > 0 }
+
+func (m *Method) hasPrivateTerms() bool {
+	return m.problem.Private.Terms > 0 && m.common.weights.Terms > 0
+}
+
+// onlyModel reports that the model is all that is expanded.
+func (m *Method) onlyModel() bool { return m.hasModel() && !m.hasPrivateTerms() && m.own == nil }
+
+func (m *Method) newRequest(probes ...probe) *request {
+	q := m.common
+	q.smoothing, q.probes = m.smoothing, probes
+	return &q
+}
+
+// sum totals the answers of the public losses and the sites. It makes a round, unless the sites hold nothing.
+func (m *Method) sum(ctx context.Context, call round.Call, total []float64) error {
+	if m.hasModel() || m.hasPrivateTerms() {
+		if err := m.ring.Sum(ctx, call, total); err != nil {
+			return err
+		}
+	}
+	if m.own == nil {
+		return nil
+	}
+	return m.own.Serve(ctx, call, nil, total)
+}
+
+// ask returns a point for each probe.
+func (m *Method) ask(ctx context.Context, q *request) (points []*point, rays [][]float64, err error) {
+	n := m.problem.Variables.Count
+	total := make([]float64, q.answerLength(n, triangle(n)))
+	if err := m.sum(ctx, round.Call{Op: opExpand, Args: q.encode()}, total); err != nil {
+		return nil, nil, err
+	}
+	sums := q.view(total, n, triangle(n))
+	for k, t := range sums.tallies {
+		if t.size != nil && m.hasModel() {
+			simd.Axpy(t.size, q.weights.Model*math.Sqrt(t.head[sumSlopes]), m.units)
+		}
+		p := &point{x: q.probes[k].x, tally: t}
+		p.public, _ = objective.Evaluate(m.public, p.x)
+		points = append(points, p)
+	}
+	return points, sums.rays, nil
+}
+
+// expandAt moves the method to x, with one round.
+func (m *Method) expandAt(ctx context.Context, x []float64, slack float64) error {
+	points, _, err := m.ask(ctx, m.newRequest(probe{x, withHessian}))
+	if err == nil {
+		points[0].slack = slack
+		m.moveTo(points[0])
+	}
+	return err
+}
+
+// moveTo makes p the method's point. If p has no Hessian, the last one stands in.
+func (m *Method) moveTo(p *point) {
+	if p.hessian == nil {
+		p.hessian = m.here.hessian
+	} else {
+		p.hessian, m.drift = square(p.hessian, len(p.x)), 0
+	}
+	m.here = p
+}
+
+// model returns the expansion at the method's point.
+func (m *Method) model() *subproblem.Model {
+	const mostGrowth = 1e3
+	here := m.here
+	model := &subproblem.Model{
+		X: here.x, Gradient: here.gradient, Hessian: here.hessian, Size: here.size,
+		Length: m.length, Damping: m.damping, MostSize: mostGrowth * m.force,
+	}
+	if here.kinked() {
+		return model
+	}
+	model.Size = slices.Clone(here.size)
+	m.local.AddCurvatureSize(model.Size, here.hessian, here.x, model.MostSize)
+	if length := m.naturalLength(model.Size); length < m.length {
+		model.Length = length
+	}
+	return model
+}
+
+// naturalLength is how far the point must move for its curvature to answer forces of this size.
+func (m *Method) naturalLength(size []float64) float64 {
+	curvature := m.local.Curvature(m.here.hessian)
+	if curvature == 0 {
+		return 0
+	}
+	return m.local.Force(size) / curvature
+}
+
+// plan finds the Newton step from the method's point, and returns the residual there.
+func (m *Method) plan(ctx context.Context) (residual float64, err error) {
+	model := m.model()
+	m.memory = m.local.Memory()
+	residual = m.local.Residual(model, model.X, model.Gradient)
+	if m.step, err = m.local.Minimise(ctx, model); err != nil {
+		return 0, err
+	}
+	m.shortenVastStep(model)
+	// Either set of multipliers gives a subgradient, and the smaller one counts.
+	return min(residual, m.local.Residual(model, model.X, model.Gradient)), nil
+}
+
+// shortenVastStep keeps a step along a flat direction short of where the terms' values are all rounding.
+func (m *Method) shortenVastStep(model *subproblem.Model) {
+	const longest = 100 * vast
+	share := longest * max(1, m.length, m.local.Reach(model, model.X)/vast*100) / m.local.Length(m.step.Move)
+	if share < 1 {
+		m.step.X, m.step.Slack = m.along(share), share*m.step.Slack
+		floats.Scale(share, m.step.Move)
+	}
+}
+
+// along returns the point at a share of the step, or nil if that leaves the sets.
+func (m *Method) along(share float64) []float64 {
+	if share == 1 {
+		return m.step.X
+	}
+	x := slices.Clone(m.here.x)
+	for j, to := range m.step.X {
+		x[j] += share * (to - x[j])
+	}
+	const rounding = 1e-12
+	if m.local.Clip(x); share > 1 && subproblem.Distance(m.public, x) > rounding {
+		return nil
+	}
+	return x
+}
+
+// decrease is how much the step lowers the merit, to first order in the sites' terms.
+func (m *Method) decrease() float64 {
+	public, _ := objective.Evaluate(m.public, m.step.X)
+	return m.here.public - public - simd.Dot(m.here.gradient, m.step.Move)
+}
+
+// noise is the rounding in a difference of merits along the step.
+func (m *Method) noise() float64 {
+	const rounding = 2e-14
+	here := m.here
+	size := here.magnitude() + here.head[sumKinkSize]/100
+	for j, v := range here.x {
+		size += math.Abs(v) * here.size[j]
+		if shift := m.common.frame.Shift; shift != nil {
+			size += math.Abs(v*shift[j]) * here.size[m.common.frame.Pivot] / 100
+		}
+	}
+	return rounding*size + here.slack + m.step.Slack
+}

@@ -1,0 +1,167 @@
+package newton
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+)
+
+// The shares of a step that a round tries, the likeliest first. Long ones speed up classes
+// that are nearly separable, where each plain step gains the same margin.
+var (
+	fullStep    = []float64{1}
+	usualShares = []float64{1, 2, 0.5, 1.4, 4, 0.2, 8, 0.75, 3, 0.07, 0.02, 3e-3, 3e-4, 1e-5, 1e-7, 1e-10, 1e-13}
+)
+
+// advanceSmooth takes one step. final reports that another would change nothing that matters.
+func (m *Method) advanceSmooth(ctx context.Context) (it driver.Iterate, final bool, err error) {
+	move := m.local.Length(m.step.Move)
+	q, shares := m.searchRequest(move)
+	q.rays, q.probes = m.suspectRays(move), append(q.probes, m.farProbe(move)...)
+	points, rays, err := m.ask(ctx, q)
+	if err != nil {
+		return it, false, err
+	}
+	best, lead := m.choose(points[:len(shares)], shares)
+	if m.endIfUnbounded(points[slices.Index(shares, 1)], q.rays, rays) {
+		return it, true, nil
+	}
+	m.flatRay = m.flatten(points[len(shares):])
+	if m.lastMove, m.lastShare = move, 0; best >= 0 {
+		m.lastShare = shares[best]
+		if err := m.accept(ctx, points[lead], shares[lead]*move); err != nil {
+			return it, false, err
+		}
+	}
+	m.adaptDamping(move, len(shares) > 1)
+	residual, err := m.plan(ctx)
+	if err != nil {
+		return it, false, err
+	}
+	return m.iterate(m.here, residual), m.settled(residual), nil
+}
+
+// settled reports that the next step is negligible, or is made of rounding.
+func (m *Method) settled(residual float64) bool {
+	const rounding = 1e-14
+	move := m.local.Length(m.step.Move)
+	shrinking := move < m.lastMove/2
+	return move <= m.tolerance()/10*m.local.Reach(m.model(), m.here.x) || !shrinking && residual < rounding
+}
+
+// searchRequest asks for values at several shares of the step, and for derivatives at as many as is cheap.
+func (m *Method) searchRequest(move float64) (*request, []float64) {
+	shares, quadratic := usualShares, m.here.head[sumVarying] == 0
+	switch converging := m.lastShare > 0.7 && m.lastShare < 1.5 && move < m.lastMove/10; {
+	case converging, quadratic && (m.lastMove == 0 || m.lastShare == 1):
+		shares = fullStep
+	case m.lastShare >= 2 && move > m.lastMove/2:
+		shares = slices.Concat([]float64{2, 1}, usualShares[2:])
+	}
+	detailed, valued := m.affordable()
+	if m.lastShare > 0.1 {
+		shares = shares[:min(len(shares), valued)]
+	}
+	q, kept := m.newRequest(), []float64{}
+	for _, share := range shares {
+		x, wanted := m.along(share), valueOnly
+		if x == nil {
+			continue
+		}
+		if len(kept) < detailed {
+			wanted = withHessian
+			if quadratic || m.hessianLasts(share*move) {
+				wanted = withGradient
+			}
+		}
+		q.probes, kept = append(q.probes, probe{x, wanted}), append(kept, share)
+	}
+	if m.here.head[sumDuals] > 0 {
+		q.from, q.move = m.here.x, m.step.Move
+	}
+	return q, kept
+}
+
+// affordable returns at how many points a round may ask for Hessians, and for values, without taking
+// much longer than it must. A Hessian costs its sums and its journey.
+func (m *Method) affordable() (hessians, values int) {
+	const budget, perEntrySent = 5e7, 100
+	p := m.problem
+	stored, rows := p.Private.LossStored, p.Private.LossRows
+	if p.Model != nil {
+		stored, rows = stored+p.Model.Stored, rows+p.Model.Rows
+	}
+	work := float64(stored)*(8+float64(stored)/float64(max(1, rows))/2) +
+		perEntrySent*float64((1+p.Sites)*triangle(p.Variables.Count))
+	if work > budget {
+		return 1, 6
+	}
+	return int(budget / work), len(usualShares)
+}
+
+// hessianLasts reports that the model's Hessian will still serve after a move. Its relative error
+// is about the change in the margins, which standard errors inherit.
+func (m *Method) hessianLasts(move float64) bool {
+	limit := 1e-3
+	if m.hasStandardErrors() {
+		limit = 1e-9
+	}
+	return m.onlyModel() && m.here.head[sumDuals] == 0 && m.drift+move < limit
+}
+
+// choose returns the point with the least merit, and the one to move to: one with derivatives if that
+// is nearly as good. Both are -1 if no point will do.
+func (m *Method) choose(points []*point, shares []float64) (best, lead int) {
+	const sufficient, nearly = 1e-4, 0.5
+	start, decrease, noise := m.here.merit(), max(0, m.decrease()), m.noise()
+	gains := make([]float64, len(points))
+	best, lead = -1, -1
+	for k, p := range points {
+		p.slack = m.here.slack*math.Abs(1-shares[k]) + m.step.Slack*shares[k]
+		gains[k] = start - p.merit()
+		if !p.finite() || gains[k] < sufficient*min(1, shares[k])*decrease-noise {
+			continue
+		}
+		// Within rounding the full step is best, since only it meets kinks and bounds exactly.
+		if shares[k] == 1 {
+			gains[k] += noise
+		}
+		if best < 0 || gains[k] > gains[best] {
+			best = k
+		}
+		if p.gradient != nil && (lead < 0 || gains[k] > gains[lead]) {
+			lead = k
+		}
+	}
+	if lead < 0 || gains[lead] < nearly*gains[best] {
+		lead = best
+	}
+	return best, lead
+}
+
+func (m *Method) accept(ctx context.Context, p *point, moved float64) error {
+	if m.here.merit()-p.merit() > 100*m.noise() {
+		m.idle = 0
+	}
+	if p.gradient == nil {
+		return m.expandAt(ctx, p.x, p.slack)
+	}
+	m.drift += moved
+	m.moveTo(p)
+	return nil
+}
+
+// adaptDamping shortens the steps where the model was good for only a sliver of the last one,
+// as it is where a term is straight at first and then bends.
+func (m *Method) adaptDamping(move float64, searched bool) {
+	const sliver, relief = 0.01, 30
+	switch {
+	case m.lastShare >= 0.5:
+		m.damping /= relief * m.lastShare
+	case m.lastShare < sliver && searched && move > 0:
+		trusted := move * max(m.lastShare, sliver*sliver)
+		m.damping = max(10*m.damping, m.local.Force(m.here.gradient)/trusted/relief)
+	}
+}

@@ -1,0 +1,196 @@
+package newton
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// Disjoint is the verdict on sets that do not meet.
+const Disjoint = "no point lies in all the sets of the constraint and the indicator terms; widen one of them, or drop it"
+
+// chooseFrame centres the model's columns, if one of them is constant, and takes their sizes as units.
+func (m *Method) chooseFrame() {
+	n, model := m.problem.Variables.Count, m.problem.Model
+	m.units = slices.Repeat([]float64{1}, n)
+	if model == nil {
+		return
+	}
+	// Sums centred afterwards lose the square of mean/deviation in accuracy. Centring the rows
+	// first costs time, and much time where they are sparse.
+	farMean := 30.0
+	if model.Sparse {
+		farMean = 3000
+	}
+	frame := &m.common.frame
+	for j, deviation := range model.Deviation {
+		if deviation == 0 && model.Mean[j] != 0 {
+			frame.Pivot, frame.Shift = j, make([]float64, n)
+		}
+	}
+	for j, deviation := range model.Deviation {
+		mean := model.Mean[j]
+		if frame.Shift != nil && deviation > 0 {
+			m.common.centreRows = m.common.centreRows || math.Abs(mean) > farMean*deviation
+			frame.Shift[j], mean = mean/model.Mean[frame.Pivot], 0
+		}
+		if size := math.Hypot(mean, deviation); size > 0 {
+			m.units[j] = size
+		}
+	}
+}
+
+// starts lists the points to begin at. From a far one, where a loss is straight or exponential,
+// the way back takes hundreds of steps; so a given start must compete with the usual one.
+func (m *Method) starts() [][]float64 {
+	p := m.problem
+	choosesAmongFits := p.Model != nil && p.Model.IsConstraint && m.common.weights.Terms > 0
+	switch {
+	case !p.StartGiven:
+		return [][]float64{m.usualStart()}
+	case choosesAmongFits || !m.hasModel() && p.Private.Losses == 0 && m.own == nil:
+		return [][]float64{p.Start}
+	}
+	return [][]float64{p.Start, m.usualStart()}
+}
+
+// usualStart returns the best model with only an intercept, or else 0.
+func (m *Method) usualStart() []float64 {
+	p, frame := m.problem, m.common.frame
+	x := make([]float64, p.Variables.Count)
+	if !m.hasModel() || frame.Shift == nil {
+		return x
+	}
+	margin := p.Model.TargetMean
+	switch p.Model.Loss.Name() {
+	case component.Logistic().Name():
+		margin = math.Log(margin / (1 - margin))
+	case component.Poisson().Name():
+		margin = math.Log(margin)
+	case component.Hinge().Name():
+		margin = 0
+	}
+	if !math.IsNaN(margin) && !math.IsInf(margin, 0) {
+		x[frame.Pivot] = margin / p.Model.Mean[frame.Pivot]
+	}
+	return x
+}
+
+// prepare makes sure that the method has a point and a step from it.
+func (m *Method) prepare(ctx context.Context) error {
+	if m.step.X != nil {
+		return nil
+	}
+	if m.here != nil {
+		return m.resume(ctx)
+	}
+	starts := m.starts()
+	for k, start := range starts {
+		x, feasible, err := subproblem.Project(ctx, m.public, m.common.frame, m.units, start)
+		if err != nil {
+			return err
+		}
+		if starts[k] = x; !feasible {
+			m.end(driver.NewIterate(0, x), driver.Infeasible, Disjoint)
+			m.ended.ConstraintResidual = subproblem.Distance(m.public, x)
+			return nil
+		}
+	}
+	if err := m.begin(ctx, starts...); err != nil || m.ended != nil {
+		return err
+	}
+	_, err := m.plan(ctx)
+	return err
+}
+
+// lowest returns the first of the points with the least objective, for one round.
+func (m *Method) lowest(ctx context.Context, xs [][]float64) (*point, error) {
+	q := m.newRequest()
+	for _, x := range xs {
+		q.probes = append(q.probes, probe{x, valueOnly})
+	}
+	points, _, err := m.ask(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	best := points[0]
+	for _, p := range points[1:] {
+		if !best.finite() || p.objective() < best.objective() {
+			best = p
+		}
+	}
+	return best, nil
+}
+
+// begin expands the problem at the best of the starts, and measures its scales there.
+func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
+	x := starts[0]
+	if len(starts) > 1 || m.hasKinks() {
+		best, err := m.lowest(ctx, starts)
+		if err != nil {
+			return err
+		}
+		if x = best.x; best.kinked() {
+			m.startSmoothing(best)
+		}
+	}
+	if err := m.expandAt(ctx, x, 0); err != nil {
+		return err
+	}
+	if !m.here.finite() {
+		m.end(driver.NewIterate(0, x), driver.Diverged, "the objective overflows at the start; rescale the data, or give another start")
+		return nil
+	}
+	if m.problem.Model == nil {
+		m.unitsFromCurvature()
+	}
+	m.local = subproblem.New(m.public, m.common.frame, m.units)
+	size := m.model().Size
+	m.force, m.length = max(m.local.Force(size), m.local.SmoothForce(x)), m.naturalLength(size)
+	if m.here.kinked() {
+		// On their kinks the rows have no slope to measure by.
+		if curvature := m.local.Curvature(m.here.hessian); curvature > 0 {
+			m.length = max(m.local.Reach(m.model(), x), math.Sqrt(m.startLoss/curvature))
+		}
+		m.dampBarrier()
+	}
+	return nil
+}
+
+func (m *Method) hasKinks() bool {
+	if m.hasModel() {
+		if _, kinked := m.problem.Model.Loss.(capability.Kinked); kinked {
+			return true
+		}
+	}
+	return m.hasPrivateTerms() && m.problem.Private.KinkedLosses > 0 || driver.Count(m.problem.Public).KinkedLosses > 0
+}
+
+// unitsFromCurvature takes the roots of the Hessian's diagonal, scaled to a geometric mean of 1.
+func (m *Method) unitsFromCurvature() {
+	n := len(m.units)
+	hessian := slices.Clone(m.here.hessian)
+	for i := range m.public {
+		if part := &m.public[i]; part.HasHessian() {
+			part.AddHessian(hessian, 1, m.here.x)
+		}
+	}
+	logs, known := make([]float64, n), make([]float64, n)
+	for j := range n {
+		if curvature := hessian[j*n+j]; curvature > 0 {
+			logs[j], known[j] = math.Log(curvature)/2, 1
+		}
+	}
+	mean := simd.Dot(logs, known) / simd.Dot(known, known)
+	for j := range n {
+		if known[j] > 0 {
+			m.units[j] = math.Exp(logs[j] - mean)
+		}
+	}
+}

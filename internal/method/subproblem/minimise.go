@@ -1,0 +1,225 @@
+package subproblem
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+)
+
+const (
+	// goal is the relative accuracy at which the multipliers count as final.
+	goal       = 1e-13
+	maxUpdates = 80
+	// Stiffness and the pull towards the last point are relative to the problem's own curvature.
+	warmStiffness, maxStiffness = 1e3, 1e14
+	firstPull, leastPull        = 1e-2, 1e-13
+)
+
+// Step is the minimiser of a model plus the public parts.
+type Step struct {
+	// Move is in the frame, and X is where it leads, with kinks and bounds met exactly.
+	Move, X []float64
+	// Slack bounds how much the objective at X may owe to sets being missed by rounding.
+	Slack float64
+	// Infeasible reports that the sets were shown to have no point in common.
+	Infeasible bool
+}
+
+// run is one minimisation.
+type run struct {
+	*Solver
+	model *Model
+	// d is the move so far. The inner problem is pulled towards anchor.
+	d, anchor []float64
+	// curvature is the problem's own, in units.
+	curvature, pull float64
+	// size has the model's sizes, and extraSize the share of the smooth parts' curvature in them.
+	size, extraSize []float64
+}
+
+// Minimise returns the best step that it finds. [Solver.Residual] tells how good that is.
+func (s *Solver) Minimise(ctx context.Context, m *Model) (Step, error) {
+	r := &run{
+		Solver: s, model: m, size: s.sizes(m),
+		d: make([]float64, s.n), anchor: make([]float64, s.n), extraSize: make([]float64, s.n),
+	}
+	for j, c := range s.coordinates {
+		r.d[j] = min(max(0, c.Lower-m.X[j]), c.Upper-m.X[j])
+	}
+	if len(s.blocks)+len(s.smooth) == 0 {
+		r.rescale()
+		r.d = r.newtonPoint()
+		return r.step(), ctx.Err()
+	}
+	for _, b := range s.blocks {
+		b.origin, b.stiffness, b.lastGap = b.at(m.X), min(b.stiffness, warmStiffness), math.Inf(1)
+	}
+	r.pull = firstPull
+	return r.updateMultipliers(ctx)
+}
+
+func (r *run) updateMultipliers(ctx context.Context) (Step, error) {
+	var best Step
+	var bestMemory []float64
+	bestError, idle, gap := math.Inf(1), 0, 1.0
+	for range maxUpdates {
+		copy(r.anchor, r.d)
+		r.rescale()
+		steps, err := r.minimiseInner(ctx, max(goal/10, min(1e-3, 1e-3*gap)))
+		if err != nil {
+			return Step{}, err
+		}
+		imbalance := r.imbalance(r.balanceAt(r.d), r.model.X, r.d)
+		reach := r.Reach(r.model, r.point(r.d))
+		gap = r.acceptDuals(imbalance, reach)
+		if r.separated(gap, reach) {
+			step := r.step()
+			step.Infeasible = true
+			return step, nil
+		}
+		floats.Sub(r.anchor, r.d)
+		worst, travel := max(imbalance, gap), r.Length(r.anchor)/reach
+		if idle++; worst < bestError/2 {
+			idle = 0
+		}
+		// On a ray no point is better than another by this measure, and the farthest shows it best.
+		if best.X == nil || worst <= max(bestError, goal) || travel > 0.1 && bestError > 1e-6 {
+			best, bestMemory, bestError = r.step(), r.Memory(), worst
+		}
+		if worst <= goal && travel <= 1e-10 || idle >= patience(min(bestError, max(gap, travel))) {
+			break
+		}
+		if r.pull /= 10; steps <= 3 {
+			r.pull /= 10
+		}
+		r.pull = max(r.pull, leastPull)
+	}
+	r.Recall(bestMemory)
+	return best, nil
+}
+
+// patience is how many updates may pass without progress.
+func patience(reached float64) int {
+	if reached < 1e-10 {
+		return 3
+	}
+	return 20
+}
+
+// rescale takes the problem's curvature to be its forces over its length at the current point.
+func (r *run) rescale() {
+	x := r.point(r.d)
+	clear(r.extraSize)
+	if hessian := r.smoothHessian(x); hessian != nil {
+		r.AddCurvatureSize(r.extraSize, hessian, x, 0)
+	}
+	b := newBalance(r.n)
+	b.add(r.model.Gradient)
+	floats.Add(b.size, r.size)
+	floats.Add(b.size, r.extraSize)
+	r.addSmooth(b, x)
+	force := r.Force(b.size)
+	if r.model.Length == 0 {
+		for _, block := range r.blocks {
+			b.addDual(block, block.dual)
+		}
+		for j, c := range r.coordinates {
+			b.size[j] += c.Abs
+		}
+		force = r.Force(b.size)
+	}
+	r.curvature = force / r.Reach(r.model, x)
+	for _, block := range r.blocks {
+		block.setPenalty(r.curvature)
+	}
+}
+
+// acceptDuals updates the multipliers and the penalties, and returns the largest relative gap.
+func (r *run) acceptDuals(imbalance, reach float64) float64 {
+	worst := 0.0
+	for _, b := range r.blocks {
+		b.dual, b.near = b.split(r.d)
+		at := make([]float64, len(b.dual))
+		matrix.MulVec(at, b.rows, r.d)
+		floats.Add(at, b.origin)
+		gap := b.gap(at) / reach
+		switch rounding := 1e-16 * b.stiffness; {
+		case gap > goal && gap > b.lastGap/30 && (gap > imbalance/10 || rounding < goal):
+			b.stiffness = min(10*b.stiffness, maxStiffness)
+		case gap < imbalance/100 && rounding > max(goal, imbalance/1000):
+			b.stiffness /= 10
+		}
+		b.lastGap, worst = gap, max(worst, gap)
+	}
+	return worst
+}
+
+// separated reports whether the multipliers prove that no point within a vast distance meets all sets.
+func (r *run) separated(gap, reach float64) bool {
+	const leastGap = 1e-9
+	if gap <= leastGap || !r.onlySets {
+		return false
+	}
+	b, x, work := newBalance(r.n), r.point(r.d), 0.0
+	for _, block := range r.blocks {
+		b.addDual(block, block.dual)
+		at := block.at(x)
+		floats.Sub(at, block.near)
+		work += simd.Dot(block.dual, at)
+	}
+	r.leastSubgradient(b.sum)
+	// A small gap drowns in rounding, so it can only show a smaller distance.
+	return work > min(1e7, max(1, 1e12*gap*gap))*reach*math.Sqrt(r.dualDot(b.sum, b.sum))
+}
+
+// point returns where the move d leads.
+func (r *run) point(d []float64) []float64 {
+	x := r.frame.Uncentred(d)
+	floats.Add(x, r.model.X)
+	return x
+}
+
+func (r *run) step() Step {
+	const cancelled = 1e-11
+	step := Step{Move: slices.Clone(r.d), X: r.point(r.d)}
+	for j, c := range r.coordinates {
+		origin := r.model.X[j]
+		// What is left of a number that the move has cancelled is rounding.
+		if math.Abs(step.X[j]) < cancelled*math.Abs(origin) {
+			step.X[j] = 0
+		}
+		if c.Abs > 0 && r.d[j] == c.Kink-origin {
+			step.X[j] = c.Kink
+		}
+		for _, bound := range [...]float64{c.Lower, c.Upper} {
+			if r.d[j] == bound-origin {
+				step.X[j] = bound
+			}
+		}
+	}
+	r.snapZeros(step.X)
+	r.Clip(step.X)
+	for _, b := range r.blocks {
+		for i, v := range b.at(step.X) {
+			step.Slack += 2 * math.Abs(b.dual[i]*(v-b.near[i]))
+		}
+	}
+	return step
+}
+
+// snapZeros makes exact the zeros that a block's prox has found and x misses by rounding.
+func (r *run) snapZeros(x []float64) {
+	negligible := 1e-11 * r.Reach(r.model, x)
+	for _, b := range r.blocks {
+		for i, j := range b.variables {
+			if b.near[i] == 0 && math.Abs(x[j])*r.units[j] <= negligible {
+				x[j] = 0
+			}
+		}
+	}
+}

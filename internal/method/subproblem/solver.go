@@ -1,0 +1,257 @@
+// Package subproblem is the coordinator's share of a Newton step: it minimises a quadratic model of the
+// sites' terms plus the public terms and sets, without a round.
+//
+// Separable terms go to package qp, smooth ones are expanded afresh at each inner step, and the
+// rest enter a proximal augmented Lagrangian, whose inner problems a semismooth Newton method solves.
+package subproblem
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// Solver holds the public parts, and their multipliers from one model to the next.
+type Solver struct {
+	n     int
+	frame Frame
+	// units has a positive size for each variable's column, so that units ∘ u has no units.
+	units []float64
+
+	coordinates []capability.Coordinate
+	smooth      []*objective.Part
+	blocks      []*block
+	// onlySets reports that all parts are sets, so that growing multipliers show that they do not meet.
+	onlySets bool
+	// hessian and factor are n × n scratch.
+	hessian, factor []float64
+}
+
+// Handles reports whether a Solver can take the part.
+func Handles(part *objective.Part) bool {
+	_, separable := part.Term.(capability.Separable)
+	_, differentiable := part.Term.(capability.ProxDifferentiable)
+	return !part.IsOperator() && (separable || differentiable || part.HasHessian())
+}
+
+// HandlesSet reports whether a Solver can take the set's indicator.
+func HandlesSet(set capability.Projector) bool {
+	_, differentiable := set.(capability.ProjectionDifferentiable)
+	return differentiable
+}
+
+// New returns a solver for parts that it [Handles].
+func New(parts []objective.Part, frame Frame, units []float64) *Solver {
+	n := len(units)
+	s := &Solver{n: n, frame: frame, units: units, coordinates: objective.FreeCoordinates(n)}
+	for i := range parts {
+		part := &parts[i]
+		separable, isSeparable := part.Term.(capability.Separable)
+		flat, isFlat := domain(part).(capability.Affine)
+		half, isHalf := domain(part).(halfspace)
+		switch {
+		case part.Fuse(s.coordinates):
+		case isFlat:
+			s.addEquations(equationsOf(flat, part.Map(n)))
+		case isHalf:
+			s.addInequality(half, part.Map(n))
+		case part.HasHessian():
+			s.smooth = append(s.smooth, part)
+		case isSeparable:
+			b := &block{raw: rowsOf(part.Map(n)), variables: variablesOf(part, n), isSet: part.IsIndicator()}
+			for k := range height(b.raw) {
+				b.coordinates = append(b.coordinates, separable.Coordinate(k))
+			}
+			s.addBlock(b)
+		case s.addSimplex(part):
+		default:
+			s.addBlock(&block{
+				raw: rowsOf(part.Map(n)), term: part.Term.(component.Proximable), variables: variablesOf(part, n), isSet: part.IsIndicator(),
+			})
+		}
+	}
+	s.freePivot()
+	return s
+}
+
+func domain(part *objective.Part) capability.Projector {
+	if indicator, ok := part.Term.(capability.Indicator); ok {
+		return indicator.Domain()
+	}
+	return nil
+}
+
+// variablesOf lists the variables of a part with no transform.
+func variablesOf(part *objective.Part, n int) []int {
+	if part.Transform != nil {
+		return nil
+	}
+	if part.Over != nil {
+		return part.Over
+	}
+	all := make([]int, n)
+	for j := range all {
+		all[j] = j
+	}
+	return all
+}
+
+// freePivot makes a block of the terms on the pivot, which are not separable in the frame.
+func (s *Solver) freePivot() {
+	pivot := s.frame.Pivot
+	if s.frame.Shift == nil || s.coordinates[pivot] == capability.Free() {
+		return
+	}
+	s.addBlock(&block{
+		raw:         compressed(1, s.n, func(_ int, row []float64) { row[pivot] = 1 }),
+		coordinates: []capability.Coordinate{s.coordinates[pivot]}, variables: []int{pivot},
+	})
+	s.coordinates[pivot] = capability.Free()
+}
+
+// addSimplex splits a simplex into bounds, which are met exactly, and one equation.
+func (s *Solver) addSimplex(part *objective.Part) bool {
+	simplex, ok := domain(part).(interface{ Total() float64 })
+	if !ok || part.Transform != nil {
+		return false
+	}
+	coordinates := slices.Clone(s.coordinates)
+	sum := make([]float64, s.n+1)
+	for k, j := range variablesOf(part, s.n) {
+		if coordinates[j], ok = coordinates[j].Add(capability.Coordinate{Upper: math.Inf(1)}); !ok {
+			return false
+		}
+		if sum[j] = 1; part.Scale != nil {
+			sum[j] = part.Scale[k]
+		}
+	}
+	sum[s.n] = simplex.Total()
+	s.coordinates = coordinates
+	s.addEquations([][]float64{sum})
+	return true
+}
+
+type halfspace interface {
+	Inequality() (normal []float64, offset float64)
+}
+
+// addInequality makes a halfspace a bound on one row, which unlike its projection is free of units.
+func (s *Solver) addInequality(set halfspace, l capability.Linear) {
+	normal, offset := set.Inequality()
+	s.addBlock(&block{
+		raw:         compressed(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
+		coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: offset}}, isSet: true,
+	})
+}
+
+// equationsOf returns the equations of a set of Lx: the coefficients of x, then the right side.
+func equationsOf(set capability.Affine, l capability.Linear) [][]float64 {
+	_, n := l.Dims()
+	normals, offset := set.Equations()
+	equations := make([][]float64, len(normals))
+	for k, normal := range normals {
+		equations[k] = make([]float64, n+1)
+		l.AddAdjoint(equations[k][:n], 1, normal)
+		equations[k][n] = offset[k]
+	}
+	return equations
+}
+
+// addEquations first makes the equations orthogonal in units, where they may be nearly parallel.
+// One that depends on the others stays as it is.
+func (s *Solver) addEquations(equations [][]float64) {
+	const dependent = 1e-11
+	var done, doneInUnits [][]float64
+	b := &block{isSet: true}
+	for k, equation := range equations {
+		reduced, inUnits := slices.Clone(equation), slices.Clone(equation[:s.n])
+		s.frame.PullGradient(inUnits)
+		floats.Div(inUnits, s.units)
+		before := floats.Norm(inUnits, 2)
+		for i, other := range doneInUnits {
+			overlap := simd.Dot(inUnits, other)
+			simd.Axpy(inUnits, -overlap, other)
+			simd.Axpy(reduced, -overlap, done[i])
+		}
+		if after := floats.Norm(inUnits, 2); after > dependent*before {
+			floats.Scale(1/after, inUnits)
+			floats.Scale(1/after, reduced)
+			equations[k] = reduced
+			done, doneInUnits = append(done, reduced), append(doneInUnits, inUnits)
+		}
+		b.coordinates = append(b.coordinates, capability.Coordinate{Lower: equations[k][s.n], Upper: equations[k][s.n]})
+	}
+	b.raw = compressed(len(equations), s.n, func(i int, row []float64) { copy(row, equations[i]) })
+	s.addBlock(b)
+}
+
+// dualDot is the product of two gradients, free of units.
+func (s *Solver) dualDot(g, h []float64) float64 {
+	sum := 0.0
+	for j, unit := range s.units {
+		sum += (g[j] / unit) * (h[j] / unit)
+	}
+	return sum
+}
+
+// Length returns the size of a move, free of units.
+func (s *Solver) Length(move []float64) float64 {
+	length := 0.0
+	for j, unit := range s.units {
+		length = max(length, math.Abs(move[j])*unit)
+	}
+	return length
+}
+
+// Force returns the size of a gradient, free of units.
+func (s *Solver) Force(gradient []float64) float64 {
+	force := 0.0
+	for j, unit := range s.units {
+		force = max(force, math.Abs(gradient[j])/unit)
+	}
+	return force
+}
+
+// Curvature returns the largest curvature of a full Hessian along any variable, free of units.
+func (s *Solver) Curvature(hessian []float64) float64 {
+	curvature := 0.0
+	for j, unit := range s.units {
+		curvature = max(curvature, hessian[j*s.n+j]/(unit*unit))
+	}
+	return curvature
+}
+
+// Clip moves x into the bounds on single variables.
+func (s *Solver) Clip(x []float64) {
+	for j, c := range s.coordinates {
+		x[j] = min(max(x[j], c.Lower), c.Upper)
+	}
+}
+
+// Memory returns what the solver carries from one model to the next.
+func (s *Solver) Memory() []float64 {
+	var memory []float64
+	for _, b := range s.blocks {
+		memory = append(append(append(memory, b.stiffness), b.dual...), b.near...)
+	}
+	return memory
+}
+
+// Recall restores a [Solver.Memory], and reports whether that fits.
+func (s *Solver) Recall(memory []float64) bool {
+	if len(memory) != len(s.Memory()) {
+		return false
+	}
+	for _, b := range s.blocks {
+		b.stiffness, memory = memory[0], memory[1:]
+		memory = memory[copy(b.dual, memory):]
+		memory = memory[copy(b.near, memory):]
+	}
+	return true
+}

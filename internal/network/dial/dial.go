@@ -1,0 +1,117 @@
+// Package dial keeps a party connected to its broker. It waits out any outage,
+// and gives up only on what waiting cannot mend: a refused key, a wrong certificate or a forbidden subject.
+package dial
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/network/invite"
+)
+
+const (
+	attemptTimeout = 10 * time.Second
+	// A link that drops packets in silence is given up, and dialled afresh, within 25 s.
+	pingEvery       = 5 * time.Second
+	unansweredPings = 4
+	// closeGrace is how long Close lets the last messages leave.
+	closeGrace = time.Second
+)
+
+// Conn is a connection that mends itself.
+type Conn struct {
+	*nats.Conn
+	// Name is the invite's name, or else [Options.Name].
+	Name string
+
+	life context.Context
+	end  context.CancelCauseFunc
+	// The client's own view of these waits for a lock that it holds while it dials.
+	up      atomic.Bool
+	returns atomic.Int64
+}
+
+// Dial returns once it is connected, however long that takes. After that, ctx has no effect.
+// The log may be nil.
+func Dial(ctx context.Context, options Options, log *zap.Logger) (*Conn, error) {
+	t, err := options.target()
+	if err != nil {
+		return nil, err
+	}
+	c := &Conn{Name: t.name}
+	c.life, c.end = context.WithCancelCause(context.Background())
+	detach := context.AfterFunc(ctx, func() { c.end(context.Cause(ctx)) })
+	w := &watcher{target: t, conn: c, log: cmp.Or(log, zap.NewNop()).With(zap.String("broker", t.shown)), ready: make(chan struct{})}
+
+	c.Conn, err = nats.Connect(t.urls, append(append(t.access, w.handlers()...),
+		nats.Name("ringsolve "+cmp.Or(t.name, invite.CoordinatorName)),
+		nats.SetCustomDialer(&dialer{life: c.life}), nats.SkipHostLookup(), nats.Timeout(attemptTimeout),
+		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(), nats.CustomReconnectDelay(pause),
+		nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(unansweredPings), nats.FlusherTimeout(attemptTimeout),
+	)...)
+	if err != nil {
+		detach()
+		c.end(err)
+		return nil, usererr.New("cannot connect to %s: %v", t.shown, err).WithFix("check --nats and its credential flags")
+	}
+	select {
+	case <-w.ready:
+	case <-c.life.Done():
+	}
+	if !detach() || c.life.Err() != nil {
+		<-c.life.Done()
+		c.Close()
+		return nil, context.Cause(c.life)
+	}
+	return c, nil
+}
+
+// Context ends when the connection does. Its cause says why: the broker's refusal,
+// or [nats.ErrConnectionClosed] after Close.
+func (c *Conn) Context() context.Context { return c.life }
+
+// Close sends what is buffered and ends the connection.
+func (c *Conn) Close() {
+	abort := time.AfterFunc(closeGrace, func() { c.end(nats.ErrConnectionClosed) })
+	defer abort.Stop()
+	c.Conn.Close()
+	c.end(nats.ErrConnectionClosed)
+}
+
+// Health returns why no message can pass now, or nil.
+func (c *Conn) Health() error {
+	if !c.up.Load() || c.life.Err() != nil {
+		return cmp.Or(context.Cause(c.life), errors.New("the broker cannot be reached"))
+	}
+	return nil
+}
+
+// Returns counts the times that the broker was reached again.
+func (c *Conn) Returns() int64 { return c.returns.Load() }
+
+// dialer ties sockets to the connection's life, so that nothing waits for a mute server once it has ended.
+// The client dials under its own lock, one socket at a time.
+type dialer struct {
+	life    context.Context
+	release func() bool
+}
+
+func (d *dialer) Dial(network, address string) (net.Conn, error) {
+	socket, err := (&net.Dialer{Timeout: attemptTimeout / 2}).DialContext(d.life, network, address)
+	if err != nil {
+		return nil, err
+	}
+	if d.release != nil {
+		d.release()
+	}
+	d.release = context.AfterFunc(d.life, func() { _ = socket.Close() })
+	return socket, nil
+}

@@ -1,0 +1,57 @@
+package transport
+
+import (
+	"bytes"
+	"crypto/rand"
+	"encoding/binary"
+	"time"
+)
+
+// workerID tells apart the workers that have borne one name. The earlier started sorts first.
+type workerID [16]byte
+
+func newWorkerID(started time.Time) workerID {
+	var id workerID
+	binary.BigEndian.PutUint64(id[:], uint64(started.UnixNano()))
+	copy(id[8:], rand.Text())
+	return id
+}
+
+type standing int
+
+const (
+	starting standing = iota
+	serving
+	standingBy
+)
+
+// claim decides which of the workers that bear one name serves. One that is already serving
+// keeps the name; of two that both are, as after a partition, the earlier started does.
+// The other stands by, and takes over if the first falls silent.
+type claim struct {
+	id       workerID
+	standing standing
+	// silence is the ticks after which a rival counts as gone, and quiet those since it spoke.
+	silence, quiet int
+}
+
+// heard takes another worker's word that it is serving.
+func (c *claim) heard(rival workerID) {
+	if rival == c.id || c.standing == serving && bytes.Compare(c.id[:], rival[:]) < 0 {
+		return
+	}
+	c.standing, c.quiet = standingBy, 0
+}
+
+// unopposed ends the wait for objections.
+func (c *claim) unopposed() {
+	if c.standing == starting {
+		c.standing = serving
+	}
+}
+
+func (c *claim) tick() {
+	if c.quiet++; c.standing == standingBy && c.quiet > c.silence {
+		c.standing = serving
+	}
+}

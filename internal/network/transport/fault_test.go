@@ -1,0 +1,120 @@
+package transport
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"sync"
+	"testing"
+
+	"github.com/ringsolve/ringsolve/internal/network/secagg"
+	"github.com/ringsolve/ringsolve/internal/network/wordbuf"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+)
+
+// The seed fixes each run's job, restarts and draws; which frame meets which draw is up to the scheduler.
+func TestFaultsNeverChangeTheAnswer(t *testing.T) {
+	const runs, atOnce = 200, 8
+	var running sync.WaitGroup
+	for lane := range uint64(atOnce) {
+		running.Go(func() {
+			for seed := lane; seed < runs; seed += atOnce {
+				t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) { runInBadWeather(t, seed) })
+			}
+		})
+	}
+	running.Wait()
+}
+
+func runInBadWeather(t *testing.T, seed uint64) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	w := &weather{chance: 0.01 + 0.03*random.Float64(), random: rand.New(rand.NewPCG(seed, 1))}
+	t.Cleanup(w.late.Wait)
+	r := newRig(t, brisk, seed%2 == 0)
+	r.wrap = func(_ string, conn connection) connection { return w.afflict(cramped{conn, 2048}) }
+
+	names := siteNames(1 + random.IntN(4))
+	stops := make([]func(), len(names))
+	start := func(i int) {
+		// A delayed frame of its predecessor makes a worker stand by until Silence has passed.
+		stops[i] = r.serve(WorkerConfig{Name: names[i], Site: &mixer{name: names[i]}, Timing: Timing{
+			Heartbeat: brisk.Heartbeat, Silence: 10 * brisk.Heartbeat, Lease: brisk.Lease,
+		}})
+	}
+	for i := range names {
+		start(i)
+	}
+	s := script{brief: fmt.Sprint(seed), rounds: 8, points: random.IntN(400), entries: random.IntN(80)}
+	restarts := random.IntN(3)
+	s.between = func(int) {
+		if restarts > 0 && random.IntN(4) == 0 {
+			restarts--
+			i := random.IntN(len(names))
+			stops[i]()
+			start(i)
+		}
+	}
+	network := r.job(JobConfig{Sites: names})
+	if seed%5 == 0 {
+		// A coordinator that dies leaves its frames in flight, and its job open at the sites.
+		_, _ = script{rounds: 1, points: 300}.play(r.ctx, r.job(JobConfig{Sites: names}))
+	}
+	r.must(s.check(r.ctx, network, names...))
+	for w.faults.Load() == 0 {
+		r.must(s.check(r.ctx, network, names...))
+	}
+}
+
+func TestWindowsSurviveFaults(t *testing.T) {
+	w := &weather{chance: 0.02, random: rand.New(rand.NewPCG(1, 1))}
+	t.Cleanup(w.late.Wait)
+	bothWays(t, brisk, func(r *rig) {
+		r.wrap = func(_ string, conn connection) connection { return w.afflict(conn) }
+		r.startAll("a", "b")
+		large := script{rounds: 2, points: 2 * maxWindow, entries: maxWindow}
+		r.must(large.check(r.ctx, r.job(JobConfig{Sites: []string{"a", "b"}}), "a", "b"))
+	})
+}
+
+func TestARestartInTheMiddleOfARoundIsAReset(t *testing.T) {
+	bothWays(t, brisk, func(r *rig) {
+		computing := make(chan struct{})
+		stop := r.start(&mixer{name: "b", onServe: func(ctx context.Context, _ round.Call, _ []float64) error {
+			close(computing)
+			<-ctx.Done()
+			return ctx.Err()
+		}})
+		r.startAll("a")
+		network := r.job(JobConfig{Sites: []string{"a", "b"}})
+		r.open(network, "a", "b")
+		ended := make(chan error)
+		go func() { ended <- r.sum(network) }()
+		<-computing
+		stop()
+		r.serve(WorkerConfig{Name: "b", Site: &mixer{name: "b"}, Timing: wary})
+		r.wantReset(<-ended)
+		r.wantReset(r.sum(network))
+		r.must(short.check(r.ctx, network, "a", "b"))
+	})
+}
+
+// A frame with a true checksum and nonsense inside can come from a faulty peer.
+func FuzzMessages(f *testing.F) {
+	call := round.Call{Op: "test.plain", Args: []float64{1}}
+	f.Add(wordbuf.Bytes(encodeRequest(nil, call, 2, 2, batonLength(2, 2, 1, false))))
+	f.Add(wordbuf.Bytes(opening{brief: []byte("brief"), sites: []string{"a"}, keys: []secagg.PublicKey{{}}}.encode()))
+	f.Add(wordbuf.Bytes(encodeFailure(errMalformed)))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		message := make([]uint64, len(data)/wordbuf.Size)
+		wordbuf.Read(message, data)
+		if r, err := decodeRequest(message); err == nil && len(r.call.Args)+len(r.baton) > len(message) {
+			t.Errorf("a request outgrew its message: %+v", r)
+		}
+		if o, err := decodeOpening(message); err == nil && len(o.keys) != len(o.sites) {
+			t.Errorf("sites and keys differ in number: %+v", o)
+		}
+		if decodeFailure(message) == nil {
+			t.Error("a failure became a success")
+		}
+	})
+}

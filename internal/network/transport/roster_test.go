@@ -1,0 +1,106 @@
+package transport
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/pkg/protocol"
+)
+
+// runningRoster has the default timing, and has opened a job at a, b and c.
+func runningRoster(config JobConfig) *roster {
+	config.Sites, config.Wait, config.MinSites = []string{"a", "b", "c"}, time.Minute, max(1, config.MinSites)
+	config.Log, config.Timing = zap.NewNop(), Timing{}.withDefaults()
+	r := newRoster(config)
+	pass(r, time.Second, true, config.Sites...)
+	r.fixed = true
+	r.confirm()
+	return r
+}
+
+// pass lets time go by, in which only the named sites answer.
+func pass(r *roster, span time.Duration, connected bool, answering ...string) {
+	for range span / r.config.Timing.Heartbeat {
+		r.tick(connected)
+		for _, name := range answering {
+			if p := r.lookUp(protocol.Site(name)); p != nil {
+				r.greet(p, greeting{worker: workerID{1}})
+			}
+		}
+	}
+}
+
+func wantRing(t *testing.T, r *roster, want ...string) {
+	t.Helper()
+	if !slices.Equal(r.names(), want) {
+		t.Errorf("the ring is %q, want %q", r.names(), want)
+	}
+}
+
+func TestADeadSiteIsNoticedWithinFiveSecondsAndWaitedFor(t *testing.T) {
+	r := runningRoster(JobConfig{})
+	if pass(r, 3*time.Second, true, "a", "c"); r.absent() != nil {
+		t.Errorf("%q are missing after a short pause", r.absent())
+	}
+	if pass(r, time.Second, true, "a", "c"); !slices.Equal(r.absent(), []string{"b"}) {
+		t.Errorf("%q are missing after 4 s", r.absent())
+	}
+	if pass(r, 55*time.Second, true, "a", "c"); r.overdue() != nil || r.broken != nil {
+		t.Errorf("gave up early: %v", r.overdue())
+	}
+	pass(r, time.Second, true, "a", "c")
+	if err := r.overdue(); err == nil || !strings.HasPrefix(err.Error(), "site b: fell silent") {
+		t.Errorf("got %v", err)
+	}
+	wantRing(t, r, "a", "b", "c")
+}
+
+func TestAnOutageOfTheBrokerDropsNoSite(t *testing.T) {
+	for _, noticed := range []bool{true, false} {
+		r := runningRoster(JobConfig{ContinueOnLoss: true})
+		pass(r, time.Second, true, "a", "b")
+		pass(r, 30*time.Second, !noticed)
+		pass(r, 3*time.Second, true, "a")
+		pass(r, 30*time.Second, true, "a", "b", "c")
+		wantRing(t, r, "a", "b", "c")
+	}
+}
+
+func TestLossesStopAtMinSites(t *testing.T) {
+	r := runningRoster(JobConfig{ContinueOnLoss: true, MinSites: 2})
+	pass(r, 4*time.Second, true, "a", "c")
+	wantRing(t, r, "a", "c")
+	pass(r, 30*time.Second, true, "a", "b")
+	wantRing(t, r, "a", "c")
+}
+
+func TestADroppedSiteReturnsToItsPlaceIfLateJoinersMay(t *testing.T) {
+	r := runningRoster(JobConfig{ContinueOnLoss: true, LateJoin: true})
+	if pass(r, 4*time.Second, true, "a", "c"); r.grown() {
+		t.Error("a dead site is waiting to join")
+	}
+	if pass(r, time.Second, true, "a", "c", "b", "A"); !r.grown() {
+		t.Error("nobody is waiting to join")
+	}
+	r.beginEpoch()
+	if ready, err := r.gathered(); ready || err != nil {
+		t.Errorf("ready without fresh keys: %v", err)
+	}
+	wantRing(t, r, "a", "b", "c", "A")
+	pass(r, 4*time.Second, true, "a", "b", "c")
+	if ready, err := r.gathered(); !ready || err != nil {
+		t.Errorf("waiting for a joiner that has gone: %v", err)
+	}
+}
+
+func TestAnUnreachableBrokerIsBlamed(t *testing.T) {
+	r := runningRoster(JobConfig{})
+	pass(r, time.Minute, false)
+	if err := r.overdue(); err == nil || !strings.Contains(err.Error(), "broker cannot be reached") {
+		t.Errorf("got %v", err)
+	}
+}

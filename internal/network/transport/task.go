@@ -1,0 +1,231 @@
+package transport
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/network/secagg"
+	"github.com/ringsolve/ringsolve/internal/network/wordbuf"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/pkg/protocol"
+)
+
+// task is a round for a site to serve. Its request is the attendance's message.
+type task struct {
+	ctx   context.Context
+	epoch *epoch
+	kind  protocol.Kind
+	round uint64
+}
+
+// answer is what a site sends when it has served a round. The zero value sends nothing.
+type answer struct {
+	to      *link
+	kind    protocol.Kind
+	message []uint64
+	window  int
+	// busy is the word of the message that takes the time spent.
+	busy *uint64
+}
+
+// seat is a site's place in the ring.
+type seat struct {
+	place, sites   int
+	previous, next *link
+	// masker is nil in a job that is not secure.
+	masker *secagg.Masker
+}
+
+var errPanic = errors.New("the worker failed unexpectedly; the details are in its own log")
+
+// survive turns a panic into an error. Its value may hold the site's data, so it stays in the log.
+func (a *attendance) survive(err *error) {
+	if cause := recover(); cause != nil {
+		a.log.Error("recovered from a panic", zap.Any("panic", cause), zap.Stack("stack"))
+		*err = errPanic
+	}
+}
+
+func (a *attendance) perform(t task) answer {
+	began := time.Now()
+	out, err := a.dispatch(t)
+	busy := time.Since(began)
+	a.worker.Meter.Round(busy, err != nil)
+	if err != nil {
+		return a.failed(t, err)
+	}
+	if out.busy != nil {
+		*out.busy = uint64(busy)
+	}
+	return out
+}
+
+func (a *attendance) dispatch(t task) (out answer, err error) {
+	defer a.survive(&err)
+	switch t.kind {
+	case protocol.Open:
+		return a.open(t)
+	case protocol.Widen:
+		return a.widen(t)
+	}
+	r, err := decodeRequest(a.message)
+	if err != nil {
+		return answer{}, err
+	}
+	needed := len(a.message) + r.entries
+	if t.epoch.masked {
+		needed += shareLength(r.entries, true)
+	}
+	if err := a.checkSize(needed); err != nil {
+		return answer{}, err
+	}
+	if t.kind == protocol.Lap {
+		return a.lap(t, r)
+	}
+	a.reply = wordbuf.Resize(a.reply, 1+shareLength(r.entries, t.epoch.masked))
+	return t.replyWith(a.reply), a.serve(t, r, nil, a.reply[1:])
+}
+
+func (a *attendance) failed(t task, err error) answer {
+	a.part = a.part[:0]
+	if t.ctx.Err() == nil {
+		// Logs get shipped, so they hold no more than the coordinator is told.
+		event := "could not serve a round"
+		if slices.ContainsFunc(usererr.All(err), func(bad *usererr.Error) bool { return bad.Private != "" }) {
+			event += "; `worker check --problem FILE` shows the private detail"
+		}
+		a.log.Warn(event, zap.Error(err))
+	}
+	return answer{to: t.epoch.coordinator, kind: protocol.Failure, message: encodeFailure(err), window: maxChunk}
+}
+
+// replyWith answers the coordinator with a message whose first word is left for the time spent.
+func (t task) replyWith(message []uint64) answer {
+	return answer{
+		to: t.epoch.coordinator, kind: protocol.Reply, message: message,
+		window: windowAmong(t.epoch.seat.sites), busy: &message[0],
+	}
+}
+
+func (a *attendance) open(t task) (answer, error) {
+	o, err := decodeOpening(a.message)
+	if err != nil {
+		return answer{}, err
+	}
+	place := slices.Index(o.sites, a.worker.Name)
+	if place < 0 || o.keys[place] != t.epoch.key.Public {
+		// It was meant for this worker's predecessor, as the next Pong tells the coordinator.
+		return answer{}, nil
+	}
+	if err := a.worker.admit(a); err != nil {
+		return answer{}, err
+	}
+	s, err := a.takeSeat(t.epoch, o, place)
+	if err != nil {
+		return answer{}, err
+	}
+	if a.session == nil {
+		a.session = a.worker.Site.NewSession()
+	}
+	a.part = a.part[:0]
+	reply, err := a.session.Open(t.ctx, round.Job{ID: a.id, Sites: o.sites, Masked: t.epoch.masked, Brief: o.brief})
+	if err != nil {
+		return answer{}, err
+	}
+	// Only now are rounds accepted: a site that has refused the job serves none.
+	t.epoch.seat = s
+	return t.replyWith(wordbuf.AppendText([]uint64{0}, reply)), nil
+}
+
+func (a *attendance) takeSeat(e *epoch, o opening, place int) (*seat, error) {
+	s := &seat{place: place, sites: len(o.sites)}
+	if e.masked {
+		var err error
+		if s.masker, err = e.key.Masker(o.keys, place); err != nil {
+			return nil, err
+		}
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	neighbour := func(i int) (*link, error) {
+		if i < 0 || i == s.sites {
+			return e.coordinator, nil
+		}
+		return a.connect(e, protocol.Site(o.sites[i]), o.keys[i])
+	}
+	var errPrevious, errNext error
+	s.previous, errPrevious = neighbour(place - 1)
+	s.next, errNext = neighbour(place + 1)
+	return s, errors.Join(errPrevious, errNext)
+}
+
+// serve has the session answer a request, and sets share to its part as it may leave the site.
+func (a *attendance) serve(t task, r request, point []float64, share []uint64) error {
+	if !t.epoch.masked {
+		clear(share)
+		return a.session.Serve(t.ctx, r.call, point, wordbuf.Floats(share))
+	}
+	a.part = wordbuf.Resize(a.part, r.entries)
+	clear(a.part)
+	if err := a.session.Serve(t.ctx, r.call, point, a.part); err != nil {
+		return err
+	}
+	t.epoch.seat.masker.Share(share, secagg.FormatFor(r.entries), a.part, t.round)
+	return nil
+}
+
+// lap changes the request in place, and passes it on.
+func (a *attendance) lap(t task, r request) (answer, error) {
+	e, s := t.epoch, t.epoch.seat
+	if len(r.baton) != batonLength(r.points, r.entries, s.sites, e.masked) {
+		return answer{}, errMalformed
+	}
+	b := viewBaton(r.baton, r.points, s.sites)
+	if s.previous != e.coordinator {
+		*b.relayed += uint64(e.received)
+	}
+	out := answer{to: s.next, kind: protocol.Lap, message: a.message, window: maxWindow, busy: &b.busy[s.place]}
+	if s.next == e.coordinator {
+		out.kind, out.message = protocol.Reply, r.baton
+	}
+	if !e.masked {
+		return out, a.serve(t, r, b.point, b.carried[s.place*r.entries:][:r.entries])
+	}
+	a.reply = wordbuf.Resize(a.reply, len(b.carried))
+	err := a.serve(t, r, b.point, a.reply)
+	secagg.FormatFor(r.entries).Add(b.carried, 0, a.reply)
+	return out, err
+}
+
+// widen sends the listed blocks of the last part again, in the format that holds any number.
+func (a *attendance) widen(t task) (answer, error) {
+	if len(a.message) > maxWidened || slices.Max(a.message) >= uint64(secagg.Blocks(len(a.part))) {
+		return answer{}, errMalformed
+	}
+	var values []float64
+	for _, block := range a.message {
+		values = append(values, secagg.Block(a.part, int(block))...)
+	}
+	length := 1 + secagg.Wide.Words(len(values))
+	if err := a.checkSize(len(a.part) + length); err != nil {
+		return answer{}, err
+	}
+	a.reply = wordbuf.Resize(a.reply, length)
+	t.epoch.seat.masker.Share(a.reply[1:], secagg.Wide, values, t.round)
+	return t.replyWith(a.reply), nil
+}
+
+// checkRoundSize takes lengths in words.
+func checkRoundSize(length, limit int, whose string) error {
+	if length <= limit {
+		return nil
+	}
+	const perMiB = float64(1 << 20 / wordbuf.Size)
+	return usererr.New("a round of this job needs %.4g MiB, and %s limit is %.4g MiB", float64(length)/perMiB, whose, float64(limit)/perMiB).
+		WithFix("use fewer variables or a method that sends no Hessian; a worker's limit is its --max-memory")
+}

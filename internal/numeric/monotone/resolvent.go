@@ -1,0 +1,149 @@
+package monotone
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+)
+
+const (
+	epsilon = 0x1p-52
+	// maxRefactored is the size up to which factoring for each new step costs less than refining.
+	maxRefactored = 48
+)
+
+// Resolvent solves (I + step·M)y = x for a monotone M. An answer depends on its arguments alone,
+// never on earlier calls. It is not for concurrent use.
+type Resolvent struct {
+	m         matrix.Matrix
+	symmetric bool
+
+	// lu holds the factors of I + factoredStep·M, whose rows were swapped as pivots says.
+	lu           []float64
+	pivots       []int
+	factoredStep float64
+
+	right, residual, direction, image, back []float64
+}
+
+// NewResolvent returns the resolvent of m.
+func NewResolvent(m matrix.Matrix) *Resolvent {
+	n, _ := m.Dims()
+	r := &Resolvent{m: m, factoredStep: math.NaN(), right: make([]float64, n), residual: make([]float64, n)}
+	if factorable(m) {
+		r.lu, r.pivots = make([]float64, n*n), make([]int, n)
+	} else {
+		r.symmetric = isSymmetric(m)
+		r.direction, r.image, r.back = make([]float64, n), make([]float64, n), make([]float64, n)
+	}
+	return r
+}
+
+// Solve replaces x by (I + step·M)⁻¹x.
+func (r *Resolvent) Solve(x []float64, step float64) {
+	copy(r.right, x)
+	if r.lu == nil {
+		r.iterate(x, step)
+		return
+	}
+	near := step
+	if len(x) > maxRefactored {
+		// Steps that change each cycle share the factors of the nearest step with five binary digits.
+		fraction, exponent := math.Frexp(step)
+		near = math.Ldexp(math.Round(fraction*32)/32, exponent)
+	}
+	if near != r.factoredStep {
+		r.factor(near)
+	}
+	r.substitute(x)
+	// Each refinement cuts the error by the relative gap between the two steps.
+	gap := math.Abs(step-near) / near
+	for left := gap; left > epsilon; left *= gap {
+		r.apply(r.residual, x, step)
+		r.substitute(floats.SubTo(r.residual, r.right, r.residual))
+		floats.Add(x, r.residual)
+	}
+}
+
+// apply sets dst to (I + step·M)x.
+func (r *Resolvent) apply(dst, x []float64, step float64) {
+	matrix.MulVec(dst, r.m, x)
+	floats.AddScaledTo(dst, x, step, dst)
+}
+
+func (r *Resolvent) row(i int) []float64 { return r.lu[i*len(r.pivots):][:len(r.pivots)] }
+
+// factor is Gaussian elimination with row swaps. Unlike gonum's it allocates nothing, and it cannot fail:
+// a pivot that rounding has wiped out is replaced by the size of that rounding.
+func (r *Resolvent) factor(step float64) {
+	n := len(r.pivots)
+	clear(r.lu)
+	for i := range n {
+		r.m.AddRow(r.row(i), step, i)
+		r.row(i)[i]++
+	}
+	for k := range n {
+		best := k
+		for i := k + 1; i < n; i++ {
+			if math.Abs(r.row(i)[k]) > math.Abs(r.row(best)[k]) {
+				best = i
+			}
+		}
+		r.pivots[k] = best
+		top, other := r.row(k), r.row(best)
+		for j := range top {
+			top[j], other[j] = other[j], top[j]
+		}
+		if top[k] == 0 {
+			top[k] = 1 + epsilon*step*math.Sqrt(r.m.RowNormSquared(k))
+		}
+		for i := k + 1; i < n; i++ {
+			if row := r.row(i); row[k] != 0 {
+				row[k] /= top[k]
+				simd.Axpy(row[k+1:], -row[k], top[k+1:])
+			}
+		}
+	}
+	r.factoredStep = step
+}
+
+func (r *Resolvent) substitute(x []float64) {
+	for k, p := range r.pivots {
+		x[k], x[p] = x[p], x[k]
+		x[k] -= simd.Dot(r.row(k)[:k], x[:k])
+	}
+	for k := len(x) - 1; k >= 0; k-- {
+		x[k] = (x[k] - simd.Dot(r.row(k)[k+1:], x[k+1:])) / r.row(k)[k]
+	}
+}
+
+// iterate runs conjugate gradients: on the system itself if it is symmetric, else on AAᵀz = x with y = Aᵀz.
+func (r *Resolvent) iterate(y []float64, step float64) {
+	const tolerance = 1e-14
+	unit := floats.Norm(r.right, math.Inf(1))
+	if unit == 0 {
+		return
+	}
+	clear(y)
+	copy(r.direction, floats.ScaleTo(r.residual, 1/unit, r.right))
+	squares := simd.Dot(r.residual, r.residual)
+	goal := tolerance * tolerance * squares
+	for steps := 0; squares > goal && steps < 20*len(y); steps++ {
+		move := r.direction
+		if !r.symmetric {
+			clear(r.back)
+			matrix.AddMulTrans(r.back, r.m, r.direction)
+			move = floats.AddScaledTo(r.back, r.direction, step, r.back)
+		}
+		r.apply(r.image, move, step)
+		length := squares / simd.Dot(r.direction, r.image)
+		simd.Axpy(y, length*unit, move)
+		simd.Axpy(r.residual, -length, r.image)
+		before := squares
+		squares = simd.Dot(r.residual, r.residual)
+		floats.AddScaledTo(r.direction, r.residual, squares/before, r.direction)
+	}
+}

@@ -1,0 +1,62 @@
+package simd
+
+import "math"
+
+// PoissonLimit is the margin past which [Poisson] follows its tangent, so that its results,
+// and sums of their squares, stay finite.
+const PoissonLimit = 300
+
+// Logistic returns Σ log(1 + eᶻ) − bz, and fills slope and curve, unless nil, with the derivatives.
+func Logistic(slope, curve, z, b []float64) float64 {
+	return logistic(optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
+}
+
+func logisticGo(slope, curve, z, b []float64) float64 {
+	sum := 0.0
+	for i, v := range z {
+		// The loss is the same at (−z, 1 − b). On the side where z ≤ 0 nothing overflows or cancels.
+		target, sign := b[i], 1.0
+		if v > 0 {
+			v, target, sign = -v, 1-target, -1
+		}
+		e := math.Exp(v)
+		sum += math.Log1p(e) - target*v
+		p := e / (1 + e)
+		if slope != nil {
+			slope[i] = sign * (p - target)
+		}
+		if curve != nil {
+			curve[i] = p * (1 - p)
+		}
+	}
+	return sum
+}
+
+// Poisson returns Σ eᶻ − bz, and fills slope and curve, unless nil, with the derivatives.
+func Poisson(slope, curve, z, b []float64) float64 {
+	return poisson(optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
+}
+
+func poissonGo(slope, curve, z, b []float64) float64 {
+	sum := 0.0
+	for i, v := range z {
+		capped := min(v, PoissonLimit)
+		e := math.Exp(capped)
+		sum += e*(1+(v-capped)) - b[i]*v
+		if slope != nil {
+			slope[i] = e - b[i]
+		}
+		if curve != nil {
+			curve[i] = e
+		}
+	}
+	return sum
+}
+
+// optional cuts a slice that may be nil to its length, since assembly checks no bounds.
+func optional(x []float64, n int) []float64 {
+	if x == nil {
+		return nil
+	}
+	return x[:n]
+}

@@ -1,0 +1,62 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+)
+
+// Check does all that [Run] would before its first cycle, waiting no longer than wait for the sites.
+// It returns what it learnt even where it fails, and its error joins every fault that it found.
+func Check(ctx context.Context, p *problemfile.Problem, options Options, wait time.Duration) (result.Plan, error) {
+	impatient := *p
+	impatient.Membership.Wait, impatient.Membership.ContinueOnLoss = wait, false
+	j := newJob(&impatient, options)
+	err := j.rehearse(ctx)
+	lost, isLost := errors.AsType[*round.LostError](err)
+	if !isLost {
+		return j.plan(), err
+	}
+	// Those who are there may have faults of their own.
+	impatient.Sites = nil
+	for _, s := range j.stats().Sites {
+		if k := slices.Index(p.SiteNames(), s.Name); k >= 0 && !s.Missing && !slices.Contains(lost.Sites, s.Name) {
+			impatient.Sites = append(impatient.Sites, p.Sites[k])
+		} else if k < 0 && !s.Missing {
+			impatient.Sites = append(impatient.Sites, problemfile.Site{Name: s.Name})
+		}
+	}
+	if impatient.Sites == nil {
+		return j.plan(), err
+	}
+	impatient.Membership.MinSites = 0
+	j = newJob(&impatient, options)
+	j.brief.Absent = max(len(lost.Sites), p.Membership.MinSites-len(impatient.Sites))
+	err = errors.Join(lost, j.rehearse(ctx))
+	return j.plan(), err
+}
+
+func (j *job) rehearse(ctx context.Context) error {
+	j.brief.Fingerprint = false
+	publicErr := errors.Join(checkSchedules(j.problem), j.buildPublic())
+	dialing, cancel := context.WithTimeout(ctx, j.problem.Membership.Wait)
+	defer cancel()
+	var err error
+	if j.network, err = j.options.Dial(dialing, j.problem); err != nil {
+		if errors.Is(err, context.DeadlineExceeded) {
+			err = &round.LostError{Cause: "the broker did not answer in " + j.problem.Membership.Wait.String()}
+		}
+		return errors.Join(publicErr, err)
+	}
+	defer j.network.Close()
+	if err := errors.Join(publicErr, j.open(ctx)); err != nil {
+		return err
+	}
+	j.stage, err = j.setUp(ctx)
+	return err
+}

@@ -1,0 +1,75 @@
+package launch
+
+import (
+	"context"
+	"math"
+
+	"go.uber.org/zap"
+
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/network/dial"
+	"github.com/ringsolve/ringsolve/internal/network/monitor"
+	"github.com/ringsolve/ringsolve/internal/network/transport"
+	"github.com/ringsolve/ringsolve/internal/party/site"
+	"github.com/ringsolve/ringsolve/pkg/protocol"
+)
+
+// Worker is a site that runs on its own, and serves one job after another.
+type Worker struct {
+	Site    problemfile.Site
+	Connect dial.Options
+	Options site.Options
+	// MaxJobs bounds the jobs at once. Zero is the default.
+	MaxJobs int
+	// Monitor, unless empty, is the address of the health and metrics endpoints.
+	Monitor string
+	Log     *zap.Logger
+}
+
+// Serve runs until ctx ends, and then returns nil; or until the broker turns the site away.
+func (w Worker) Serve(ctx context.Context) error {
+	if err := w.serve(ctx); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+func (w Worker) serve(ctx context.Context) error {
+	if w.Connect.Invite == "" {
+		w.Connect.Name = w.Site.Name
+		if err := protocol.CheckName(w.Site.Name); err != nil {
+			return usererr.New("%v", err).WithFix("give --name NAME, or name: in the site file")
+		}
+	}
+	if err := checkRole(w.Connect.Invite, &w.Site); err != nil {
+		return err
+	}
+	meter := monitor.NewWorker()
+	if w.Monitor != "" {
+		server, err := meter.Serve(w.Monitor)
+		if err != nil {
+			return err
+		}
+		defer server.Close()
+	}
+	conn, err := dial.Dial(ctx, w.Connect, w.Log)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	meter.Connected(conn)
+	w.Site.Name = conn.Name
+	config := transport.WorkerConfig{
+		Name: w.Site.Name, Secure: true, MaxJobs: w.MaxJobs, MaxRoundBytes: int(min(w.Options.MaxBytes, math.MaxInt)), Log: w.Log,
+		Site: site.New(w.Site, w.Options), Meter: meter,
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(conn.Context(), cancel)()
+	err = transport.Serve(ctx, conn.Conn, config)
+	if conn.Context().Err() != nil {
+		return context.Cause(conn.Context())
+	}
+	return err
+}

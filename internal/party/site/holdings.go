@@ -1,0 +1,95 @@
+package site
+
+import (
+	"crypto/sha256"
+	"errors"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/party/jobspec"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+// held is a site made ready for one brief. Its handler is nil while the reply is pending.
+type held struct {
+	reply   jobspec.Reply
+	handler round.Handler
+}
+
+// hold reads the rows and builds the terms that brief asks for. It reports the faults of both.
+func (s *Site) hold(brief jobspec.Brief, cache *rowCache) (held, error) {
+	if err := errors.Join(s.checkMethod(brief.Method), s.checkUseful(brief)); err != nil {
+		return held{}, err
+	}
+	reply := jobspec.Reply{Methods: s.spec.Policy.Methods}
+	rows, rowsErr := s.readRows(brief.Model, cache)
+	if rows != nil {
+		reply.Rows, reply.Dropped = len(rows.Target), rows.Dropped
+	}
+	if brief.FeaturesOpen() {
+		if rows != nil {
+			reply.Features, reply.FeatureCount = rows.Features, rows.FeatureCount
+			brief = brief.WithFeatures(rows.Features, rows.FeatureCount)
+		}
+		// Terms are written over the agreed variables, which this site's own columns may not be.
+		if reply.Pending = s.spec.Terms != nil; reply.Pending || rowsErr != nil {
+			return held{reply: reply}, rowsErr
+		}
+	}
+	holdings, termsDigest, termsErr := s.buildTerms(brief)
+	if err := errors.Join(rowsErr, termsErr); err != nil {
+		return held{}, err
+	}
+	modelRows, err := shareOfModel(brief.Model, rows)
+	if err != nil {
+		return held{}, err
+	}
+	if brief.Fingerprint {
+		sum := sha256.Sum256(slices.Concat(cache.digest(), termsDigest, []byte(s.spec.Policy.Salt)))
+		reply.Fingerprint = sum[:]
+	}
+	return held{reply, driver.NewSite(holdings, modelRows, s.families(brief.Method))}, nil
+}
+
+func (s *Site) checkUseful(brief jobspec.Brief) error {
+	if brief.Model == nil && s.spec.Terms == nil {
+		return usererr.New("the site has only rows, and the problem has no model to read them").
+			WithFix("add model: to the problem, or start the worker with a site file that has terms")
+	}
+	return nil
+}
+
+func (s *Site) buildTerms(brief jobspec.Brief) (holdings driver.Holdings, digest []byte, err error) {
+	holdings.ModelIsConstraint = brief.ModelIsConstraint
+	if holdings.Variables, err = brief.Variables(); err != nil {
+		return holdings, nil, err
+	}
+	if err := s.checkMemory(holdings.Variables.Count); err != nil || s.spec.Terms == nil {
+		return holdings, nil, err
+	}
+	if holdings.Terms, digest, err = s.spec.Terms.Build(holdings.Variables); err != nil {
+		return holdings, nil, err
+	}
+	if census := driver.Count(holdings.Terms); census.Losses > 0 {
+		err = s.checkRowCount(census.LossRows)
+	}
+	return holdings, digest, err
+}
+
+func shareOfModel(model *problemfile.Model, rows *dataset.Rows) (*driver.ModelRows, error) {
+	if rows == nil {
+		return nil, nil
+	}
+	loss, err := model.Loss.Build()
+	if err != nil {
+		return nil, err
+	}
+	return &driver.ModelRows{
+		Loss: loss, Matrix: rows.Matrix, Target: rows.Target,
+		Part: objective.Part{Kind: model.Loss.Name, Use: model.Use, Batch: model.Batch},
+	}, nil
+}

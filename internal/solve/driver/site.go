@@ -1,0 +1,96 @@
+package driver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// Families maps the prefix of a family's ops to the maker of its site end.
+type Families map[string]func(*Holdings) round.Handler
+
+// ModelRows is a site's share of the model, before the survey tells it N.
+type ModelRows struct {
+	Loss   component.RowLoss
+	Matrix matrix.Matrix
+	Target []float64
+	// Part has the Kind, Use and Batch of the loss term.
+	Part objective.Part
+}
+
+// Site answers the survey and the evaluation itself, and hands other rounds to their family.
+type Site struct {
+	holdings   Holdings
+	rows       *ModelRows
+	families   Families
+	handlers   map[string]round.Handler
+	moments    moments
+	pooledRows float64
+}
+
+// NewSite returns the site end of a job. holdings lacks its Model, which rows, unless nil, becomes.
+func NewSite(holdings Holdings, rows *ModelRows, families Families) *Site {
+	return &Site{holdings: holdings, rows: rows, families: families}
+}
+
+// Serve implements [round.Handler].
+func (s *Site) Serve(ctx context.Context, call round.Call, point, part []float64) error {
+	if call.Op == opSurvey {
+		return s.survey(call.Args[0], part)
+	}
+	if s.handlers == nil {
+		return errors.New("a round came before the survey")
+	}
+	switch call.Op {
+	case opSpread:
+		s.moments.spread(part, call.Args, s.pooledRows)
+		return nil
+	case opEvaluate:
+		s.evaluate(call.Args, part)
+		return nil
+	}
+	family, _, _ := strings.Cut(call.Op, ".")
+	if s.handlers[family] == nil {
+		if s.families[family] == nil {
+			return fmt.Errorf("the site does not serve %q: it is unknown, or policy.methods withholds it", call.Op)
+		}
+		s.handlers[family] = s.families[family](&s.holdings)
+	}
+	return s.handlers[family].Serve(ctx, call, point, part)
+}
+
+func (s *Site) survey(pooledRows float64, part []float64) error {
+	s.handlers = map[string]round.Handler{}
+	census := Count(s.holdings.Terms)
+	counters := census.counters()
+	for i, counter := range counters {
+		part[i] = float64(*counter)
+	}
+	if s.rows == nil {
+		return nil
+	}
+	model := s.rows.Part
+	var err error
+	if model.Term, err = component.Loss(1/pooledRows, s.rows.Loss, s.rows.Matrix, s.rows.Target); err != nil {
+		return err
+	}
+	s.holdings.Model, s.pooledRows = &model, pooledRows
+	s.moments = measureMoments(s.rows.Matrix, s.rows.Target)
+
+	part = part[len(counters):]
+	part[0] = float64(s.rows.Matrix.Stored())
+	if _, sparse := s.rows.Matrix.(*matrix.Sparse); sparse {
+		part[1] = 1
+	}
+	for j, mean := range s.moments.mean {
+		part[2+j] = mean * s.moments.rows / pooledRows
+	}
+	s.moments.spread(part[2+len(s.moments.mean):], nil, pooledRows)
+	return nil
+}

@@ -1,0 +1,84 @@
+package affine
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+)
+
+// Stationary returns {x : Hx + c = 0}, the minimisers of ½xᵀHx + cᵀx, for a positive semidefinite H given
+// as the upper triangle of a row-major square. If there are none, it returns those of c's part in H's
+// range, and false.
+func Stationary(h, c []float64) (set *Set, consistent bool) {
+	n := len(c)
+	units := make([]float64, n)
+	for j := range units {
+		if units[j] = math.Sqrt(h[j*n+j]); !(units[j] > 0) {
+			units[j] = 1
+		}
+	}
+	rows, pivots := pivotedCholesky(h, units)
+
+	// With H = RᵀR in these units, solve Rᵀt = −c and then Ru = t, each on the pivots' columns.
+	left, size := make([]float64, n), make([]float64, n)
+	for j, v := range c {
+		left[j], size[j] = -v/units[j], math.Abs(v/units[j])
+	}
+	t := make([]float64, len(rows))
+	for k, row := range rows {
+		t[k] = left[pivots[k]] / row[pivots[k]]
+		for j, v := range row {
+			left[j] -= t[k] * v
+			size[j] += math.Abs(t[k] * v)
+		}
+	}
+	point := make([]float64, n)
+	for k := len(rows) - 1; k >= 0; k-- {
+		point[pivots[k]] = (t[k] - simd.Dot(rows[k], point)) / rows[k][pivots[k]]
+	}
+	noise := 1e-4 * floats.Norm(point, 2)
+	consistent = true
+	for j, miss := range left {
+		allowed := slack * (size[j] + noise)
+		consistent = consistent && math.Abs(miss) <= allowed && (h[j*n+j] > 0 || c[j] == 0)
+	}
+	for _, row := range rows {
+		floats.Mul(row, units)
+	}
+	floats.Div(point, units)
+	return through(point, rows), consistent
+}
+
+// pivotedCholesky returns the rows of R, as many as the rank, with RᵀR = H in the given units.
+// Row k is zero in the columns of the pivots before it.
+func pivotedCholesky(h, units []float64) (rows [][]float64, pivots []int) {
+	n := len(units)
+	left := make([]float64, n)
+	for j, unit := range units {
+		left[j] = h[j*n+j] / unit / unit
+	}
+	negligible := 16 * epsilon * float64(n+16)
+	for len(rows) < n {
+		p := floats.MaxIdx(left)
+		if !(left[p] > negligible) {
+			break
+		}
+		row := make([]float64, n)
+		for j := range row {
+			row[j] = h[min(p, j)*n+max(p, j)] / units[p] / units[j]
+		}
+		for k, earlier := range rows {
+			simd.Axpy(row, -earlier[p], earlier)
+			row[pivots[k]] = 0
+		}
+		floats.Scale(1/math.Sqrt(left[p]), row)
+		for j, v := range row {
+			left[j] -= v * v
+		}
+		left[p] = 0
+		rows, pivots = append(rows, row), append(pivots, p)
+	}
+	return rows, pivots
+}
