@@ -19,7 +19,14 @@ type Families map[string]func(*Holdings) round.Handler
 type ModelRows struct {
 	Loss   component.RowLoss
 	Matrix matrix.Matrix
+	// Target is a share of the trials for grouped binomials, a level's index for multinomial, and the event for cox.
 	Target []float64
+	// The rest have an entry for each row, or are nil where the model has none.
+	// Weights are the prior weights, times Trials where there are any. Time is cox's follow-up.
+	Weights, Trials, Offset, Time []float64
+	// Strata and Cluster number their groups from 0 within the site. Fold holds the labels of a column of folds.
+	Strata, Cluster []int32
+	Fold            []float64
 	// Part has the Kind, Use and Batch of the loss term.
 	Part objective.Part
 }
