@@ -42,7 +42,7 @@ func TestTwoHundredJobsLeaveAWorkerFlat(t *testing.T) {
 	hub := launch.Options{Connect: dial.Options{Invite: broker.Invite(invite.CoordinatorName)}}
 	run := func(jobs int) {
 		for range jobs {
-			r, err := coordinator.Run(ctx, p, coordinator.Options{Dial: coordinator.Dial})
+			r, err := coordinator.Run(ctx, p, coordinator.Options{Dial: hub.Dial})
 			if s.must(err); r.Status != driver.Solved {
 				t.Fatalf("a job ended %s: %s", r.Status, r.Message)
 			}
