@@ -3,68 +3,33 @@
 package coordinator
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
-
-	"go.uber.org/zap"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/format/result"
-	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
-// maxFruitlessResets ends a job whose sites restart for ever without a cycle's progress.
-const maxFruitlessResets = 50
+var errTimeIsUp = errors.New("max_time was reached")
 
-// Dialer connects to the sites of a problem.
-type Dialer func(ctx context.Context, p *problemfile.Problem) (round.Network, error)
-
-// Options say how a job is run.
-type Options struct {
-	Dial Dialer
-	// Private reports that all sites live and die with this process, so that none can restart.
-	Private bool
-	// Checkpoint, unless empty, is the file that the run is saved to and resumed from.
-	Checkpoint string
-	Observers  []result.Observer
-	// Watched asks for the objective of every cycle, whatever the stop rule needs.
-	Watched bool
-	Log     *zap.Logger
-}
-
-var (
-	errGrown    = errors.New("a site joined")
-	errTimeIsUp = errors.New("max_time was reached")
-)
-
-// job is one run of a problem.
+// job is a fit: a method run in a session, and saved as it goes.
 type job struct {
-	problem *problemfile.Problem
-	options Options
-	log     *zap.Logger
-	began   time.Time
-	network round.Network
-	watch   *watch
-
-	brief jobspec.Brief
-	// public is nil until the variables are known.
-	public *public
+	session
+	began time.Time
+	watch *watch
 	// saved is what the run would go on from after a restart.
 	saved checkpoint
 	// checkpointFailing reports that the last write failed, and was logged.
 	checkpointFailing bool
 	// before is what the run had cost when this process took it over.
 	before cost
-	// members opened the job last. stage is the last that was set up, and may be nil.
-	members []member
-	stage   *stage
+	// stage is the last that was set up, and may be nil.
+	stage *stage
 }
 
 // Run solves p. A run that ends without a solution still has a result; an error means
@@ -90,7 +55,11 @@ func Run(ctx context.Context, p *problemfile.Problem, options Options) (*result.
 	j.watch = startWatch(j.network, options.Observers)
 	defer j.watch.stop()
 
-	end, err := j.solve(ctx)
+	var end ending
+	err = j.recovering(ctx, j.cycles, func() (err error) {
+		end, err = j.attempt(ctx)
+		return err
+	})
 	if err != nil {
 		return j.abandon(ctx, err)
 	}
@@ -98,36 +67,14 @@ func Run(ctx context.Context, p *problemfile.Problem, options Options) (*result.
 }
 
 func newJob(p *problemfile.Problem, options Options) *job {
-	j := &job{problem: p, options: options, log: cmp.Or(options.Log, zap.NewNop()), began: time.Now()}
-	j.brief = jobspec.BriefOf(p)
+	j := &job{session: newSession(p, options), began: time.Now()}
 	j.brief.Fingerprint = j.recoverable()
 	return j
 }
 
 func (j *job) recoverable() bool { return !j.options.Private || j.options.Checkpoint != "" }
 
-// solve has the one path of recovery: whatever changed, open the job again and go on from what was saved.
-func (j *job) solve(ctx context.Context) (ending, error) {
-	for fruitless, furthest := 0, 0; ; fruitless++ {
-		end, err := j.attempt(ctx)
-		if !errors.Is(err, round.ErrReset) && !errors.Is(err, errGrown) {
-			return end, err
-		}
-		if cycles := j.cycles(); cycles > furthest {
-			fruitless, furthest = 0, cycles
-		}
-		if fruitless == maxFruitlessResets {
-			return ending{}, &round.LostError{Cause: fmt.Sprintf(
-				"%v, %d times with no progress between; see the workers' logs", err, maxFruitlessResets)}
-		}
-		j.log.Info("opening the job again", zap.String("because", err.Error()))
-	}
-}
-
 func (j *job) attempt(ctx context.Context) (ending, error) {
-	if err := j.open(ctx); err != nil {
-		return ending{}, err
-	}
 	if err := j.admit(); err != nil {
 		return ending{}, err
 	}
@@ -138,7 +85,7 @@ func (j *job) attempt(ctx context.Context) (ending, error) {
 	if err := j.resume(next); err != nil {
 		return ending{}, err
 	}
-	j.stage = next
+	j.stage, j.working = next, true
 	j.watch.planned(j.plan())
 	outcome, err := next.driver.Run(ctx, next.method)
 	if err != nil {
@@ -182,13 +129,6 @@ func (j *job) cost() cost {
 	return cost{j.before.Rounds + stats.Rounds, j.before.Bytes + stats.Bytes, j.before.Elapsed + time.Since(j.began)}
 }
 
-func (j *job) stats() round.Stats {
-	if j.network == nil {
-		return round.Stats{}
-	}
-	return j.network.Stats()
-}
-
 // abandon turns what ended a run from outside into its result, where a status stands for that.
 func (j *job) abandon(ctx context.Context, cause error) (*result.Result, error) {
 	var status driver.Status
@@ -209,12 +149,4 @@ func (j *job) abandon(ctx context.Context, cause error) (*result.Result, error) 
 		return nil, cause
 	}
 	return j.result(j.bestSoFar(ctx, status, message)), nil
-}
-
-func (j *job) waitingFor() string {
-	missing := slices.DeleteFunc(j.stats().Sites, func(s round.SiteStats) bool { return !s.Missing })
-	if len(missing) == 0 {
-		return ""
-	}
-	return " while waiting for " + listOf(missing, func(s round.SiteStats) string { return s.Name })
 }

@@ -23,15 +23,15 @@ type public struct {
 
 // buildPublic builds the public share as soon as the variables are known, so that its
 // faults need not wait for the sites.
-func (j *job) buildPublic() error {
-	if j.public != nil || j.brief.FeaturesOpen() {
+func (s *session) buildPublic() error {
+	if s.public != nil || s.brief.FeaturesOpen() {
 		return nil
 	}
-	variables, err := j.brief.Variables()
+	variables, err := s.brief.Variables()
 	if err != nil {
 		return err
 	}
-	p, built, digest := j.problem, &public{variables: variables}, sha256.New()
+	p, built, digest := s.problem, &public{variables: variables}, sha256.New()
 	var faults []error
 	terms := func(list problemfile.Terms) []objective.Part {
 		var parts []objective.Part
@@ -58,7 +58,7 @@ func (j *job) buildPublic() error {
 		return err
 	}
 	built.digest = digest.Sum(nil)
-	j.public = built
+	s.public = built
 	return nil
 }
 

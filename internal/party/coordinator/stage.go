@@ -9,7 +9,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // stage is the stretch of a run between one opening of the job and the next.
@@ -42,6 +41,9 @@ func (j *job) setUp(ctx context.Context) (*stage, error) {
 	p, err := j.survey(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if j.saved.Start != nil {
+		p.Start, p.StartGiven = slices.Clone(j.saved.Start), true
 	}
 	s := &stage{problem: p, members: j.members, name: p.Settings.Name, cyclesBefore: j.saved.CyclesBefore}
 	if s.name == driver.Auto {
@@ -98,28 +100,6 @@ func (s *stage) checkResidualRule(ctx context.Context) error {
 	}
 	return usererr.At(stop.Origin, "%s has no residual to stop on here: %s", s.name, cause).
 		WithFix("use rule: change, or leave the method to auto")
-}
-
-func (j *job) survey(ctx context.Context) (*driver.Problem, error) {
-	p := j.public.problem(j.problem)
-	p.Sites = len(j.members)
-	if j.saved.Start != nil {
-		p.Start, p.StartGiven = slices.Clone(j.saved.Start), true
-	}
-	if model := j.problem.Model; model != nil {
-		loss, err := model.Loss.Build()
-		if err != nil {
-			return nil, err
-		}
-		p.Model = &driver.Model{
-			Loss: loss.(capability.RowLoss), Rows: j.pooledRows(), IsConstraint: j.problem.ModelIsConstraint,
-			Standardize: model.Standardize, Use: model.Use, Batch: model.Batch,
-		}
-		if p.Model.Rows == 0 {
-			return nil, noRows()
-		}
-	}
-	return p, driver.Survey(ctx, p, j.network)
 }
 
 // remaining takes the cycles already made off the limits, but leaves a new membership at least one.

@@ -43,6 +43,8 @@ type Reply struct {
 	Pending bool `json:"pending,omitempty"`
 	// Methods are those that the site's policy allows; nil means all.
 	Methods []string `json:"methods,omitempty"`
+	// Supports lists the worker's features. The first release has none.
+	Supports []driver.Feature `json:"supports,omitempty"`
 	// Fingerprint is a digest of the site's rows and terms, by which it is known when it returns.
 	Fingerprint []byte `json:"fingerprint,omitempty"`
 }

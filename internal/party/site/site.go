@@ -7,7 +7,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"sync"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
@@ -65,9 +64,10 @@ func (s *session) Open(_ context.Context, job round.Job) ([]byte, error) {
 		defer turn.Unlock()
 	}
 	s.handler = nil
-	var brief jobspec.Brief
-	if err := json.Unmarshal(job.Brief, &brief); err != nil {
-		return nil, fmt.Errorf("the job's description cannot be read: %w", err)
+	brief, err := jobspec.Decode(job.Brief)
+	if err != nil {
+		s.audit.job = job.ID
+		return nil, errors.Join(err, s.audit.refused(err))
 	}
 	if err := s.audit.asked(job, brief); err != nil {
 		return nil, err
@@ -76,6 +76,7 @@ func (s *session) Open(_ context.Context, job round.Job) ([]byte, error) {
 	if err = errors.Join(s.site.checkRing(job, brief.Absent), err); err != nil {
 		return nil, errors.Join(err, s.audit.refused(err))
 	}
+	held.reply.Supports = jobspec.Supported()
 	if err := s.audit.joined(held.reply); err != nil {
 		return nil, err
 	}

@@ -22,6 +22,8 @@ type Problem struct {
 	// Private counts the sites' terms, the model apart.
 	Private Census
 	Sites   int
+	// Workers is empty where all sites are known to run this release.
+	Workers []Worker
 	// Start has an entry for each variable. StartGiven is false where it is the default.
 	Start      []float64
 	StartGiven bool

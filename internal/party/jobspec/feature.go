@@ -1,0 +1,44 @@
+package jobspec
+
+import (
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+)
+
+// KeyedDigest is a digest that the worker keys with a secret of its own.
+const KeyedDigest driver.Feature = "keyed-digest"
+
+// feature is one thing that this release's worker has.
+type feature struct {
+	name driver.Feature
+	// neededBy is nil for a feature that a job can do without: a method then asks [driver.Problem.SitesHave].
+	neededBy func(Brief) bool
+}
+
+var features = []feature{
+	{name: KeyedDigest},
+}
+
+// Supported lists the features of this release.
+func Supported() []driver.Feature {
+	names := make([]driver.Feature, len(features))
+	for i, f := range features {
+		names[i] = f.name
+	}
+	return names
+}
+
+// Needs lists the features without which a worker would do another job than this one.
+func (b Brief) Needs() []driver.Feature {
+	var names []driver.Feature
+	for _, f := range features {
+		if f.neededBy != nil && f.neededBy(b) {
+			names = append(names, f.name)
+		}
+	}
+	return names
+}
+
+// Has reports whether the site's worker has the feature.
+func (r Reply) Has(name driver.Feature) bool { return slices.Contains(r.Supports, name) }
