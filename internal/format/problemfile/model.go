@@ -29,7 +29,7 @@ func newModelForm() schema.Form {
 	}
 	var variants []schema.Variant
 	for _, loss := range lossTypes {
-		variants = append(variants, schema.Variant{Name: loss.name, Help: loss.formula, Fields: slices.Concat(fields, loss.fields)})
+		variants = append(variants, schema.Variant{Name: loss.name, Help: loss.formula, Fields: slices.Concat(fields, designFields, loss.fields)})
 	}
 	return schema.Tagged("model", "loss", variants...)
 }
@@ -54,12 +54,14 @@ func (l *loader) model(node *yamltree.Node) *Model {
 	}
 	l.features(&selection, node)
 	l.categories(&selection, node.Get("categories"))
-	l.modelIsSound = l.Count() == known && modelForm.Accepts(node)
-	return &Model{
+	model := &Model{
 		Loss: readLoss(loss.name, node), Selection: selection,
 		Standardize: node.Get("standardize").Bool(false),
 		Use:         readUse(node), Batch: readBatch(node), Origin: node.At,
 	}
+	l.design(model, node)
+	l.modelIsSound = l.Count() == known && modelForm.Accepts(node)
+	return model
 }
 
 func (l *loader) features(selection *dataset.Selection, model *yamltree.Node) {

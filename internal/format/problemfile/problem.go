@@ -6,6 +6,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/model/design"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -61,8 +62,17 @@ type Model struct {
 	Standardize bool              `json:"standardize,omitempty"`
 	Use         objective.Use     `json:"use,omitempty"`
 	Batch       int               `json:"batch,omitempty"`
-	Origin      usererr.Position  `json:"-"`
+	design.Spec
+	// Errors is empty for the model's own standard errors. With a Cluster it is [RobustErrors].
+	Errors string           `json:"errors,omitempty"`
+	Origin usererr.Position `json:"-"`
 }
+
+// The kinds of standard error, besides the model's own.
+const (
+	QuasiErrors  = "quasi"
+	RobustErrors = "robust"
+)
 
 // Loss names a loss and its parameter, with defaults filled in.
 type Loss struct {
