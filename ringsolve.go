@@ -52,12 +52,14 @@ type Broker struct {
 	User, Password, Token string
 	// TLSCA, TLSCert and TLSKey are PEM files.
 	TLSCA, TLSCert, TLSKey string
+	// Proxy is the URL of an HTTP proxy. By default HTTPS_PROXY and NO_PROXY decide.
+	Proxy string
 }
 
 func (b Broker) options() dial.Options {
 	return dial.Options{
 		Invite: b.Invite, URL: b.URL, Creds: b.Creds, NKey: b.NKey, User: b.User, Password: b.Password, Token: b.Token,
-		TLSCA: b.TLSCA, TLSCert: b.TLSCert, TLSKey: b.TLSKey,
+		TLSCA: b.TLSCA, TLSCert: b.TLSCert, TLSKey: b.TLSKey, Proxy: b.Proxy,
 	}
 }
 
@@ -97,6 +99,8 @@ func run(ctx context.Context, p *problemfile.Problem, options Options) (*Result,
 type ServeOptions struct {
 	// Broker is required.
 	Broker Broker
+	// State is the folder of the secret that keys the site's digest. By default it is under the user's configuration folder.
+	State string
 	// Log may be nil.
 	Log *zap.Logger
 }
@@ -115,7 +119,9 @@ func Serve(ctx context.Context, s Site, options ServeOptions) error {
 	default:
 		err = launch.Worker{
 			Site: spec, Connect: options.Broker.options(), Log: cmp.Or(options.Log, zap.NewNop()),
-			Options: site.Options{MinRows: site.WorkerMinRows, SharedTerms: len(s.Terms) > 0},
+			Options: site.Options{
+				MinRows: site.WorkerMinRows, Standalone: true, SharedTerms: len(s.Terms) > 0, State: options.State, Reload: s.check,
+			},
 		}.Serve(ctx)
 	}
 	return exported(err)

@@ -3,7 +3,7 @@
 ARG BUILDER=golang:1.26
 FROM ${BUILDER} AS build
 ENV CGO_ENABLED=0
-# An empty folder, to give the broker's volume its owner.
+# An empty folder, to give the volumes of state their owner.
 WORKDIR /empty
 WORKDIR /src
 COPY go.mod go.sum ./

@@ -23,11 +23,11 @@ x-worker: &worker
   environment:
     RINGSOLVE_INVITE: /site/invite
     RINGSOLVE_DATA: /site/rows.csv
+    RINGSOLVE_STATE: /state
     RINGSOLVE_MONITOR: 0.0.0.0:9090
   healthcheck:
     <<: *health
     test: [CMD, worker, health, "9090"]
-  depends_on: *after-setup
   networks: [sites]
   restart: unless-stopped
 
@@ -71,15 +71,18 @@ services:
 
   north:
     <<: *worker
-    volumes: ["north:/site:ro"]
+    depends_on: *after-setup
+    volumes: ["north:/site:ro", "north-secret:/state"]
   south:
     <<: *worker
-    volumes: ["south:/site:ro"]
+    depends_on: *after-setup
+    volumes: ["south:/site:ro", "south-secret:/state"]
   east:
     <<: *worker
-    volumes: ["east:/site:ro"]
+    depends_on: *after-setup
+    volumes: ["east:/site:ro", "east-secret:/state"]
 
-  # What add-worker starts, with that site's own files mounted.
+  # What the services that add-worker writes extend.
   added:
     <<: *worker
     profiles: [added]
@@ -108,3 +111,6 @@ volumes:
   north:
   south:
   east:
+  north-secret:
+  south-secret:
+  east-secret:

@@ -82,7 +82,9 @@ for name in broker north south east coordinator; do
 done
 for name in north south east; do
   await is "$(service $name)" Health.Status healthy
-  expect "the mounts of $name" "$(inspect "$(service $name)" '{{range .Mounts}}{{.Name}} writable={{.RW}}{{end}}')" "${project}_$name writable=false"
+  expect "the mounts of $name" "$(inspect "$(service $name)" '{{range .Mounts}}{{println .Name .RW}}{{end}}' | LC_ALL=C sort | xargs)" \
+    "${project}_$name false ${project}_$name-secret true"
+  expect "the secret of $name" "$(docker cp "$(service $name):/state" - | tar -t | sort | xargs)" "state/ state/digest-secret-1"
   expect "the files of $name" "$(docker cp "$(service $name):/site" - | tar -t | sort | xargs)" "site/ site/invite site/rows.csv"
 done
 
@@ -103,15 +105,22 @@ solve other
 expect "the other problem" "$(field other status) $(field other names)" "solved [age,dose,(intercept)]"
 
 step "add a worker with a new file"
-cp deploy/sites/west.csv "$scratch/new rows.csv"
-chmod a+r "$scratch/new rows.csv"
-deploy/add-worker west "$scratch/new rows.csv"
+rows="$scratch/west's \$exports/new rows.csv"
+install -d -m 755 "${rows%/*}"
+install -m 644 deploy/sites/west.csv "$rows"
+deploy/add-worker west "$rows"
 if deploy/add-worker west deploy/sites/west.csv; then fail "a second worker was added under one name"; fi
 sed 's/# - {name: west}/- {name: west}/' deploy/jobs/cluster.yaml | write_problem four
 solve four
 expect "the larger problem" "$(field four status), $(sites four)" "solved, north south east west"
 docker run --rm --network none --tmpfs /tmp "$RINGSOLVE_TAG" coordinator demo --json --quiet >deploy/jobs/demo.json
 expect "its objective, beside that of one process" "$(printf %.8f "$(field four objective)")" "$(printf %.8f "$(field demo objective)")"
+
+step "an export that is renamed over the worker's file"
+head -n 101 deploy/sites/west.csv | install -m 644 /dev/stdin "$rows.new"
+mv "$rows.new" "$rows"
+solve four
+grep -q '"name":"west","rows":100,' <<<"$(flat four)" || fail "west does not serve its new 100 rows"
 
 step "the live page, on the host's loopback"
 # The step is given because a chosen one depends on the cycles asked for.
@@ -145,7 +154,7 @@ solve calm
 expect "the point, beside that of a calm run" "$(field cut status) $(field cut x)" "interrupted $(field calm x)"
 expect "south's restarts" "$(inspect "$south" '{{.RestartCount}}')" 0
 
-step "down"
+step "down, which takes the added worker too"
 compose down --volumes --remove-orphans
 expect "the containers left" "$(containers)" ""
 step "passed"

@@ -31,7 +31,7 @@ func brokerCommand() *cobra.Command {
 		Long: `Run the NATS server that the coordinator and the sites connect to. It always uses TLS,
 and admits only those it has invited. Once it listens, it writes DIR/coordinator.invite.`,
 		Example: `  coordinator broker --state state --listen 127.0.0.1:4222
-  coordinator broker --state state --listen 0.0.0.0:4222 --advertise broker.example.org`,
+  coordinator broker --state state --listen 0.0.0.0:4222 --advertise broker.example.org --websocket 0.0.0.0:443`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if options.Log, err = logs.logger(cmd.ErrOrStderr()); err != nil {
@@ -56,6 +56,8 @@ and admits only those it has invited. Once it listens, it writes DIR/coordinator
 	addStateFlag(cmd, &options.State)
 	cmd.Flags().StringVar(&options.Listen, "listen", "", "the `HOST:PORT` to listen on")
 	cmd.Flags().StringVar(&options.Advertise, "advertise", "", "the `HOST[:PORT]` that invites tell sites to connect to")
+	cmd.Flags().StringVar(&options.WebSocket, "websocket", "", "also listen on `HOST:PORT` for sites that may only use HTTPS")
+	cmd.Flags().StringVar(&options.AdvertiseWebSocket, "advertise-websocket", "", "the `HOST[:PORT]` under which invites name that listener")
 	addMonitorFlag(cmd, &monitorAddr)
 	logs.add(cmd.Flags())
 	_ = cmd.MarkFlagRequired("listen")

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ringsolve/ringsolve/internal/base/gcpace"
+	"github.com/ringsolve/ringsolve/internal/base/memcap"
 	"github.com/ringsolve/ringsolve/internal/base/safetext"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/base/version"
@@ -38,6 +39,7 @@ var suggestionOnOneLine = strings.NewReplacer("\n\nDid you mean this?\n\t", ". D
 // The first interrupt asks the command to finish; the second ends the process.
 func Main(root *cobra.Command) int {
 	gcpace.Pace()
+	memcap.TellCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ringsolve/ringsolve/internal/base/memcap"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/party/launch"
@@ -25,7 +26,7 @@ func (f *siteFlags) add(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&f.data, "data", "", "the `FILE` with the site's rows")
 	flags.StringVar(&f.file, "site", "", "a site `FILE`: its data, private terms and policy")
-	flags.StringVar(&f.maxMemory, "max-memory", "8GiB", "refuse a job whose rows or vectors would take more than `SIZE`")
+	flags.StringVar(&f.maxMemory, "max-memory", "8GiB", "refuse a job whose rows or vectors would take more than `SIZE`, or than the machine or container allows")
 }
 
 func (f *siteFlags) load() (spec problemfile.Site, options site.Options, err error) {
@@ -33,15 +34,17 @@ func (f *siteFlags) load() (spec problemfile.Site, options site.Options, err err
 	if err != nil || size == 0 || size > math.MaxInt64 {
 		return spec, options, usererr.New("--max-memory %q is not a size", f.maxMemory).WithFix("give one such as 512MiB or 16GiB")
 	}
+	options = site.Options{MinRows: site.WorkerMinRows, Standalone: true, MaxBytes: min(int64(size), memcap.ForData())}
 	switch {
 	case f.file != "":
-		spec, err = problemfile.LoadSite(f.file)
+		options.Reload = func() (problemfile.Site, error) { return problemfile.LoadSite(f.file) }
+		spec, err = options.Reload()
 	case f.data != "":
 		spec.Data, err = f.data, checkReadable(f.data)
 	default:
 		err = usererr.New("the worker holds nothing").WithFix("give --data FILE or --site FILE; see `worker --help`")
 	}
-	return spec, site.Options{MinRows: site.WorkerMinRows, MaxBytes: int64(size)}, err
+	return spec, options, err
 }
 
 func checkReadable(path string) error {
@@ -61,7 +64,7 @@ func Worker() *cobra.Command {
 	var worker launch.Worker
 	var holdings siteFlags
 	var logs logFlags
-	var name string
+	var name, state string
 	root := &cobra.Command{
 		Use:   "worker (--invite FILE | --nats URL --name NAME) (--data FILE | --site FILE)",
 		Short: "Serve one site's private rows and terms",
@@ -80,7 +83,7 @@ It sends sums and points, never rows.
 			var logErr, siteErr, brokerErr, jobsErr error
 			worker.Log, logErr = logs.logger(cmd.ErrOrStderr())
 			worker.Site, worker.Options, siteErr = holdings.load()
-			worker.Site.Name = cmp.Or(name, worker.Site.Name)
+			worker.Site.Name, worker.Options.State = cmp.Or(name, worker.Site.Name), state
 			if worker.Connect.URL == "" {
 				worker.Connect.Invite = cmp.Or(worker.Connect.Invite, worker.Site.Invite)
 			}
@@ -100,6 +103,7 @@ It sends sums and points, never rows.
 	holdings.add(flags)
 	flags.IntVar(&worker.MaxJobs, "max-jobs", 16, "refuse a job while `N` others are running")
 	flags.StringVar(&name, "name", "", "the site's `NAME`, which an invite gives by itself")
+	flags.StringVar(&state, "state", "", "keep the secret that keys the site's digest in `DIR` (default: ringsolve in the user's configuration folder)")
 	addConnectFlags(flags, &worker.Connect)
 	addMonitorFlag(root, &worker.Monitor)
 	logs.add(flags)

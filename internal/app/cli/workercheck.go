@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -43,7 +44,7 @@ This output is for the data's owner: unlike a job's errors, it shows the cells a
 			default:
 				err = inspect(cmd.OutOrStdout(), spec, options)
 			}
-			return withPrivateDetail(err)
+			return withPrivateDetail(errors.Join(err, site.New(spec, site.Options{}).Health()))
 		},
 	}
 	holdings.add(cmd.Flags())

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"strings"
 	"sync"
 	"time"
 
@@ -18,8 +19,10 @@ import (
 const (
 	// handshakeTimeout leaves room for a slow link to a busy machine.
 	handshakeTimeout = 15 * time.Second
-	pingEvery        = 30 * time.Second
-	unansweredPings  = 3
+	// helloWait is how long the broker waits for a TLS hello before it speaks first, as workers of the first release need.
+	helloWait       = 300 * time.Millisecond
+	pingEvery       = 30 * time.Second
+	unansweredPings = 3
 )
 
 // Options configure a broker.
@@ -31,6 +34,9 @@ type Options struct {
 	// Advertise is the host, or host:port, that invites name. It defaults to Listen,
 	// with this machine's name in place of a wildcard.
 	Advertise string
+	// WebSocket, unless empty, is the host:port of a second listener, for sites that may only use HTTPS.
+	// AdvertiseWebSocket is how invites name it: by default with Advertise's host.
+	WebSocket, AdvertiseWebSocket string
 	// Log may be nil.
 	Log *zap.Logger
 }
@@ -47,7 +53,11 @@ type Broker struct {
 // Start returns once the broker listens and has written [CoordinatorInvite].
 func Start(options Options) (*Broker, error) {
 	log := cmp.Or(options.Log, zap.NewNop())
-	listen, advertise, err := endpoints(options.Listen, options.Advertise)
+	listen, advertise, err := endpoints("listen", options.Listen, options.Advertise)
+	if err != nil {
+		return nil, err
+	}
+	web, advertiseWeb, err := webEndpoints(options, advertise)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +66,7 @@ func Start(options Options) (*Broker, error) {
 		return nil, err
 	}
 	b := &Broker{gate: &gate{state: s, log: log}}
-	if b.nats, err = serve(listen, b.gate); err != nil {
+	if b.nats, err = serve(listen, web, b.gate); err != nil {
 		return nil, err
 	}
 	if b.unlock, err = s.lock(); err != nil {
@@ -72,6 +82,13 @@ func Start(options Options) (*Broker, error) {
 		log.Warn("earlier invites name another address; if that no longer leads here, print them again with `coordinator invite`",
 			zap.String("earlier", s.Address))
 	}
+	s.WebSocket = ""
+	if web != nil {
+		listening, _ := parseEndpoint(strings.TrimPrefix(b.nats.WebsocketURL(), "wss://"))
+		advertiseWeb.port = cmp.Or(advertiseWeb.port, listening.port)
+		s.WebSocket = advertiseWeb.String()
+		log.Info("the broker takes WebSockets", zap.Stringer("on", listening), zap.Stringer("invites_name", advertiseWeb))
+	}
 	if err := s.publish(advertise.String()); err != nil {
 		b.Close()
 		return nil, err
@@ -80,18 +97,24 @@ func Start(options Options) (*Broker, error) {
 	return b, nil
 }
 
-func serve(listen endpoint, g *gate) (*server.Server, error) {
+func serve(listen endpoint, web *endpoint, g *gate) (*server.Server, error) {
 	secure, err := g.state.Authority.serverTLS()
 	if err != nil {
 		return nil, err
 	}
-	nats, err := server.NewServer(&server.Options{
+	options := &server.Options{
 		Host: listen.host, Port: cmp.Or(listen.port, server.RANDOM_PORT),
-		TLSConfig: secure, TLSTimeout: handshakeTimeout.Seconds(),
+		TLSConfig: secure, TLSTimeout: handshakeTimeout.Seconds(), TLSHandshakeFirst: true, TLSHandshakeFirstFallback: helloWait,
 		CustomClientAuthentication: g, AlwaysEnableNonce: true, AuthTimeout: handshakeTimeout.Seconds(),
 		PingInterval: pingEvery, MaxPingsOut: unansweredPings,
 		NoSigs: true, NoSystemAccount: true,
-	})
+	}
+	if web != nil {
+		options.Websocket = server.WebsocketOpts{
+			Host: web.host, Port: cmp.Or(web.port, server.RANDOM_PORT), TLSConfig: secure, HandshakeTimeout: handshakeTimeout,
+		}
+	}
+	nats, err := server.NewServer(options)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +123,7 @@ func serve(listen endpoint, g *gate) (*server.Server, error) {
 	nats.Start()
 	select {
 	case cause := <-log.fatal:
-		err = usererr.New("the broker cannot start: %s", cause).WithFix("give --listen an address of this machine, with a free port")
+		err = usererr.New("the broker cannot start: %s", cause).WithFix("give --listen, and any --websocket, an address of this machine with a free port that this user may bind")
 	default:
 		if nats.ReadyForConnections(handshakeTimeout) {
 			return nats, nil

@@ -34,11 +34,26 @@ func parseEndpoint(text string) (endpoint, bool) {
 	return endpoint{host, int(port)}, err == nil && portErr == nil && (ipErr == nil || hostName.MatchString(host))
 }
 
-// endpoints reads the two addresses of [Options].
-func endpoints(listenText, advertiseText string) (listen, advertise endpoint, err error) {
+// webEndpoints reads the WebSocket listener's addresses. listen is nil if there is none.
+func webEndpoints(options Options, main endpoint) (listen *endpoint, advertise endpoint, err error) {
+	if options.WebSocket == "" {
+		if options.AdvertiseWebSocket != "" {
+			err = usererr.New("--advertise-websocket names a listener that is not there").WithFix("add --websocket HOST:PORT")
+		}
+		return nil, advertise, err
+	}
+	web, advertise, err := endpoints("websocket", options.WebSocket, options.AdvertiseWebSocket)
+	if options.AdvertiseWebSocket == "" && options.Advertise != "" {
+		advertise.host = main.host
+	}
+	return &web, advertise, err
+}
+
+// endpoints reads where a listener binds, as the named flag gives it, and where invites say that it is.
+func endpoints(flag, listenText, advertiseText string) (listen, advertise endpoint, err error) {
 	listen, ok := parseEndpoint(listenText)
 	if !ok {
-		return listen, advertise, usererr.New("cannot listen on %q", listenText).WithFix("give --listen a HOST:PORT such as 0.0.0.0:4222")
+		return listen, advertise, usererr.New("cannot listen on %q", listenText).WithFix("give --%s a HOST:PORT such as 0.0.0.0:4222", flag)
 	}
 	if advertiseText == "" {
 		advertise.host = listen.host

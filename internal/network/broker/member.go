@@ -107,7 +107,7 @@ func (s *state) invite(name string) ([]byte, error) {
 	} else if m, err = s.enrol(name); err != nil {
 		return nil, err
 	}
-	return invite.Invite{Name: name, Address: s.Address, Authority: s.Authority.Certificate, Seed: m.Seed}.Encode()
+	return invite.Invite{Name: name, Address: s.Address, WebSocket: s.WebSocket, Authority: s.Authority.Certificate, Seed: m.Seed}.Encode()
 }
 
 func (s *state) enrol(name string) (member, error) {

@@ -26,8 +26,9 @@ const (
 type state struct {
 	dir     string
 	Version int `json:"version"`
-	// Address is the host:port that invites name.
+	// Address and WebSocket are the host:ports that invites name.
 	Address   string    `json:"address"`
+	WebSocket string    `json:"websocket,omitempty"`
 	Authority authority `json:"authority"`
 }
 

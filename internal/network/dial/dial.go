@@ -1,12 +1,11 @@
 // Package dial keeps a party connected to its broker. It waits out any outage,
-// and gives up only on what waiting cannot mend: a refused key, a wrong certificate or a forbidden subject.
+// and gives up only on what waiting cannot mend: a revoked invite, or settings that have never worked.
 package dial
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"net"
 	"sync/atomic"
 	"time"
 
@@ -49,11 +48,11 @@ func Dial(ctx context.Context, options Options, log *zap.Logger) (*Conn, error) 
 	c := &Conn{Name: t.name}
 	c.life, c.end = context.WithCancelCause(context.Background())
 	detach := context.AfterFunc(ctx, func() { c.end(context.Cause(ctx)) })
-	w := &watcher{target: t, conn: c, log: cmp.Or(log, zap.NewNop()).With(zap.String("broker", t.shown)), ready: make(chan struct{})}
+	w := &watcher{target: t, patience: options.Patience, conn: c, log: cmp.Or(log, zap.NewNop()).With(zap.String("broker", t.shown)), ready: make(chan struct{})}
 
 	c.Conn, err = nats.Connect(t.urls, append(append(t.access, w.handlers()...),
 		nats.Name("ringsolve "+cmp.Or(t.name, invite.CoordinatorName)),
-		nats.SetCustomDialer(&dialer{life: c.life}), nats.SkipHostLookup(), nats.Timeout(attemptTimeout),
+		nats.SetCustomDialer(&dialer{life: c.life, target: t}), nats.SkipHostLookup(), nats.Timeout(attemptTimeout),
 		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(), nats.CustomReconnectDelay(pause),
 		nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(unansweredPings), nats.FlusherTimeout(attemptTimeout),
 	)...)
@@ -96,22 +95,3 @@ func (c *Conn) Health() error {
 
 // Returns counts the times that the broker was reached again.
 func (c *Conn) Returns() int64 { return c.returns.Load() }
-
-// dialer ties sockets to the connection's life, so that nothing waits for a mute server once it has ended.
-// The client dials under its own lock, one socket at a time.
-type dialer struct {
-	life    context.Context
-	release func() bool
-}
-
-func (d *dialer) Dial(network, address string) (net.Conn, error) {
-	socket, err := (&net.Dialer{Timeout: attemptTimeout / 2}).DialContext(d.life, network, address)
-	if err != nil {
-		return nil, err
-	}
-	if d.release != nil {
-		d.release()
-	}
-	d.release = context.AfterFunc(d.life, func() { _ = socket.Close() })
-	return socket, nil
-}

@@ -2,12 +2,15 @@ package dial
 
 import (
 	"cmp"
+	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"net"
 	"net/url"
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nkeys"
@@ -29,6 +32,10 @@ type Options struct {
 	User, Password, Token string
 	// TLSCA, TLSCert and TLSKey are PEM files.
 	TLSCA, TLSCert, TLSKey string
+	// Proxy is the URL of an HTTP proxy, for an invite too. By default HTTPS_PROXY and NO_PROXY decide.
+	Proxy string
+	// Patience is how long a user's own servers may refuse a party that they have never admitted.
+	Patience time.Duration
 }
 
 // target is what Options come to.
@@ -39,22 +46,26 @@ type target struct {
 	name   string
 	invite string
 	access []nats.Option
+	open   func(ctx context.Context, address string) (net.Conn, error)
 }
 
 func (o Options) target() (target, error) {
+	via, err := newConnector(o.Proxy)
 	switch {
+	case err != nil:
+		return target{}, err
 	case o.Invite == "" && o.URL == "":
 		return target{}, usererr.New("no broker is named").WithFix("give --invite FILE or --nats URL")
 	case o.Invite == "":
-		return o.byURL()
-	case o != Options{Invite: o.Invite, Name: o.Name}:
+		return o.byURL(via)
+	case o != Options{Invite: o.Invite, Name: o.Name, Proxy: o.Proxy, Patience: o.Patience}:
 		return target{}, usererr.New("an invite already names the broker, its certificate and the key").
 			WithFix("give either --invite, or --nats with its credential and TLS flags")
 	}
-	return o.byInvite()
+	return o.byInvite(via)
 }
 
-func (o Options) byInvite() (target, error) {
+func (o Options) byInvite(via connector) (target, error) {
 	invited, err := invite.Read(o.Invite)
 	if err != nil {
 		return target{}, err
@@ -63,19 +74,19 @@ func (o Options) byInvite() (target, error) {
 		return target{}, usererr.At(usererr.Position{File: o.Invite}, "this invite is for %q, not for %q", invited.Name, o.Name).
 			WithFix("use the invite's name, or ask for an invite under the other")
 	}
-	secure, err := invited.TLS()
+	ways, err := newRoutes(invited, via)
 	if err != nil {
 		return target{}, err
 	}
 	key, public, err := invited.Key()
 	return target{
-		urls: "tls://" + invited.Address, shown: invited.Address, name: invited.Name, invite: o.Invite,
-		access: []nats.Option{nats.Secure(secure), nats.Nkey(public, key.Sign), nats.IgnoreDiscoveredServers()},
+		urls: "nats://" + invited.Address, shown: invited.Address, name: invited.Name, invite: o.Invite, open: ways.open,
+		access: []nats.Option{nats.Nkey(public, key.Sign), nats.IgnoreDiscoveredServers()},
 	}, err
 }
 
-func (o Options) byURL() (target, error) {
-	t := target{urls: o.URL, name: o.Name}
+func (o Options) byURL(via connector) (target, error) {
+	t := target{urls: o.URL, name: o.Name, open: via.connect}
 	var err error
 	if t.shown, err = hosts(o.URL); err != nil {
 		return t, err
@@ -157,11 +168,14 @@ func (o Options) tls() (nats.Option, error) {
 		}
 	}
 	if o.TLSCert != "" || o.TLSKey != "" {
-		pair, err := tls.LoadX509KeyPair(cmp.Or(o.TLSCert, o.TLSKey), cmp.Or(o.TLSKey, o.TLSCert))
-		if err != nil {
+		// The files are read again at each connection, so the certificate can be renewed.
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			pair, err := tls.LoadX509KeyPair(cmp.Or(o.TLSCert, o.TLSKey), cmp.Or(o.TLSKey, o.TLSCert))
+			return &pair, err
+		}
+		if _, err := config.GetClientCertificate(nil); err != nil {
 			return nil, usererr.New("cannot use the client certificate: %v", err).WithFix("give both the certificate and its key, in PEM")
 		}
-		config.Certificates = []tls.Certificate{pair}
 	}
 	return nats.Secure(config), nil
 }

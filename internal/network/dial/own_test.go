@@ -30,16 +30,7 @@ func write(t *testing.T, text string) string {
 // ownServer runs a NATS server such as users have, and returns its address.
 func ownServer(t *testing.T, options *server.Options) string {
 	t.Helper()
-	options.Host, options.Port, options.NoSigs = "127.0.0.1", server.RANDOM_PORT, true
-	options.AuthTimeout, options.TLSTimeout = brokertest.Patience.Seconds(), brokertest.Patience.Seconds()
-	s, err := server.NewServer(options)
-	must(t, err)
-	s.Start()
-	t.Cleanup(s.Shutdown)
-	if !s.ReadyForConnections(brokertest.Patience) {
-		t.Fatal("the server did not start")
-	}
-	return s.Addr().String()
+	return startReloadable(t, options).Addr().String()
 }
 
 func wantAdmitted(t *testing.T, options dial.Options) {

@@ -18,8 +18,10 @@ import (
 const (
 	firstPause, longestPause = 50 * time.Millisecond, time.Second
 	remindEvery              = 30 * time.Second
-	// patience is how many refusals end a connection. One may come from a server that is being reloaded.
-	patience = 3
+	// refusalsPerServer is how often each server must have refused, in a row, before a party gives up.
+	refusalsPerServer = 3
+	// resubscribeAfter is the pause before a connection that lost a permission is made anew.
+	resubscribeAfter = 5 * time.Second
 )
 
 // pause grows with the attempts, and is random so that sites do not all return at once.
@@ -28,7 +30,9 @@ func pause(attempts int) time.Duration {
 	return longest/2 + rand.N(longest/2+1)
 }
 
-// watcher logs what befalls a connection, and ends it when it is refused.
+// watcher logs what befalls a connection, and ends it on what no wait can mend: a revoked
+// invite, or settings that have never worked. What has worked once may be refused only in passing, as
+// while a server reloads or a certificate is renewed.
 // The client calls its handlers one at a time.
 type watcher struct {
 	target
@@ -36,10 +40,13 @@ type watcher struct {
 	log   *zap.Logger
 	ready chan struct{}
 
-	wasAdmitted bool
-	// refusals and reminded refer to the present outage.
-	refusals int
-	reminded time.Time
+	patience time.Duration
+
+	// admitted is when the party was first let in.
+	admitted time.Time
+	// The rest refer to the present outage. Any other failure ends a run of refusals.
+	refusals               int
+	firstRefused, reminded time.Time
 }
 
 func (w *watcher) handlers() []nats.Option {
@@ -52,18 +59,21 @@ func (w *watcher) handlers() []nats.Option {
 
 func (w *watcher) connected(*nats.Conn) {
 	w.log.Info("connected")
-	if w.wasAdmitted {
+	if w.wasAdmitted() {
 		w.conn.returns.Add(1)
 	} else {
+		w.admitted = time.Now()
 		defer close(w.ready)
 	}
 	w.conn.up.Store(true)
-	w.wasAdmitted, w.refusals, w.reminded = true, 0, time.Time{}
+	w.refusals, w.reminded = 0, time.Time{}
 }
+
+func (w *watcher) wasAdmitted() bool { return !w.admitted.IsZero() }
 
 func (w *watcher) disconnected(_ *nats.Conn, err error) {
 	w.conn.up.Store(false)
-	if err != nil && w.wasAdmitted && w.conn.life.Err() == nil {
+	if err != nil && w.wasAdmitted() && w.conn.life.Err() == nil {
 		w.log.Warn("lost the broker; reconnecting", zap.Error(err))
 	}
 }
@@ -72,26 +82,61 @@ func (w *watcher) failed(nc *nats.Conn, err error) {
 	if w.conn.life.Err() != nil || errors.Is(err, nats.ErrNoServers) { // that hides the cause, which the next attempt gives
 		return
 	}
-	if refusal := w.refusal(err); refusal != nil {
-		if w.refusals++; w.refusals >= patience {
-			w.conn.end(refusal)
-			nc.Close()
-		}
-	} else if time.Since(w.reminded) >= remindEvery {
+	refusal := w.refusal(err)
+	if refusal == nil {
+		w.refusals = 0
+		w.remind("cannot reach the broker; will keep trying", err)
+		return
+	}
+	if w.refusals++; w.refusals == 1 {
+		w.firstRefused = time.Now()
+	}
+	switch {
+	case w.isFinal(err) && w.refusals >= refusalsPerServer*(1+strings.Count(w.urls, ",")):
+		w.conn.end(refusal)
+		nc.Close()
+	case w.wasAdmitted() && !w.isFinal(err):
+		w.remind("the connection is refused; will keep trying", refusal)
+	}
+}
+
+func (w *watcher) isFinal(refusal error) bool {
+	if w.invite != "" {
+		return isKeyRefusal(refusal) || isOtherBroker(refusal) || !w.wasAdmitted()
+	}
+	return !w.wasAdmitted() && time.Since(w.firstRefused) >= w.patience
+}
+
+func (w *watcher) remind(message string, cause error) {
+	if time.Since(w.reminded) >= remindEvery {
 		w.reminded = time.Now()
-		w.log.Warn("cannot reach the broker; will keep trying", zap.Error(err))
+		w.log.Warn(message, zap.String("error", cause.Error()))
 	}
 }
 
 func (w *watcher) complained(nc *nats.Conn, _ *nats.Subscription, err error) {
 	switch {
-	case errors.Is(err, nats.ErrPermissionViolation) && w.invite == "": // the party would stay deaf or mute
-		_, subject, _ := strings.Cut(err.Error(), "Violation for ")
-		w.conn.end(usererr.New("the NATS server at %s forbids these credentials a subject: %s", w.shown, subject).
-			WithFix("use the credentials of this party's name, with the permissions in docs/cluster.md"))
-		nc.Close()
+	case errors.Is(err, nats.ErrPermissionViolation) && w.invite == "":
+		w.forbidden(nc, err)
 	case !isKeyRefusal(err): // which failed reports
 		w.log.Warn("the connection reports a fault", zap.Error(err))
+	}
+}
+
+// forbidden handles a refused subject, which leaves the party deaf or mute. One that has stood
+// for longer than its patience lost the subject to a reload, and connects anew to ask again.
+func (w *watcher) forbidden(nc *nats.Conn, err error) {
+	_, subject, _ := strings.Cut(err.Error(), "Violation for ")
+	refusal := usererr.New("the NATS server at %s forbids these credentials a subject: %s", w.shown, subject).
+		WithFix("use the credentials of this party's name, with the permissions in docs/cluster.md")
+	if w.patience == 0 || !w.wasAdmitted() || time.Since(w.admitted) < w.patience {
+		w.conn.end(refusal)
+		nc.Close()
+		return
+	}
+	if w.conn.up.Swap(false) {
+		w.remind("a subject is refused; will keep trying", refusal)
+		time.AfterFunc(resubscribeAfter, func() { _ = nc.ForceReconnect() }) // fails only once the connection has ended
 	}
 }
 

@@ -38,6 +38,8 @@ type Invite struct {
 	Name string `json:"name"`
 	// Address is the broker's host:port.
 	Address string `json:"address"`
+	// WebSocket is the host:port of the broker's listener for sites that may only use HTTPS, if it has one.
+	WebSocket string `json:"websocket,omitempty"`
 	// Authority is the broker's CA certificate, in DER.
 	Authority []byte `json:"authority"`
 	// Seed is the party's secret nkey.
@@ -87,6 +89,9 @@ func readUnwrapped(path string) ([]byte, error) {
 
 func (i Invite) complete() bool {
 	_, _, addressErr := net.SplitHostPort(i.Address)
+	if i.WebSocket != "" && addressErr == nil {
+		_, _, addressErr = net.SplitHostPort(i.WebSocket)
+	}
 	_, tlsErr := i.TLS()
 	_, _, keyErr := i.Key()
 	return errors.Join(addressErr, tlsErr, keyErr, protocol.CheckName(i.Name)) == nil

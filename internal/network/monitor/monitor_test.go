@@ -63,7 +63,7 @@ func TestBroker(t *testing.T) {
 func TestWorker(t *testing.T) {
 	b, meter := brokertest.Start(t), monitor.NewWorker()
 	conn, address := b.Join("north"), b.Addr()
-	s, err := meter.Serve(":0")
+	s, err := meter.Serve(":0", func() error { return nil })
 	if err != nil {
 		t.Fatal(err)
 	}

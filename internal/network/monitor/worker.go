@@ -10,7 +10,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/network/dial"
 )
 
-// Worker counts what a worker does. It is a cluster.Meter, and safe for concurrent use.
+// Worker counts what a worker does. It is a transport.Meter, and safe for concurrent use.
 type Worker struct {
 	conn                 atomic.Pointer[dial.Conn]
 	serving              atomic.Bool
@@ -45,9 +45,12 @@ func (w *Worker) Traffic(received, sent int) {
 	w.sent.Add(int64(sent))
 }
 
-// Serve serves the worker's endpoints. It is healthy while it is connected and answers to its name.
-func (w *Worker) Serve(address string) (*Server, error) {
+// Serve serves the worker's endpoints. It is healthy while it is connected, answers to its name, and ready finds no fault.
+func (w *Worker) Serve(address string, ready func() error) (*Server, error) {
 	health := func() error {
+		if err := ready(); err != nil {
+			return err
+		}
 		conn := w.conn.Load()
 		if conn == nil {
 			return errors.New("the broker has not been reached yet")

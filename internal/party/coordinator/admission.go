@@ -9,32 +9,68 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
 // admit compares the members with those of the saved run. The same sites must hold the same
-// data. Other sites make another problem, which starts from the point reached.
+// data. Other sites make another problem, which starts from the point reached; so does a site
+// that can no longer show that its data are the same.
 func (j *job) admit() error {
 	now := make([]savedSite, len(j.members))
 	var refusals []error
+	proven := true
 	for i, m := range j.members {
-		now[i] = savedSite{Name: m.name, Fingerprint: m.Fingerprint}
-		if k := indexOfSite(j.saved.Sites, m.name); k >= 0 && !bytes.Equal(j.saved.Sites[k].Fingerprint, m.Fingerprint) {
+		now[i] = savedSite{Name: m.name, Fingerprint: m.Fingerprint, KeyID: m.KeyID}
+		k := indexOfSite(j.saved.Sites, m.name)
+		if k < 0 {
+			continue
+		}
+		was := j.saved.Sites[k]
+		switch digest := m.digestLike(was); {
+		case bytes.Equal(digest, was.Fingerprint), bytes.Equal(m.Fingerprint, was.Fingerprint):
+		case digest != nil:
 			refusals = append(refusals, &round.SiteError{Site: m.name, Err: j.otherData()})
+		case was.KeyID == nil:
+			j.noteChange("site " + m.name + " was upgraded during the run and now keys its digest, so its data were taken to be unchanged")
+		default:
+			proven = false
+			j.noteChange("site " + m.name + " has another secret than before, so its data may have changed, and the method began again from the point reached; keep its --state folder")
 		}
 	}
 	if refusals != nil {
 		return errors.Join(refusals...)
 	}
 	before := j.saved.Sites
-	j.saved.Sites = now
-	if before == nil || slices.EqualFunc(before, now, func(a, b savedSite) bool { return a.Name == b.Name }) {
+	j.saved.Sites, j.brief.Unkeyed = now, false
+	if before == nil || proven && slices.EqualFunc(before, now, func(a, b savedSite) bool { return a.Name == b.Name }) {
 		return nil
 	}
 	j.noteChanges(before, now, "was lost after cycle %d, and the answer is that of the others")
 	j.noteChanges(now, before, "joined after cycle %d")
 	j.saved.Start, j.saved.CyclesBefore, j.saved.Snapshot = j.lastPoint(), j.cycles(), nil
 	return nil
+}
+
+// digestLike returns the member's digest under the key of a saved one, or nil if it has none.
+func (m member) digestLike(saved savedSite) []byte {
+	switch {
+	case bytes.Equal(m.KeyID, saved.KeyID):
+		return m.Fingerprint
+	case saved.KeyID == nil:
+		return m.Unkeyed
+	}
+	return nil
+}
+
+// unkeyedDigests warns of the sites whose digest lets its holder test guesses at their data.
+func (j *job) unkeyedDigests() []string {
+	old := slices.DeleteFunc(slices.Clone(j.members), func(m member) bool { return m.Has(jobspec.KeyedDigest) })
+	if len(old) == 0 {
+		return nil
+	}
+	return []string{"an older worker does not key its digest, so the coordinator and its checkpoints can test guesses at the rows of " +
+		listOf(old, func(m member) string { return m.name }) + "; upgrade ringsolve there, or set policy.salt"}
 }
 
 func (j *job) otherData() error {
@@ -49,11 +85,14 @@ func (j *job) otherData() error {
 func (j *job) noteChanges(in, notIn []savedSite, happened string) {
 	for _, s := range in {
 		if indexOfSite(notIn, s.Name) < 0 {
-			change := "site " + s.Name + " " + fmt.Sprintf(happened, j.cycles())
-			j.saved.Changes = append(j.saved.Changes, change)
-			j.log.Info("the ring has changed", zap.String("change", change))
+			j.noteChange("site " + s.Name + " " + fmt.Sprintf(happened, j.cycles()))
 		}
 	}
+}
+
+func (j *job) noteChange(change string) {
+	j.saved.Changes = append(j.saved.Changes, change)
+	j.log.Info("the ring has changed", zap.String("change", change))
 }
 
 func indexOfSite(sites []savedSite, name string) int {

@@ -52,6 +52,8 @@ type checkpoint struct {
 type savedSite struct {
 	Name        string `json:"name"`
 	Fingerprint []byte `json:"fingerprint"`
+	// KeyID is empty where the first release made the digest.
+	KeyID []byte `json:"key_id,omitempty"`
 }
 
 func (c *checkpoint) cycles() int {
@@ -100,6 +102,7 @@ func (j *job) loadCheckpoint() error {
 			WithFix("ask for more cycles, or delete the checkpoint to start afresh")
 	}
 	j.saved, j.before = *saved, saved.Cost
+	j.brief.Unkeyed = slices.ContainsFunc(saved.Sites, func(s savedSite) bool { return s.KeyID == nil })
 	j.log.Info("resuming from the checkpoint", zap.String("file", path), zap.Int("cycle", saved.cycles()))
 	return nil
 }
@@ -145,18 +148,26 @@ func (j *job) resume(next *stage) error {
 	if model := j.brief.Model; model != nil {
 		j.saved.Features, j.saved.FeatureCount = model.Selection.Features, model.Selection.FeatureCount
 	}
-	return j.writeCheckpoint()
+	if !j.working && j.cycles() == 0 {
+		return j.writeCheckpoint() // nothing is lost by stopping yet
+	}
+	j.tryCheckpoint()
+	return nil
 }
 
 func (j *job) save(snapshot driver.Snapshot) error {
 	j.saved.Snapshot = newSavedSnapshot(snapshot)
-	// A full disk should cost the checkpoint, not the run.
+	j.tryCheckpoint()
+	return nil
+}
+
+// tryCheckpoint lets a full disk cost the checkpoint, and not the run.
+func (j *job) tryCheckpoint() {
 	err := j.writeCheckpoint()
 	if err != nil && !j.checkpointFailing {
 		j.log.Warn("the run goes on without saving", zap.Error(err))
 	}
 	j.checkpointFailing = err != nil
-	return nil
 }
 
 func (j *job) writeCheckpoint() error {

@@ -80,7 +80,11 @@ func (j *job) explain() (choices, warnings []string) {
 
 func (j *job) warnings() []string {
 	_, warnings := j.explain()
-	return slices.Concat(warnings, j.saved.Changes)
+	warnings = slices.Concat(warnings, j.saved.Changes, j.unkeyedDigests())
+	if j.checkpointFailing {
+		warnings = append(warnings, "the checkpoint "+j.options.Checkpoint+" could not be written, and holds an earlier cycle")
+	}
+	return warnings
 }
 
 func listOf[T any](items []T, name func(T) string) string {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/base/memcap"
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
@@ -26,6 +28,9 @@ type public struct {
 func (s *session) buildPublic() error {
 	if s.public != nil || s.brief.FeaturesOpen() {
 		return nil
+	}
+	if err := s.checkMemory(); err != nil {
+		return err
 	}
 	variables, err := s.brief.Variables()
 	if err != nil {
@@ -59,6 +64,27 @@ func (s *session) buildPublic() error {
 	}
 	built.digest = digest.Sum(nil)
 	s.public = built
+	return nil
+}
+
+// vectorsPerParty is about how many vectors as long as x the leanest method, its messages and its result take.
+const vectorsPerParty = 16
+
+// checkMemory refuses a count of variables that this process could not hold, before anything of that size is made.
+func (s *session) checkMemory() error {
+	variables, parties := s.brief.Declared.Count, 1
+	if s.brief.Model != nil {
+		variables = max(variables, s.brief.Model.Selection.FeatureCount)
+	}
+	for _, site := range s.problem.Sites {
+		if !site.Remote() {
+			parties++
+		}
+	}
+	if need := int64(variables) * 8 * vectorsPerParty * int64(parties); need > memcap.ForData() {
+		return usererr.At(s.problem.Origin, "%d variables need about %d MiB, and the coordinator's memory allows %d MiB", variables, need>>20, memcap.ForData()>>20).
+			WithFix("use fewer variables, or give the coordinator more memory")
+	}
 	return nil
 }
 

@@ -23,6 +23,8 @@ type Brief struct {
 	Method string `json:"method"`
 	// Fingerprint asks for [Reply.Fingerprint].
 	Fingerprint bool `json:"fingerprint,omitempty"`
+	// Unkeyed asks the sites that the coordinator runs itself for [Reply.Unkeyed].
+	Unkeyed bool `json:"unkeyed,omitempty"`
 	// Absent counts the sites that a check has left out because they are not there. It changes only a refusal's words.
 	Absent int `json:"absent,omitempty"`
 }
@@ -47,6 +49,10 @@ type Reply struct {
 	Supports []driver.Feature `json:"supports,omitempty"`
 	// Fingerprint is a digest of the site's rows and terms, by which it is known when it returns.
 	Fingerprint []byte `json:"fingerprint,omitempty"`
+	// KeyID tells which secret keyed Fingerprint. The first release keys nothing.
+	KeyID []byte `json:"key_id,omitempty"`
+	// Unkeyed is the digest as the first release made it, to compare with its checkpoints. No worker sends it.
+	Unkeyed []byte `json:"unkeyed,omitempty"`
 }
 
 // Allows reports whether the site takes part in a job that runs method.

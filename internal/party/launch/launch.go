@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
 
+	"github.com/ringsolve/ringsolve/internal/base/memcap"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/network/dial"
@@ -52,10 +53,13 @@ func Direct(_ context.Context, p *problemfile.Problem) (round.Network, error) {
 	}
 	sites := make([]round.Site, len(p.Sites))
 	for i, spec := range p.Sites {
-		sites[i] = site.New(spec, site.Options{})
+		sites[i] = site.New(spec, localOptions())
 	}
 	return round.NewDirect(p.SiteNames(), sites), nil
 }
+
+// localOptions are those of a site in the coordinator's process.
+func localOptions() site.Options { return site.Options{MaxBytes: memcap.ForData()} }
 
 func (o Options) checkSites(p *problemfile.Problem) error {
 	const useBroker = "add --invite FILE or --nats URL to reach it"
@@ -116,7 +120,7 @@ func (o Options) start(ctx context.Context, n *network, p *problemfile.Problem) 
 		n.atClose(siteConn.Close)
 		config.Local = append(config.Local, spec.Name)
 		n.serve(siteConn, transport.WorkerConfig{
-			Name: spec.Name, Site: site.New(spec, site.Options{}), OnlyJob: config.ID, Secure: config.Secure, Log: o.errorLog(spec.Name),
+			Name: spec.Name, Site: site.New(spec, localOptions()), OnlyJob: config.ID, Secure: config.Secure, Log: o.errorLog(spec.Name),
 		})
 	}
 	n.Network, err = transport.Coordinate(conn, config)

@@ -3,6 +3,7 @@ package launch
 import (
 	"context"
 	"math"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -14,6 +15,9 @@ import (
 	"github.com/ringsolve/ringsolve/internal/party/site"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
+
+// reloadPatience outlasts a reload of the user's NATS servers that falls on the worker's start.
+const reloadPatience = 10 * time.Second
 
 // Worker is a site that runs on its own, and serves one job after another.
 type Worker struct {
@@ -45,9 +49,16 @@ func (w Worker) serve(ctx context.Context) error {
 	if err := checkRole(w.Connect.Invite, &w.Site); err != nil {
 		return err
 	}
+	held := site.New(w.Site, w.Options)
+	if err := held.KeepSecret(); err != nil && w.Options.State != "" {
+		return err
+	} else if err != nil {
+		w.Log.Warn("after a restart, no job can check that this site's data are unchanged", zap.String("because", err.Error()))
+	}
+	w.Connect.Patience = reloadPatience
 	meter := monitor.NewWorker()
 	if w.Monitor != "" {
-		server, err := meter.Serve(w.Monitor)
+		server, err := meter.Serve(w.Monitor, held.Health)
 		if err != nil {
 			return err
 		}
@@ -62,7 +73,7 @@ func (w Worker) serve(ctx context.Context) error {
 	w.Site.Name = conn.Name
 	config := transport.WorkerConfig{
 		Name: w.Site.Name, Secure: true, MaxJobs: w.MaxJobs, MaxRoundBytes: int(min(w.Options.MaxBytes, math.MaxInt)), Log: w.Log,
-		Site: site.New(w.Site, w.Options), Meter: meter,
+		Site: held, Meter: meter,
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

@@ -2,11 +2,8 @@ package site
 
 import (
 	"encoding/json"
-	"errors"
-	"os"
 	"time"
 
-	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
@@ -88,16 +85,9 @@ func (a *auditLog) append(line auditLine) error {
 		return nil
 	}
 	line.Version, line.Time, line.Job = auditVersion, time.Now().UTC(), a.job
-	file, err := os.OpenFile(a.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
-	if err == nil {
-		// One write for a whole line keeps the lines of concurrent jobs apart.
-		err = json.NewEncoder(file).Encode(line)
-		_ = file.Sync() // a pipe or a terminal cannot be synced
-		err = errors.Join(err, file.Close())
-	}
+	text, err := json.Marshal(line)
 	if err != nil {
-		return usererr.At(usererr.Position{File: a.path}, "the audit log cannot be written: %v", usererr.Reason(err)).
-			WithFix("mend policy.audit at the site, which sends nothing that it cannot record")
+		return err
 	}
-	return nil
+	return appendToAuditLog(a.path, append(text, '\n'))
 }

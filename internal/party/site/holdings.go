@@ -1,7 +1,6 @@
 package site
 
 import (
-	"crypto/sha256"
 	"errors"
 	"slices"
 
@@ -49,8 +48,7 @@ func (s *Site) hold(brief jobspec.Brief, cache *rowCache) (held, error) {
 		return held{}, err
 	}
 	if brief.Fingerprint {
-		sum := sha256.Sum256(slices.Concat(cache.digest(), termsDigest, []byte(s.spec.Policy.Salt)))
-		reply.Fingerprint = sum[:]
+		s.fingerprint(&reply, brief, slices.Concat(cache.digest(), termsDigest))
 	}
 	return held{reply, driver.NewSite(holdings, modelRows, s.families(brief.Method))}, nil
 }

@@ -26,24 +26,62 @@ type Options struct {
 	MaxBytes int64
 	// SharedTerms reports that all jobs get the same terms, so that they must take turns.
 	SharedTerms bool
+	// Standalone reports that the site runs its own worker, and not in the coordinator's process.
+	Standalone bool
+	// State is the folder of the secret that keys the digest. Empty is the user's configuration folder.
+	State string
+	// Reload, if set, reads the site's file again at each opening of a job.
+	Reload func() (problemfile.Site, error)
 }
 
 // Site implements [round.Site].
 type Site struct {
 	spec     problemfile.Site
+	options  Options
 	maxBytes int64
+	secret   func() ([]byte, error)
 	// turn is nil unless the jobs share their terms.
 	turn *sync.Mutex
 }
 
 // New returns the site that spec describes. It reads its files anew for each job.
 func New(spec problemfile.Site, options Options) *Site {
-	spec.Policy.MinRows = cmp.Or(spec.Policy.MinRows, options.MinRows)
-	s := &Site{spec: spec, maxBytes: options.MaxBytes}
+	s := &Site{options: options, maxBytes: options.MaxBytes}
+	s.secret = sync.OnceValues(func() ([]byte, error) { return loadSecret(options.State) })
 	if options.SharedTerms {
 		s.turn = new(sync.Mutex)
 	}
-	return s
+	return s.with(spec)
+}
+
+// with returns a copy of the site that holds spec.
+func (s *Site) with(spec problemfile.Site) *Site {
+	spec.Policy.MinRows = cmp.Or(spec.Policy.MinRows, s.options.MinRows)
+	changed := *s
+	changed.spec = spec
+	return &changed
+}
+
+// current returns the site as its file describes it now. The error leaves out the file's faults, which may quote it.
+func (s *Site) current() (*Site, error) {
+	if s.options.Reload == nil {
+		return s, nil
+	}
+	spec, err := s.options.Reload()
+	if err != nil {
+		return s, usererr.New("the site's file has faults, so its policy is not known").
+			WithFix("have the site mend what `worker check --site FILE` shows")
+	}
+	return s.with(spec), nil
+}
+
+// Health returns why the site would refuse every job, or nil.
+func (s *Site) Health() error {
+	now, err := s.current()
+	if err != nil {
+		return err
+	}
+	return checkAuditLog(now.spec.Policy.Audit)
 }
 
 // NewSession implements [round.Site].
@@ -64,6 +102,8 @@ func (s *session) Open(_ context.Context, job round.Job) ([]byte, error) {
 		defer turn.Unlock()
 	}
 	s.handler = nil
+	now, fileErr := s.site.current()
+	s.site, s.audit.path = now, now.spec.Policy.Audit
 	brief, err := jobspec.Decode(job.Brief)
 	if err != nil {
 		s.audit.job = job.ID
@@ -72,8 +112,12 @@ func (s *session) Open(_ context.Context, job round.Job) ([]byte, error) {
 	if err := s.audit.asked(job, brief); err != nil {
 		return nil, err
 	}
+	// A job that the site would not join must learn nothing of its files.
+	if err := cmp.Or(fileErr, s.site.checkRing(job, brief.Absent)); err != nil {
+		return nil, errors.Join(err, s.audit.refused(err))
+	}
 	held, err := s.site.hold(brief, &s.rows)
-	if err = errors.Join(s.site.checkRing(job, brief.Absent), err); err != nil {
+	if err != nil {
 		return nil, errors.Join(err, s.audit.refused(err))
 	}
 	held.reply.Supports = jobspec.Supported()

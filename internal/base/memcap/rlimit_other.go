@@ -1,0 +1,5 @@
+//go:build !linux
+
+package memcap
+
+func fromResourceLimits() (uint64, error) { return 0, nil }
