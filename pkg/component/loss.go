@@ -2,14 +2,12 @@ package component
 
 import (
 	"errors"
-	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
-	"github.com/ringsolve/ringsolve/internal/term/lossprox"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
+	"github.com/ringsolve/ringsolve/internal/term/lossterm"
 )
 
 // RowLoss is the loss of one row, a function of its margin z = aᵀx and its target b.
@@ -22,15 +20,38 @@ type RowLoss interface {
 }
 
 // rowLoss is what every RowLoss really is.
-type rowLoss interface {
-	RowLoss
-	capability.RowLoss
+type rowLoss struct{ datafit.RowLoss }
+
+func (l rowLoss) slope(z, b float64) float64 { return l.Slope(z, b) }
+
+func checkedLoss(loss datafit.RowLoss, err error) (RowLoss, error) {
+	if err != nil {
+		return nil, err
+	}
+	return rowLoss{loss}, nil
 }
 
-// restrictedLoss is a loss that does not take every finite target.
-type restrictedLoss interface {
-	checkTarget(b float64) error
-}
+// LeastSquares returns the loss ½(z − b)².
+func LeastSquares() RowLoss { return rowLoss{datafit.LeastSquares{}} }
+
+// Logistic returns the loss log(1 + eᶻ) − bz, for targets of 0 or 1.
+func Logistic() RowLoss { return rowLoss{datafit.Logistic{}} }
+
+// Poisson returns the loss eᶻ − bz, for targets that are not negative.
+// Past z = 300 the exponential follows its tangent, which keeps the loss convex and finite.
+func Poisson() RowLoss { return rowLoss{datafit.Poisson{}} }
+
+// Huber returns the loss ½r² where |r| ≤ delta and delta·(|r| − delta/2) elsewhere, with r = b − z.
+func Huber(delta float64) (RowLoss, error) { return checkedLoss(datafit.Huber(delta)) }
+
+// Absolute returns the loss |b − z|.
+func Absolute() RowLoss { return rowLoss{datafit.Absolute()} }
+
+// Quantile returns the loss max(tau·r, (tau − 1)·r) with r = b − z, for tau between 0 and 1.
+func Quantile(tau float64) (RowLoss, error) { return checkedLoss(datafit.Quantile(tau)) }
+
+// Hinge returns the loss max(0, 1 − (2b − 1)z), for targets of 0 or 1.
+func Hinge() RowLoss { return rowLoss{datafit.Hinge()} }
 
 // Loss returns the term weight·Σᵢ loss(aᵢᵀx, target[i]) over the rows of a. A nil target is all zeros.
 //
@@ -44,109 +65,5 @@ func Loss(weight float64, loss RowLoss, a mat.Matrix, target []float64) (Term, e
 	if err := checkNonNegative("weight", weight); err != nil {
 		return nil, err
 	}
-	rows, _ := a.Dims()
-	if target == nil {
-		target = make([]float64, rows)
-	}
-	if len(target) != rows {
-		return nil, fmt.Errorf("the target has %d entries, but the matrix has %d rows", len(target), rows)
-	}
-	if err := checkTargets(each, target); err != nil {
-		return nil, err
-	}
-	return newLoss(weight, each, matrix.From(a), target), nil
-}
-
-// checkTargets names a bad target's row but not its value, which may be private.
-func checkTargets(loss rowLoss, target []float64) error {
-	restricted, _ := loss.(restrictedLoss)
-	for i, b := range target {
-		if math.IsNaN(b) || math.IsInf(b, 0) {
-			return fmt.Errorf("the target of row %d is not a finite number", i+1)
-		}
-		if restricted == nil {
-			continue
-		}
-		if err := restricted.checkTarget(b); err != nil {
-			return fmt.Errorf("the target of row %d does not suit the %s loss: %w", i+1, loss.Name(), err)
-		}
-	}
-	return nil
-}
-
-func newLoss(weight float64, loss rowLoss, a matrix.Matrix, target []float64) Term {
-	term := &lossTerm{weight: weight, loss: loss, a: a, target: target}
-	term.pass.bind(term)
-	switch loss.(type) {
-	case capability.Kinked:
-		return term
-	case leastSquares:
-		return &squaresTerm{smoothLossTerm: smoothLossTerm{lossTerm: term}}
-	default:
-		return &smoothLossTerm{lossTerm: term}
-	}
-}
-
-// lossTerm is weight·Σᵢ loss(aᵢᵀx, target[i]). What it derives from the rows, it derives on first use.
-type lossTerm struct {
-	weight float64
-	loss   rowLoss
-	a      matrix.Matrix
-	target []float64
-
-	pass    lossPass
-	whole   *lossprox.Solver
-	sweeper matrix.Sweeper
-	batches lossBatches
-}
-
-func (t *lossTerm) Rows() capability.Rows {
-	return capability.Rows{Loss: t.loss, Matrix: t.a, Target: t.target, Weight: t.weight}
-}
-
-func (t *lossTerm) Size() int {
-	_, n := t.a.Dims()
-	return n
-}
-
-func (t *lossTerm) Value(x []float64) float64 { return t.weight * t.pass.value(x) }
-
-func (t *lossTerm) Prox(x []float64, step float64) {
-	if len(t.target) <= 1 {
-		t.SweepProx(x, step, 1)
-		return
-	}
-	if t.whole == nil {
-		t.whole = new(lossprox.Solver)
-		t.whole.Load(t.Rows())
-	}
-	t.whole.Prox(x, step)
-}
-
-// smoothLossTerm is a lossTerm whose loss is differentiable.
-type smoothLossTerm struct {
-	*lossTerm
-	norm    float64
-	hasNorm bool
-}
-
-func (t *smoothLossTerm) AddGradient(dst []float64, scale float64, x []float64) {
-	t.pass.addGradient(dst, scale*t.weight, x)
-}
-
-func (t *smoothLossTerm) AddHessian(dst []float64, scale float64, x []float64) {
-	t.pass.addHessian(dst, scale*t.weight, x)
-}
-
-func (t *smoothLossTerm) Lipschitz() float64 {
-	if t.weight == 0 {
-		return 0
-	}
-	if math.IsInf(t.loss.Curvature(), 1) {
-		return math.Inf(1)
-	}
-	if !t.hasNorm {
-		t.norm, t.hasNorm = matrix.Norm(t.a), true
-	}
-	return t.weight * t.loss.Curvature() * t.norm * t.norm
+	return lossterm.New(each.RowLoss, datafit.Data{Matrix: matrix.From(a), Target: target, Weight: weight})
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // SquaredL2 returns (weight/2)·‖x − center‖², which is [Smooth] and [Proximable]. A nil center is 0.
@@ -61,7 +62,7 @@ func (f *squaredL2) Prox(x []float64, step float64) {
 
 // pull returns the y that minimises strength·(y − to)² + (y − from)². It starts from whichever
 // end is nearer the answer, to keep its digits.
-func pull(from, to, strength float64) float64 { return leastSquares{}.Prox(from, to, strength) }
+func pull(from, to, strength float64) float64 { return datafit.LeastSquares{}.Prox(from, to, strength) }
 
 func (f *squaredL2) ProxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))

@@ -1,74 +1,83 @@
 package problemfile
 
 import (
-	"slices"
-
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/format/schema"
 	"github.com/ringsolve/ringsolve/internal/format/yamltree"
-	"github.com/ringsolve/ringsolve/pkg/component"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
-// lossType is a loss of the margin z = aᵀx and the target b. Each is a model's loss and a term.
-type lossType struct {
-	name, formula string
-	target        dataset.TargetKind
-	fields        []schema.Field
-	build         func(Loss) (component.RowLoss, error)
+// Loss names a loss and its parameter, with defaults filled in.
+type Loss struct {
+	Name string `json:"name"`
+	// The parameters tau and delta travel under their own names, and any other as Parameter.
+	Tau       float64 `json:"tau,omitempty"`
+	Delta     float64 `json:"delta,omitempty"`
+	Parameter float64 `json:"parameter,omitempty"`
 }
 
-var lossTypes = []lossType{
-	{"least_squares", "½(z − b)²", dataset.TargetReal, nil, plain(component.LeastSquares)},
-	{"logistic", "log(1 + exp z) − bz", dataset.TargetBinary, nil, plain(component.Logistic)},
-	{"hinge", "max(0, 1 − (2b − 1)z)", dataset.TargetBinary, nil, plain(component.Hinge)},
-	{"poisson", "exp z − bz", dataset.TargetCount, nil, plain(component.Poisson)},
-	{
-		"huber", "½(b − z)² up to delta, linear beyond", dataset.TargetReal,
-		[]schema.Field{schema.Optional("delta", schema.Positive, "the residual at which the loss turns linear")},
-		func(l Loss) (component.RowLoss, error) { return component.Huber(l.Delta) },
-	},
-	{"absolute", "|b − z|", dataset.TargetReal, nil, plain(component.Absolute)},
-	{
-		"quantile", "max(tau·(b − z), (tau − 1)(b − z))", dataset.TargetReal,
-		[]schema.Field{schema.Optional("tau", schema.Fraction, "the quantile")},
-		func(l Loss) (component.RowLoss, error) { return component.Quantile(l.Tau) },
-	},
-}
-
-func plain(loss func() component.RowLoss) func(Loss) (component.RowLoss, error) {
-	return func(Loss) (component.RowLoss, error) { return loss(), nil }
-}
-
-func findLoss(name string) (lossType, bool) {
-	i := slices.IndexFunc(lossTypes, func(t lossType) bool { return t.name == name })
-	if i < 0 {
-		return lossType{}, false
+// parameter returns the field that holds the parameter of that name.
+func (l *Loss) parameter(name string) *float64 {
+	switch name {
+	case "tau":
+		return &l.Tau
+	case "delta":
+		return &l.Delta
 	}
-	return lossTypes[i], true
+	return &l.Parameter
+}
+
+// parameterFields returns the keys that a loss adds to the map in which it stands.
+func parameterFields(kind datafit.Kind) []schema.Field {
+	switch p := kind.Parameter; {
+	case p.Name == "":
+		return nil
+	case p.Fraction:
+		return []schema.Field{schema.Optional(p.Name, schema.Fraction, p.Help)}
+	default:
+		return []schema.Field{schema.Optional(p.Name, schema.Positive, p.Help)}
+	}
 }
 
 // readLoss takes the named loss's parameter from the map in which it stands.
 func readLoss(name string, node *yamltree.Node) Loss {
 	loss := Loss{Name: name}
-	switch name {
-	case "huber":
-		loss.Delta = node.Get("delta").Float(1)
-	case "quantile":
-		loss.Tau = node.Get("tau").Float(0.5)
+	if kind, _ := datafit.Find(name); kind.Parameter.Name != "" {
+		*loss.parameter(kind.Parameter.Name) = node.Get(kind.Parameter.Name).Float(kind.Parameter.Default)
 	}
 	return loss
 }
 
-// Build returns the loss of one row. It checks l, which may have come over the network.
-func (l Loss) Build() (component.RowLoss, error) {
-	kind, known := findLoss(l.Name)
+// Build returns the loss. It checks l, which may have come over the network.
+func (l Loss) Build() (datafit.Loss, error) {
+	kind, known := datafit.Find(l.Name)
 	if !known {
 		return nil, usererr.New("unknown loss %q", l.Name).WithFix("run the same version of ringsolve everywhere")
 	}
-	loss, err := kind.build(l)
+	loss, err := kind.New(*l.parameter(kind.Parameter.Name))
 	if err != nil {
-		return nil, usererr.New("%v", err).WithFix("mend the model's tau or delta")
+		return nil, usererr.New("%v", err).WithFix("mend the model's %s", kind.Parameter.Name)
 	}
 	return loss, nil
+}
+
+// Traits returns those of the named loss, or none if it is unknown.
+func (l Loss) Traits() datafit.Traits {
+	if kind, known := datafit.Find(l.Name); known {
+		return kind.Default().Traits()
+	}
+	return datafit.Traits{}
+}
+
+// TargetKind says how a column is read as the loss's target.
+func (l Loss) TargetKind() dataset.TargetKind {
+	switch l.Traits().Target {
+	case datafit.Binary, datafit.Event:
+		return dataset.TargetBinary
+	case datafit.Count:
+		return dataset.TargetCount
+	default:
+		return dataset.TargetReal
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/format/schema"
 	"github.com/ringsolve/ringsolve/internal/format/yamltree"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -28,8 +29,8 @@ func newModelForm() schema.Form {
 		useField, batchField,
 	}
 	var variants []schema.Variant
-	for _, loss := range lossTypes {
-		variants = append(variants, schema.Variant{Name: loss.name, Help: loss.formula, Fields: slices.Concat(fields, designFields, loss.fields)})
+	for _, kind := range datafit.Kinds {
+		variants = append(variants, schema.Variant{Name: kind.Name, Help: kind.Formula, Fields: slices.Concat(fields, designFields, parameterFields(kind))})
 	}
 	return schema.Tagged("model", "loss", variants...)
 }
@@ -39,11 +40,11 @@ func (l *loader) model(node *yamltree.Node) *Model {
 		return nil
 	}
 	known := l.Count()
-	loss, _ := findLoss(node.Get("loss").Text())
+	loss := readLoss(node.Get("loss").Text(), node)
 	l.checkDistinct(node.Get("columns"), "column")
 	selection := dataset.Selection{
 		Target:      strings.TrimSpace(node.Get("target").Text()),
-		TargetKind:  loss.target,
+		TargetKind:  loss.TargetKind(),
 		Positive:    node.Get("positive").Texts(),
 		Columns:     node.Get("columns").Texts(),
 		Intercept:   node.Get("intercept").Bool(true),
@@ -55,7 +56,7 @@ func (l *loader) model(node *yamltree.Node) *Model {
 	l.features(&selection, node)
 	l.categories(&selection, node.Get("categories"))
 	model := &Model{
-		Loss: readLoss(loss.name, node), Selection: selection,
+		Loss: loss, Selection: selection,
 		Standardize: node.Get("standardize").Bool(false),
 		Use:         readUse(node), Batch: readBatch(node), Origin: node.At,
 	}

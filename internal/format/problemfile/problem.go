@@ -74,13 +74,6 @@ const (
 	RobustErrors = "robust"
 )
 
-// Loss names a loss and its parameter, with defaults filled in.
-type Loss struct {
-	Name  string  `json:"name"`
-	Tau   float64 `json:"tau,omitempty"`
-	Delta float64 `json:"delta,omitempty"`
-}
-
 // Site is one party: an entry under `sites`, or a site file. Paths are ready to open.
 type Site struct {
 	Name string

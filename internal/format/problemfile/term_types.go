@@ -5,6 +5,9 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/format/schema"
 	"github.com/ringsolve/ringsolve/internal/format/yamltree"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
+	"github.com/ringsolve/ringsolve/internal/term/lossterm"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -91,8 +94,10 @@ var termTypes = append(catalogue[[]component.Term]{
 func lossTerms() catalogue[[]component.Term] {
 	var entries catalogue[[]component.Term]
 	shared := []schema.Field{schema.Required("matrix", matrixForm, "the rows a"), targetField, batchField}
-	for _, loss := range lossTypes {
-		entries = append(entries, entry[[]component.Term]{loss.name, "w Σ " + loss.formula, slices.Concat(shared, loss.fields), buildLoss})
+	for _, kind := range datafit.Kinds {
+		if kind.Default().Traits().Shape != datafit.Joint {
+			entries = append(entries, entry[[]component.Term]{kind.Name, "w Σ " + kind.Formula, slices.Concat(shared, parameterFields(kind)), buildLoss})
+		}
 	}
 	return entries
 }
@@ -141,14 +146,14 @@ func buildOperator(s *scope) []component.Term {
 
 func buildLoss(s *scope) []component.Term {
 	loss := readLoss(s.node.Get("type").Text(), s.node)
-	s.note(loss.Tau, loss.Delta)
+	s.note(loss.Tau, loss.Delta+loss.Parameter) // a loss has one parameter, and stored digests hold two numbers
 	rows, target := s.equations()
-	return one(s, "give targets of 0 or 1 to logistic and hinge, and none below 0 to poisson", func() (component.Term, error) {
+	return one(s, "give targets that the loss takes", func() (component.Term, error) {
 		rowLoss, err := loss.Build()
 		if err != nil {
 			return nil, err
 		}
-		return component.Loss(s.weight(), rowLoss, rows, target)
+		return lossterm.New(rowLoss, datafit.Data{Matrix: matrix.From(rows), Target: target, Weight: s.weight()})
 	})
 }
 

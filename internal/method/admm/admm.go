@@ -57,7 +57,7 @@ func New(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, err
 	if p.Model != nil && p.Model.IsConstraint {
 		m.role = rowsAlone
 	}
-	if p.Model != nil && p.Variables.Intercept {
+	if _, hasIntercept := p.Variables.SoleIntercept(); p.Model != nil && hasIntercept {
 		// Centring would leave only rounding of a constant column.
 		m.centre = slices.Clone(p.Model.Mean)
 		for j, deviation := range p.Model.Deviation {

@@ -41,11 +41,16 @@ func (t *term) weigh(metric []float64) bool {
 			}
 		}
 	case t.loss != nil:
-		curvature := t.loss.Lipschitz()
+		curvature := t.loss.Loss.Traits().Curvature
 		if !finite(curvature) {
-			curvature = t.loss.Weight * max(stat.Mean(t.loss.Target, nil), 0.1)
+			mean := max(stat.Mean(t.loss.Target, nil), 0.1)
+			atMean := []float64{0}
+			t.loss.Loss.Evaluate(nil, nil, atMean, []float64{t.loss.Loss.Link(mean)}, []float64{mean})
+			curvature = atMean[0]
 		}
-		floats.AddConst(curvature, t.stiffness)
+		for i := range t.stiffness {
+			t.stiffness[i] = curvature * t.loss.WeightOf(i)
+		}
 	default:
 		floats.AddConst(t.secant(), t.stiffness)
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // held turns a fitted loss into the set of its best fits. A point is one exactly if each row's margin
@@ -19,10 +20,12 @@ func (t *term) held(centre []float64) *term {
 	set.coordinates = make([]capability.Coordinate, len(t.image))
 	for i, z := range t.image {
 		lower, upper := z, z
-		if t.coordinates != nil {
+		if loss.WeightOf(i) == 0 {
+			lower, upper = math.Inf(-1), math.Inf(1)
+		} else if t.coordinates != nil {
 			lower, upper = kinkedRange(&t.coordinates[i], z, t.dual[i])
-		} else if loss.Loss.Name() == "huber" {
-			lower, upper = huberRange(loss, i, z)
+		} else if loss.Loss.Traits().Shape == datafit.LinearTails {
+			lower, upper = tailRange(loss.Tails(i), z)
 		}
 		set.coordinates[i] = capability.Coordinate{Lower: lower, Upper: upper}
 	}
@@ -42,15 +45,12 @@ func kinkedRange(c *capability.Coordinate, z, slope float64) (lower, upper float
 	return z, z
 }
 
-func huberRange(loss *margins, row int, z float64) (lower, upper float64) {
-	var steepest [1]float64
-	b := loss.Target[row]
-	loss.Loss.Evaluate(steepest[:], nil, []float64{1e150}, []float64{0})
-	switch delta := steepest[0]; {
-	case z-b >= (1-saturated)*delta:
-		return min(b+delta, z), math.Inf(1)
-	case z-b <= (saturated-1)*delta:
-		return math.Inf(-1), max(b-delta, z)
+func tailRange(tails datafit.Tails, z float64) (lower, upper float64) {
+	switch near := saturated * (tails.Upper - tails.Lower) / 2; {
+	case z >= tails.Upper-near:
+		return min(tails.Upper, z), math.Inf(1)
+	case z <= tails.Lower+near:
+		return math.Inf(-1), max(tails.Lower, z)
 	}
 	return z, z
 }

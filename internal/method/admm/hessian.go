@@ -18,8 +18,7 @@ func (t *term) addHessian(dst, x []float64) {
 	jacobian, known := t.f.(capability.ProxDifferentiable)
 	switch {
 	case t.loss != nil:
-		t.loss.Loss.Evaluate(t.loss.slope, curve, t.image, t.loss.Target)
-		floats.Scale(t.loss.Weight, curve)
+		t.loss.Evaluate(0, t.loss.slope, curve, t.image)
 		t.addDiagonal(dst, n, curve)
 	case t.coordinates != nil:
 		for i := range t.coordinates {

@@ -101,18 +101,18 @@ func (t *term) level(m mat.Matrix, size float64) bool {
 	return curve <= rounding*curves
 }
 
-// fade sorts the rows of a logistic or Poisson loss by what the direction does to them.
+// fade sorts the rows of a loss that may separate by what the direction does to them.
 func (t *term) fade(size float64, part []float64) {
-	poisson := t.loss.Loss.Name() == "poisson"
-	for i, b := range t.loss.Target {
-		rate := t.loss.Weight * t.slope[i]
-		switch {
-		case poisson && t.slope[i] > 1e-6*size*t.length[i]:
+	for i, rate := range t.slope {
+		switch slope, fades := t.loss.Tails(i).Along(rate); {
+		case fades:
+			part[rayFading] += t.loss.WeightOf(i) * math.Abs(rate)
+		case finite(slope):
+			part[rayRising] += slope
+		case math.Abs(rate) > 1e-6*size*t.length[i]:
 			part[rayBlocked] = 1
-		case b == 0 && rate < 0 || !poisson && b == 1 && rate > 0:
-			part[rayFading] += math.Abs(rate)
 		default:
-			part[rayRising] += math.Abs(rate) * max(1, b)
+			part[rayRising] += t.loss.WeightOf(i) * math.Abs(rate)
 		}
 	}
 }

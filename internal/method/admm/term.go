@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -79,19 +80,17 @@ func (t *term) describe() {
 	}
 }
 
-func (t *term) describeLoss(rows capability.Rows) {
+func (t *term) describeLoss(rows datafit.Rows) {
 	loss := &margins{Rows: rows, slope: make([]float64, len(rows.Target))}
 	t.f = loss
-	kinked, ok := rows.Loss.(capability.Kinked)
-	if !ok {
+	if rows.Loss.Traits().Smooth() {
 		t.loss, t.smooth = loss, loss
 		return
 	}
 	t.coordinates = make([]capability.Coordinate, len(rows.Target))
-	for i, b := range rows.Target {
-		c := capability.Free()
-		at, left, right := kinked.Kink(b)
-		c.Abs, c.Kink, c.Linear = rows.Weight*(right-left)/2, at, rows.Weight*(right+left)/2
+	for i := range rows.Target {
+		c, tails := capability.Free(), rows.Tails(i)
+		c.Abs, c.Kink, c.Linear = (tails.Right-tails.Left)/2, tails.Lower, (tails.Right+tails.Left)/2
 		t.coordinates[i] = c
 	}
 }
@@ -108,9 +107,9 @@ func (t *term) resolve(u []float64, factor float64) {
 			t.point[i], t.dual[i] = resolveCoordinate(&t.coordinates[i], u[i], factor*t.stiffness[i])
 		}
 	case t.loss != nil:
-		for i, b := range t.loss.Target {
+		for i := range t.loss.Target {
 			sigma := factor * t.stiffness[i]
-			t.point[i] = t.loss.Loss.Prox(u[i], b, t.loss.Weight/sigma)
+			t.point[i] = t.loss.Rows.Prox(i, u[i], 1/sigma)
 			t.dual[i] = sigma * (u[i] - t.point[i])
 		}
 	default:
@@ -154,20 +153,25 @@ func (t *term) project(y []float64) {
 
 // margins is a loss as a function of its rows' margins.
 type margins struct {
-	capability.Rows
+	datafit.Rows
 	slope []float64
 }
 
 func (m *margins) Value(z []float64) float64 {
-	return m.Weight * m.Loss.Evaluate(nil, nil, z, m.Target)
+	return m.Evaluate(0, nil, nil, z)
 }
 
 func (m *margins) AddGradient(dst []float64, scale float64, z []float64) {
-	m.Loss.Evaluate(m.slope, nil, z, m.Target)
-	floats.AddScaled(dst, scale*m.Weight, m.slope)
+	m.Evaluate(0, m.slope, nil, z)
+	floats.AddScaled(dst, scale, m.slope)
 }
 
-func (m *margins) Lipschitz() float64 { return m.Weight * m.Loss.Curvature() }
+func (m *margins) Lipschitz() float64 {
+	if len(m.Weights) == 0 {
+		return m.Weight * m.Loss.Traits().Curvature
+	}
+	return m.Weight * floats.Max(m.Weights) * m.Loss.Traits().Curvature
+}
 
 // fades reports whether the loss can fall for ever towards a limit.
-func (m *margins) fades() bool { return m.Loss.Name() == "logistic" || m.Loss.Name() == "poisson" }
+func (m *margins) fades() bool { return m.Loss.Traits().MaySeparate() }

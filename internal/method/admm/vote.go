@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // vote adds the logarithm of the size that the term expects of each of its variables, if it expects one.
@@ -99,13 +100,13 @@ const unlimited = 1e18
 // If uneven, it is in multiples of shape.
 func (t *term) expectedSize(shape []float64, uneven bool) float64 {
 	if loss, ok := t.f.(*margins); ok {
-		if loss.fades() {
+		if traits := loss.Loss.Traits(); traits.MaySeparate() || traits.Target == datafit.Positive {
 			return 1
 		}
 		if spread := stat.PopStdDev(loss.Target, nil); t.k.centre != nil && spread > 1e-12*rms(loss.Target) {
 			return spread
 		}
-		return max(rms(loss.Target), flag(loss.Loss.Name() == "hinge"))
+		return max(rms(loss.Target), flag(loss.Loss.Traits().Target == datafit.Binary))
 	}
 	switch {
 	case t.coordinates != nil:

@@ -89,25 +89,25 @@ func lossMinimisers(part *objective.Part, n int) (objective.Part, error) {
 // there only if it is in all of them.
 func marginBounds(rows capability.Rows, margins []float64) (lower, upper []float64) {
 	lower, upper = slices.Clone(margins), slices.Clone(margins)
-	kinked, isKinked := rows.Loss.(capability.Kinked)
-	delta, isHuber := newton.HuberDelta(rows.Loss)
-	if !isKinked && !isHuber {
+	traits := rows.Loss.Traits()
+	if !traits.HasStraightPieces() {
 		return lower, upper
 	}
-	bends := slices.Clone(rows.Target)
-	reach := delta * (1 - 1e-9)
-	if isKinked {
-		for i, target := range rows.Target {
-			bends[i], _, _ = kinked.Kink(target)
+	// A margin within reach of where a tail begins counts as lying there.
+	reach := 0.0
+	for i, margin := range margins {
+		if tails := rows.Tails(i); traits.Smooth() {
+			reach = -1e-9 * (tails.Upper - tails.Lower) / 2
+		} else {
+			reach += (1e-7*math.Abs(margin-tails.Lower) + 1e-11*math.Abs(tails.Lower)) / float64(len(margins))
 		}
-		reach = (1e-7*floats.Distance(margins, bends, 1) + 1e-11*floats.Norm(bends, 1)) / float64(len(bends))
 	}
 	for i, margin := range margins {
-		switch {
-		case margin > bends[i]+reach:
-			lower[i], upper[i] = min(margin, bends[i]+delta), math.Inf(1)
-		case margin < bends[i]-reach:
-			lower[i], upper[i] = math.Inf(-1), max(margin, bends[i]-delta)
+		switch tails := rows.Tails(i); {
+		case margin > tails.Upper+reach:
+			lower[i], upper[i] = min(margin, tails.Upper), math.Inf(1)
+		case margin < tails.Lower-reach:
+			lower[i], upper[i] = math.Inf(-1), max(margin, tails.Lower)
 		}
 	}
 	return lower, upper

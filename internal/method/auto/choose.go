@@ -7,7 +7,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // denseVariables is the most variables for which a dense Hessian is the first choice.
@@ -78,12 +77,7 @@ func evenlyCurved(p *driver.Problem) bool {
 }
 
 func hasKinkedLoss(p *driver.Problem) bool {
-	if p.Model != nil {
-		if _, kinked := p.Model.Loss.(capability.Kinked); kinked {
-			return true
-		}
-	}
-	return p.Private.KinkedLosses > 0
+	return p.Model != nil && !p.Model.Loss.Traits().Smooth() || p.Private.KinkedLosses > 0
 }
 
 func reasonFor(name string, p *driver.Problem, obstacle string) string {

@@ -10,7 +10,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -66,7 +65,7 @@ func (f family) stagesFit(p *driver.Problem) error {
 	if err := newton.Fits(fitProblem(p)); err != nil {
 		return fmt.Errorf("the best fits of a model are found by newton, and %w", err)
 	}
-	if f.name != Newton && hasStraightPieces(p.Model.Loss) {
+	if f.name != Newton && p.Model.Loss.Traits().HasStraightPieces() {
 		return fmt.Errorf("only newton can choose among the best fits of a %s model", p.Model.Loss.Name())
 	}
 	if f.name == WorkingSet {
@@ -75,12 +74,6 @@ func (f family) stagesFit(p *driver.Problem) error {
 	choice := *p
 	choice.Model = nil
 	return f.fits(&choice)
-}
-
-func hasStraightPieces(loss capability.RowLoss) bool {
-	_, kinked := loss.(capability.Kinked)
-	_, huber := newton.HuberDelta(loss)
-	return kinked || huber
 }
 
 func newStages(second family, p *driver.Problem, r round.Ring) *stages {
@@ -151,7 +144,7 @@ func (s *stages) beginChoice(ctx context.Context) error {
 		s.choice, err = s.second.build(ctx, &s.narrowed, s.ring)
 		return err
 	}
-	if _, kinked := s.problem.Model.Loss.(capability.Kinked); kinked {
+	if !s.problem.Model.Loss.Traits().Smooth() {
 		// A best fit lies on many kinks, from which the smoothed loss would only creep away.
 		s.narrowed.StartGiven = false
 		return s.raiseWeight(ctx)
@@ -207,7 +200,7 @@ func (s *stages) nextChoice(ctx context.Context) (driver.Iterate, error) {
 		return it, err
 	}
 	penalised := it.Objective
-	mayRaise := s.second.name == Newton && hasStraightPieces(s.problem.Model.Loss) && s.raises < mostRaises
+	mayRaise := s.second.name == Newton && s.problem.Model.Loss.Traits().HasStraightPieces() && s.raises < mostRaises
 	if it.ConstraintValue = s.fitted.Objective; s.weight > 0 {
 		it.Objective, it.ConstraintValue, it.Unsettled = math.NaN(), math.NaN(), true
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -52,13 +52,13 @@ func Draw(seed uint64, loss component.RowLoss, rows, features int) Sample {
 }
 
 func drawTarget(random *rand.Rand, loss component.RowLoss, margin float64) float64 {
-	switch loss.Name() {
-	case component.Logistic().Name(), component.Hinge().Name():
+	switch loss.(datafit.Loss).Traits().Target {
+	case datafit.Binary:
 		if random.Float64()*(1+math.Exp(-margin)) < 1 {
 			return 1
 		}
 		return 0
-	case component.Poisson().Name():
+	case datafit.Count:
 		return math.Floor(2 * random.Float64() * math.Exp(1+margin/2))
 	}
 	return margin + random.NormFloat64()
@@ -97,7 +97,7 @@ func (s Sample) OnFeatures(term component.Term) objective.Part {
 func (s Sample) Problem(public ...objective.Part) driver.Problem {
 	return driver.Problem{
 		Variables: objective.Variables{Count: s.Rows.Cols, Intercept: true},
-		Model:     &driver.Model{Loss: s.Loss.(capability.RowLoss)}, Public: public,
+		Model:     &driver.Model{Loss: s.Loss.(datafit.Loss)}, Public: public,
 	}
 }
 

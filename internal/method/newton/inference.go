@@ -7,7 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/activeset"
 	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
-	"github.com/ringsolve/ringsolve/pkg/component"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 func (m *Method) hasStandardErrors() bool {
@@ -15,8 +15,7 @@ func (m *Method) hasStandardErrors() bool {
 	if !m.onlyModel() || p.Model.IsConstraint || len(m.public) > 0 {
 		return false
 	}
-	return slices.Contains([]string{component.LeastSquares().Name(), component.Logistic().Name(), component.Poisson().Name()},
-		p.Model.Loss.Name())
+	return p.Model.Loss.Traits().Dispersion != datafit.NoLikelihood
 }
 
 // StandardErrors implements [solver.Estimator]. It makes no round.
@@ -27,8 +26,8 @@ func (m *Method) StandardErrors(context.Context) ([]float64, error) {
 	n, rows := len(m.units), float64(m.problem.Model.Rows)
 	inverse := m.inverse()
 	// The model is the mean loss, and the variances come from the summed one.
-	dispersion := 1 / rows
-	if freedom := rows - float64(len(inverse.members)); isLeastSquares(m.problem.Model.Loss) {
+	dispersion := 1 / m.problem.Model.Weight
+	if freedom := rows - float64(len(inverse.members)); m.problem.Model.Loss.Traits().Dispersion == datafit.Estimated {
 		if dispersion = 2 * m.here.head[sumExact] / freedom; freedom <= 0 {
 			dispersion = math.NaN()
 		}

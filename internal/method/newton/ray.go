@@ -13,7 +13,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 const (
@@ -167,14 +166,12 @@ func (m *Method) fallsWithoutEnd(full *point, ray []float64) bool {
 }
 
 func (m *Method) separation(direction []float64) string {
-	cause := "the classes are separable"
-	if m.hasModel() && m.problem.Model.Loss.Name() == component.Poisson().Name() {
-		cause = "the rows with a count of 0 are separable from the rest"
-	} else if !m.onlyModel() {
-		cause = "the rows of a logistic or poisson loss are separable"
+	cause := "the rows of a loss are separable"
+	if m.onlyModel() {
+		cause = m.problem.Model.Loss.Traits().Separation
 	}
 	fix := "add a penalty on them, such as terms: [{type: squared_l2, weight: 0.001}], or drop or merge the columns that separate"
-	if m.hasModel() && m.problem.Model.TargetDeviation == 0 {
+	if m.hasModel() && m.problem.Variables.Intercept && m.problem.Model.TargetDeviation == 0 {
 		cause = "every row has the same target, so the rows are trivially separable"
 		fix = "check the target and `positive`, or add a penalty that covers the intercept too, such as squared_l2"
 	}
@@ -193,8 +190,8 @@ func (m *Method) leadingNames(direction []float64) string {
 		}
 	}
 	variables := m.problem.Variables
-	if last := len(order) - 1; last > 0 && variables.Intercept && order[last] == variables.Count-1 {
-		order = order[:last]
+	if features := slices.DeleteFunc(slices.Clone(order), variables.IsIntercept); len(features) > 0 {
+		order = features
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(weight(j), weight(i)) })
 	var names []string

@@ -6,20 +6,17 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
-	"github.com/ringsolve/ringsolve/pkg/component"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // lossRows is a loss over all variables. It answers a whole request in one pass over its rows.
 type lossRows struct {
-	capability.Rows
+	datafit.Rows
 	isModel bool
-	// columns has the columns' norms. The model's are known to the coordinator.
+	// columns has the columns' weighted norms. The model's are known to the coordinator.
 	columns []float64
 	// rule is nil for a loss that Newton's method takes as it is.
 	rule dualRule
@@ -27,14 +24,18 @@ type lossRows struct {
 	duals []float64
 }
 
-func newLossRows(rows capability.Rows, isModel bool) *lossRows {
+func newLossRows(rows datafit.Rows, isModel bool) *lossRows {
 	r := &lossRows{Rows: rows, isModel: isModel, rule: dualRuleFor(rows.Loss)}
 	if r.rule != nil {
 		r.duals = slices.Repeat([]float64{math.NaN()}, len(rows.Target))
 	}
 	if _, n := rows.Matrix.Dims(); !isModel {
 		r.columns = make([]float64, n)
-		matrix.AddColumnSquares(r.columns, rows.Matrix, slices.Repeat([]float64{1}, len(rows.Target)))
+		weights := make([]float64, len(rows.Target))
+		for i := range weights {
+			weights[i] = rows.WeightOf(i)
+		}
+		matrix.AddColumnSquares(r.columns, rows.Matrix, weights)
 		for j, squares := range r.columns {
 			r.columns[j] = math.Sqrt(squares)
 		}
@@ -42,16 +43,13 @@ func newLossRows(rows capability.Rows, isModel bool) *lossRows {
 	return r
 }
 
-func isLeastSquares(loss capability.RowLoss) bool {
-	return loss.Name() == component.LeastSquares().Name()
-}
-
 // pass is one request to one loss. Its vectors are in the variables of the rows as they are summed.
 type pass struct {
 	*lossRows
 	*request
-	n              int
-	weight         float64
+	n int
+	// weighted are the rows times the request's factor.
+	weighted       datafit.Rows
 	centred        bool
 	points, lines  [][]float64
 	origin, motion []float64
@@ -60,7 +58,8 @@ type pass struct {
 // add adds the loss's answer, times factor, to sums, which has square Hessians.
 func (r *lossRows) add(ctx context.Context, sums []float64, q *request, factor float64) {
 	_, n := r.Matrix.Dims()
-	p := &pass{lossRows: r, request: q, n: n, weight: factor * r.Weight, centred: r.isModel && q.centreRows}
+	p := &pass{lossRows: r, request: q, n: n, weighted: r.Rows, centred: r.isModel && q.centreRows}
+	p.weighted.Weight *= factor
 	for _, probe := range q.probes {
 		p.points = append(p.points, p.place(probe.x))
 	}
@@ -80,14 +79,14 @@ func (r *lossRows) add(ctx context.Context, sums []float64, q *request, factor f
 		}
 	})
 	for _, t := range q.view(sums, n, n*n).tallies {
-		t.head[sumVarying] += flag(!isLeastSquares(r.Loss))
+		t.head[sumVarying] += flag(r.Loss.Traits().Shape != datafit.Quadratic)
 		t.head[sumDuals] += flag(r.rule != nil)
 		if r.isModel {
 			t.head[sumModel] = t.head[sumExact] / factor
-			t.head[sumSlopes] *= r.Weight
+			t.head[sumSlopes] /= factor
 			continue
 		}
-		simd.Axpy(t.size, p.weight*math.Sqrt(t.head[sumSlopes]), r.columns[:len(t.size)])
+		simd.Axpy(t.size, math.Sqrt(factor*t.head[sumSlopes]), r.columns[:len(t.size)])
 		t.head[sumSlopes] = 0
 	}
 }
@@ -120,16 +119,16 @@ func centre(dst *matrix.Dense, a matrix.Matrix, block matrix.Block, frame subpro
 }
 
 func (p *pass) visit(sums answer, block matrix.Block) {
-	a, first, target := p.Matrix, block.From, p.Target[block.From:block.To]
+	a, first := p.Matrix, block.From
 	if p.centred {
 		dense := centredBlocks.Get().(*matrix.Dense)
 		defer centredBlocks.Put(dense)
 		centre(dense, a, block, p.frame)
 		a, first = dense, 0
 	}
-	rows := rowBlock{Block: block, target: target}
+	rows := rowBlock{Block: block, rows: &p.weighted}
 	if p.rule != nil {
-		rows.duals, rows.smoothing = p.duals[block.From:block.To], p.smoothing/p.weight
+		rows.duals, rows.smoothing = p.duals[block.From:block.To], p.smoothing
 	}
 	if p.origin != nil {
 		a.MulRows(block.Slope, first, p.origin)
@@ -142,25 +141,23 @@ func (p *pass) visit(sums answer, block matrix.Block) {
 		}
 		p.evaluate(t.head, rows, p.probes[k].detail)
 		if t.gradient != nil {
-			t.head[sumSlopes] += simd.Dot(block.Slope, block.Slope)
-			floats.Scale(p.weight, block.Slope)
+			t.head[sumSlopes] += rows.slopeSquares()
 			a.AddRows(t.gradient, first, block.Slope)
 		}
 		if t.hessian != nil {
-			floats.Scale(p.weight, block.Curve)
 			a.AddGram(t.hessian, first, block.Curve, nil)
 		}
 	}
 	for k, line := range p.lines {
 		a.MulRows(block.Curve, first, line)
-		p.testRay(sums.rays[k], rows, block.Curve)
+		p.testRay(sums.rays[k], block.From, block.Curve)
 	}
 }
 
 // evaluate adds the block's values to head, and fills its slopes and curvatures as far as they are wanted.
 func (p *pass) evaluate(head []float64, rows rowBlock, wanted detail) {
 	if p.rule != nil {
-		p.rule.evaluate(head, rows, p.weight, wanted)
+		p.rule.evaluate(head, rows, wanted)
 		return
 	}
 	if wanted != withHessian {
@@ -169,27 +166,22 @@ func (p *pass) evaluate(head []float64, rows rowBlock, wanted detail) {
 	if wanted == valueOnly {
 		rows.Slope = nil
 	}
-	value := p.weight * p.Loss.Evaluate(rows.Slope, rows.Curve, rows.Margin, rows.target)
+	value := p.weighted.Evaluate(rows.From, rows.Slope, rows.Curve, rows.Margin)
 	head[sumSmoothed] += value
 	head[sumExact] += value
 }
 
 // testRay sorts the rows by what their loss does as their margins move without end at the given rates.
-func (p *pass) testRay(sums []float64, rows rowBlock, rates []float64) {
-	const endless = 1e100
-	for i, rate := range rates {
-		rows.Margin[i] = math.Copysign(endless, rate)
-	}
-	p.Loss.Evaluate(rows.Slope, nil, rows.Margin, rows.target)
-	_, reachesLimit := p.Loss.(capability.Kinked)
+func (p *pass) testRay(sums []float64, from int, rates []float64) {
 	final := 0.0
-	for i, rate := range rates {
-		if slope := rows.Slope[i] * rate; slope > 0 {
+	for k, rate := range rates {
+		slope, fades := p.weighted.Tails(from + k).Along(rate)
+		if slope > 0 {
 			sums[rayWrong] += rate * rate
 			final += slope
-		} else if !reachesLimit {
+		} else if fades {
 			sums[rayGain] += rate * rate
 		}
 	}
-	addFinalSlope(sums, p.weight*final)
+	addFinalSlope(sums, final)
 }

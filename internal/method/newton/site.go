@@ -13,17 +13,24 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
 // site expands one owner's terms. The coordinator has one too, for its public losses.
 type site struct {
 	n      int
-	model  *lossRows
+	model  modelShare
 	losses []*lossRows
 	smooth []objective.Part
 	// sums holds a round's answer with square Hessians.
 	sums []float64
+}
+
+// modelShare answers for a site's rows.
+type modelShare interface {
+	add(ctx context.Context, sums []float64, q *request, factor float64)
+	addSpan(ctx context.Context, sums, x []float64, directions [][]float64)
 }
 
 // NewSite returns the site end of the method.
@@ -31,9 +38,10 @@ func NewSite(h *driver.Holdings) round.Handler { return newSite(h) }
 
 func newSite(h *driver.Holdings) *site {
 	s := &site{n: h.Variables.Count}
-	if h.Model != nil {
-		rows, _ := subproblem.LossRows(h.Model, s.n)
-		s.model = newLossRows(rows, true)
+	if rows, ok := h.Fit().(*datafit.Rows); ok {
+		s.model = newLossRows(*rows, true)
+	} else if h.Model != nil {
+		s.model = jointFit{h.Fit()}
 	}
 	for i := range h.Terms {
 		if rows, ok := subproblem.LossRows(&h.Terms[i], s.n); !ok {

@@ -34,10 +34,12 @@ func (s *site) serveSpan(ctx context.Context, args, part []float64) error {
 		return errMalformed
 	}
 	sums := make([]float64, 1+k+k*k)
-	for _, rows := range append([]*lossRows{s.model}, s.losses...) {
-		if rows != nil {
-			rows.addSpan(ctx, sums, args[:s.n], slices.Collect(slices.Chunk(args[s.n:], s.n)))
-		}
+	x, directions := args[:s.n], slices.Collect(slices.Chunk(args[s.n:], s.n))
+	if s.model != nil {
+		s.model.addSpan(ctx, sums, x, directions)
+	}
+	for _, rows := range s.losses {
+		rows.addSpan(ctx, sums, x, directions)
 	}
 	floats.Add(part[:1+k], sums[:1+k])
 	addTriangle(part[1+k:], sums[1+k:], k)
@@ -58,9 +60,7 @@ func (r *lossRows) addSpan(ctx context.Context, sums, x []float64, directions []
 				turned.Data[i*k+c] = margin
 			}
 		}
-		partial[0] += r.Weight * r.Loss.Evaluate(block.Slope, block.Curve, block.Margin, r.Target[block.From:block.To])
-		floats.Scale(r.Weight, block.Slope)
-		floats.Scale(r.Weight, block.Curve)
+		partial[0] += r.Evaluate(block.From, block.Slope, block.Curve, block.Margin)
 		turned.AddRows(partial[1:1+k], 0, block.Slope)
 		turned.AddGram(partial[1+k:], 0, block.Curve, nil)
 	})

@@ -8,8 +8,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
-	"github.com/ringsolve/ringsolve/pkg/component"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // Disjoint is the verdict on sets that do not meet.
@@ -30,7 +29,7 @@ func (m *Method) chooseFrame() {
 	}
 	frame := &m.common.frame
 	for j, deviation := range model.Deviation {
-		if deviation == 0 && model.Mean[j] != 0 {
+		if deviation == 0 && model.Mean[j] != 0 && model.Loss.Traits().Shape != datafit.Joint {
 			frame.Pivot, frame.Shift = j, make([]float64, n)
 		}
 	}
@@ -67,18 +66,7 @@ func (m *Method) usualStart() []float64 {
 	if !m.hasModel() || frame.Shift == nil {
 		return x
 	}
-	margin := p.Model.TargetMean
-	switch p.Model.Loss.Name() {
-	case component.Logistic().Name():
-		margin = math.Log(margin / (1 - margin))
-	case component.Poisson().Name():
-		margin = math.Log(margin)
-	case component.Hinge().Name():
-		margin = 0
-	}
-	if !math.IsNaN(margin) && !math.IsInf(margin, 0) {
-		x[frame.Pivot] = margin / p.Model.Mean[frame.Pivot]
-	}
+	x[frame.Pivot] = p.Model.NullMargin() / p.Model.Mean[frame.Pivot]
 	return x
 }
 
@@ -164,10 +152,8 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 }
 
 func (m *Method) hasKinks() bool {
-	if m.hasModel() {
-		if _, kinked := m.problem.Model.Loss.(capability.Kinked); kinked {
-			return true
-		}
+	if m.hasModel() && !m.problem.Model.Loss.Traits().Smooth() {
+		return true
 	}
 	return m.hasPrivateTerms() && m.problem.Private.KinkedLosses > 0 || driver.Count(m.problem.Public).KinkedLosses > 0
 }

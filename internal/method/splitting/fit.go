@@ -18,12 +18,12 @@ const maxFitVariables = 1000
 // fitConstraint returns g where it is the model's loss over the rows of all sites.
 func (s *setup) fitConstraint(ctx context.Context) (*constraint, error) {
 	loss, n, forward := s.problem.Model.Loss, s.problem.Variables.Count, stepsOnPenalty(s.name)
-	_, kinked := loss.(capability.Kinked)
+	traits := loss.Traits()
 	switch {
-	case kinked:
+	case !traits.Smooth():
 		return nil, s.refuse("needs a smooth loss for `constraint: model`, and the %s loss has a kink", loss.Name()).
 			WithFix("use the huber loss, or make the model the objective and leave the method to auto")
-	case forward && math.IsInf(loss.Curvature(), 1):
+	case forward && math.IsInf(traits.Curvature, 1):
 		return nil, s.refuse("steps on the constraint's gradient, and that of the %s loss is not Lipschitz", loss.Name()).
 			WithFix("use the method %s, or auto", backward)
 	case !forward && n > maxFitVariables:
@@ -31,7 +31,7 @@ func (s *setup) fitConstraint(ctx context.Context) (*constraint, error) {
 			WithFix("use the method %s, or auto", gfbp)
 	}
 	fit := &pooledFit{link: s.link}
-	g := &constraint{smooth: true, lipschitz: loss.Curvature(), addGradient: fit.addGradient, prox: fit.prox}
+	g := &constraint{smooth: true, lipschitz: traits.Curvature, addGradient: fit.addGradient, prox: fit.prox}
 	gram := &pooledGram{n: n, multiply: func(x []float64) ([]float64, error) { return s.link.sum(ctx, opFitCurvature, n, x) }}
 	if usable(g.lipschitz) {
 		g.lipschitz *= matrix.MapNorm(gram)
@@ -40,7 +40,7 @@ func (s *setup) fitConstraint(ctx context.Context) (*constraint, error) {
 	return g, gram.err
 }
 
-// pooledGram is AᵀA/N over the rows of all sites, as a map that costs a round.
+// pooledGram is AᵀWA/Σw over the rows of all sites, as a map that costs a round.
 type pooledGram struct {
 	n        int
 	multiply func(x []float64) ([]float64, error)
@@ -118,11 +118,7 @@ func (s *site) serveFit(op string, x, part []float64) {
 	case opFitGradient:
 		s.fit.AddGradient(part, 1, x)
 	case opFitCurvature:
-		rows := s.fit.Term.(capability.Loss).Rows()
-		margins := make([]float64, len(rows.Target))
-		matrix.MulVec(margins, rows.Matrix, x)
-		floats.Scale(rows.Weight, margins)
-		matrix.AddMulTrans(part, rows.Matrix, margins)
+		s.fit.Term.(capability.Fitted).Fit().AddGramProduct(part, x)
 	case opFitModel:
 		part[0] = s.fit.Value(x)
 		s.fit.AddGradient(part[1:1+s.n], 1, x)

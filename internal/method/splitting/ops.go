@@ -6,7 +6,7 @@ import "errors"
 // Their shares of F, of g and of the squared distances to their indicators' sets then follow the op's own
 // totals. The op's own arguments are listed here.
 const (
-	// opIntercept totals the sites with a term, the model apart, that sees the last variable.
+	// opIntercept totals the sites with a term, the model apart, that sees an intercept.
 	opIntercept = Family + ".intercept"
 	// opArrange takes a plan and totals a profile.
 	opArrange = Family + ".arrange"

@@ -35,7 +35,7 @@ func (s *site) Serve(_ context.Context, call round.Call, point, part []float64) 
 	measured := in.number() != 0
 	switch {
 	case call.Op == opIntercept && len(part) == 1:
-		part[0] = number(seeLast(s.holdings.Terms, s.n))
+		part[0] = number(seeIntercept(s.holdings.Terms, s.holdings.Variables))
 		return nil
 	case call.Op == opArrange:
 		return s.arrange(in.args, part)
@@ -126,10 +126,7 @@ func (s *site) arrange(args, part []float64) error {
 	*s = site{holdings: s.holdings, n: s.n, scratch: make([]float64, s.n)}
 	parts := plan.units.rescaled(s.holdings.Terms)
 	if s.holdings.Model != nil {
-		model, err := plan.units.model(*s.holdings.Model)
-		if err != nil {
-			return err
-		}
+		model := plan.units.model(s.holdings)
 		if s.holdings.ModelIsConstraint {
 			s.fit = &model
 		} else {

@@ -7,26 +7,32 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/lossterm"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 // maxFilled is the most entries that centring may make out of compressed rows.
 const maxFilled = 1 << 22
 
-// units are the working variables uⱼ = scale[j]·xⱼ, with centreᵀx added to the last, the intercept.
-// Either slice may be nil. The intercept's own centre is 0 and its scale 1.
+// units are the working variables uⱼ = scale[j]·xⱼ, with centreᵀx, block by block, added to each intercept.
+// Either slice may be nil. An intercept's own centre is 0 and its scale 1. All blocks have the same units.
 type units struct {
 	scale, centre []float64
+	blocks        int
+}
+
+// shiftIntercepts adds sign·centreᵀx to each intercept, which ends its block.
+func (u units) shiftIntercepts(x []float64, sign float64) {
+	width := len(x) / max(1, u.blocks)
+	for from := 0; u.centre != nil && from < len(x); from += width {
+		x[from+width-1] += sign * simd.Dot(u.centre[:width], x[from:from+width])
+	}
 }
 
 func (u units) toWorking(x []float64) {
-	if u.centre != nil {
-		x[len(x)-1] += simd.Dot(u.centre, x)
-	}
+	u.shiftIntercepts(x, 1)
 	if u.scale != nil {
 		floats.Mul(x, u.scale)
 	}
@@ -36,9 +42,7 @@ func (u units) toData(x []float64) {
 	if u.scale != nil {
 		floats.Div(x, u.scale)
 	}
-	if u.centre != nil {
-		x[len(x)-1] -= simd.Dot(u.centre, x)
-	}
+	u.shiftIntercepts(x, -1)
 }
 
 // factors returns the reciprocals of the scale.
@@ -60,25 +64,16 @@ func (u units) rescaled(parts []objective.Part) []objective.Part {
 }
 
 // model returns a site's model as a function of the working variables, on a copy of its rows.
-func (u units) model(part objective.Part) (_ objective.Part, err error) {
+func (u units) model(h *driver.Holdings) objective.Part {
+	part, width := *h.Model, h.Variables.Width()
 	if u.scale == nil {
-		return part, nil
+		return part
 	}
-	rows := part.Term.(capability.Loss).Rows()
-	a := rows.Matrix
-	if sparse, ok := a.(*matrix.Sparse); ok && u.centre != nil {
-		a = filled(sparse)
+	if u.centre != nil {
+		u.centre = u.centre[:width]
 	}
-	part.Term, err = component.Loss(rows.Weight, rows.Loss.(component.RowLoss), matrix.Rescaled(a, u.centre, u.factors()), rows.Target)
-	return part, err
-}
-
-func filled(a *matrix.Sparse) *matrix.Dense {
-	dense := &matrix.Dense{Rows: a.Rows, Cols: a.Cols, Data: make([]float64, a.Rows*a.Cols)}
-	for i := range a.Rows {
-		a.AddRow(dense.Row(i), 1, i)
-	}
-	return dense
+	part.Term = lossterm.Of(h.Fit().Rescaled(u.centre, u.factors()[:width]))
+	return part
 }
 
 // freeUnits reports that no setting refers to the variables' units, so that they may be changed.
@@ -104,8 +99,10 @@ func (s *setup) chooseUnits(ctx context.Context) (units, error) {
 		s.chose("works on scaled columns")
 		return u, nil
 	}
-	u.centre = slices.Clone(model.Mean)
-	u.centre[len(u.centre)-1] = 0
+	u.centre, u.blocks = slices.Clone(model.Mean), s.problem.Variables.Blocks()
+	for _, j := range s.problem.Variables.Intercepts() {
+		u.centre[j] = 0
+	}
 	s.chose("works on centred and scaled columns")
 	return u, nil
 }
@@ -115,7 +112,7 @@ func (s *setup) canCentre(ctx context.Context) (bool, error) {
 	p := s.problem
 	n := p.Variables.Count
 	if !p.Variables.Intercept || p.Model.Sparse && p.Model.Rows*n > maxFilled ||
-		seeLast(p.Public, n) || seeLast(p.Constraint, n) {
+		seeIntercept(p.Public, p.Variables) || seeIntercept(p.Constraint, p.Variables) {
 		return false, nil
 	}
 	if p.Private.Terms == 0 {
@@ -125,8 +122,8 @@ func (s *setup) canCentre(ctx context.Context) (bool, error) {
 	return err == nil && seeing[0] == 0, err
 }
 
-func seeLast(parts []objective.Part, n int) bool {
-	return slices.ContainsFunc(parts, func(p objective.Part) bool { return p.Over == nil || slices.Contains(p.Over, n-1) })
+func seeIntercept(parts []objective.Part, v objective.Variables) bool {
+	return slices.ContainsFunc(parts, func(p objective.Part) bool { return p.Over == nil || slices.ContainsFunc(p.Over, v.IsIntercept) })
 }
 
 // columnSizes returns the scale that evens out the curvature of the model and of the public ridge terms.
@@ -139,8 +136,8 @@ func (s *setup) columnSizes(centred bool) []float64 {
 			part.Fuse(ridge)
 		}
 	}
-	curvature := min(model.Loss.Curvature(), 1)
-	sizes := slices.Clone(model.Deviation)
+	curvature := min(model.Loss.Traits().Curvature, 1)
+	sizes := slices.Clone(model.Deviation[:s.problem.Variables.Width()])
 	for j := range sizes {
 		if !centred {
 			sizes[j] = math.Hypot(sizes[j], model.Mean[j])
@@ -149,5 +146,5 @@ func (s *setup) columnSizes(centred bool) []float64 {
 			sizes[j] = 1
 		}
 	}
-	return sizes
+	return slices.Repeat(sizes, s.problem.Variables.Blocks())
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
-	"github.com/ringsolve/ringsolve/pkg/component"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 const (
@@ -138,7 +138,7 @@ func (d *descent) open(ctx context.Context, set workingSet) error {
 
 func (d *descent) isLeastSquares() bool {
 	p := d.problem
-	return p.Model != nil && p.Private.Terms == 0 && p.Model.Loss.Name() == component.LeastSquares().Name()
+	return p.Model != nil && p.Private.Terms == 0 && p.Model.Loss.Traits().Shape == datafit.Quadratic
 }
 
 // evaluate makes one round at p.x.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // floorShare is how much of a term's natural scale counts towards the size of its gradient even
@@ -17,7 +17,7 @@ const floorShare = 1e-5
 
 // lossShare is a loss over rows. Its passes touch only the stored entries.
 type lossShare struct {
-	capability.Rows
+	datafit.Rows
 	// variables has the variable of each column.
 	variables []int
 	// reach is the largest typical margin or target seen.
@@ -35,13 +35,13 @@ type lossShare struct {
 	point, sums []float64
 }
 
-func newLossShare(rows capability.Rows, over []int) *lossShare {
+func newLossShare(rows datafit.Rows, over []int) *lossShare {
 	l := &lossShare{Rows: rows, variables: over, reach: rootMeanSquare(rows.Target)}
 	if _, n := rows.Matrix.Dims(); over == nil {
 		l.variables = allOf(n)
 	}
-	if kinked, ok := rows.Loss.(capability.Kinked); ok {
-		l.kinks = newKinkedRows(kinked, rows.Target)
+	if !rows.Loss.Traits().Smooth() {
+		l.kinks = newKinkedRows(&l.Rows)
 	}
 	return l
 }
@@ -51,7 +51,7 @@ func (l *lossShare) evaluate(b matrix.Block) float64 {
 	if l.kinks != nil {
 		return l.kinks.evaluate(b)
 	}
-	return l.Loss.Evaluate(b.Slope, b.Curve, b.Margin, l.Target[b.From:b.To])
+	return l.Evaluate(b.From, b.Slope, b.Curve, b.Margin)
 }
 
 func (l *lossShare) scan(total scanTotal, x []float64, s smoothing) {
@@ -68,7 +68,10 @@ func (l *lossShare) scan(total scanTotal, x []float64, s smoothing) {
 			i, slope := b.From+k, math.Abs(b.Slope[k])
 			natural := b.Curve[k] * (math.Abs(z) + l.reach)
 			// Where a loss is straight, a little of the secant to its target stands in for its curvature.
-			standIn := 0.01 * slope / (math.Abs(z-l.Target[i]) + slope + math.SmallestNonzeroFloat64)
+			standIn := 0.0
+			if slope > 0 {
+				standIn = 0.01 * slope / (math.Abs(l.Margin(i, z)-l.Target[i]) + slope/l.WeightOf(i))
+			}
 			if l.kinks != nil {
 				natural, standIn = l.kinks.measure(partial, i, z, b.Slope[k])
 			}
@@ -78,9 +81,9 @@ func (l *lossShare) scan(total scanTotal, x []float64, s smoothing) {
 	if l.reach == 0 { // with no targets to go by, the first margins that are not 0 give the scale
 		l.reach = math.Sqrt(l.sums[length] / float64(max(1, len(l.Target))))
 	}
-	floats.AddScaled(total[:headFields], l.Weight, l.sums[:headFields])
+	floats.Add(total[:headFields], l.sums[:headFields])
 	for c, j := range l.variables {
-		floats.AddScaled(total.variable(j), l.Weight, scanTotal(l.sums).variable(c))
+		floats.Add(total.variable(j), scanTotal(l.sums).variable(c))
 	}
 }
 
@@ -137,12 +140,12 @@ func (l *lossShare) step(total stepTotal, values []float64) {
 			l.narrowed.AddGram(partial[1+m:], b.From, b.Curve, nil)
 		}
 	})
-	total[0] += l.Weight * l.sums[0]
+	total[0] += l.sums[0]
 	for a, i := range l.slots {
-		total[1+i] += l.Weight * l.sums[1+a]
+		total[1+i] += l.sums[1+a]
 		for b := a; withHessian && b < m; b++ {
 			low, high := min(i, l.slots[b]), max(i, l.slots[b])
-			total.hessianRow(k, low)[high-low] += l.Weight * l.sums[1+m+a*m+b]
+			total.hessianRow(k, low)[high-low] += l.sums[1+m+a*m+b]
 		}
 	}
 }
@@ -172,28 +175,21 @@ func (l *lossShare) multiply(products, vectors []float64, k int) {
 	})
 	for r := range count {
 		for c, slot := range l.slots {
-			products[r*k+slot] += l.Weight * sums[r*m+c]
+			products[r*k+slot] += sums[r*m+c]
 		}
 	}
 }
 
 func (l *lossShare) follow(total rayTotal, _, ray []float64) {
-	const horizon = 1e100
 	if l.Weight == 0 {
 		return
 	}
 	l.point = gather(l.point, ray, l.variables)
 	matrix.SumBlocks(total[:rayFields], l.Matrix, l.point, func(partial []float64, b matrix.Block) {
-		far := b.Curve
 		for k, speed := range b.Margin {
-			far[k] = math.Copysign(horizon, speed)
-		}
-		l.Loss.Evaluate(b.Slope, nil, far, l.Target[b.From:b.To])
-		for k, speed := range b.Margin {
-			switch {
-			case math.Abs(b.Slope[k]) >= 1/horizon:
+			if slope, fades := l.Tails(b.From + k).Along(speed); slope > 0 {
 				partial[rayHarm] += math.Abs(speed)
-			case l.kinks == nil: // a loss with a kink reaches its floor
+			} else if fades {
 				partial[rayGain] += math.Abs(speed)
 			}
 		}

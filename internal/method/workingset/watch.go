@@ -12,7 +12,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 const (
@@ -73,7 +72,7 @@ func (w *watch) maySeparate() bool {
 	if p.Private.Losses > 0 || driver.Count(w.public.smooth).Losses > 0 {
 		return true
 	}
-	return p.Model != nil && (p.Model.Loss.Name() == component.Logistic().Name() || p.Model.Loss.Name() == component.Poisson().Name())
+	return p.Model != nil && p.Model.Loss.Traits().MaySeparate()
 }
 
 // separating tries one column, the point itself and the last move as directions that separate the rows.
@@ -123,7 +122,7 @@ func (w *watch) keepCostless(ray []float64) bool {
 	for j, c := range w.public.coordinates {
 		if !costless(c, ray[j]) {
 			ray[j] = 0
-		} else if j < len(ray)-1 || !w.problem.Variables.Intercept {
+		} else if !w.problem.Variables.IsIntercept(j) {
 			left = true
 		}
 	}

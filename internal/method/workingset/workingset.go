@@ -99,8 +99,9 @@ func New(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, err
 
 // canCentre reports whether the model is the only smooth term, and alone in seeing the intercept.
 func (m *method) canCentre() bool {
-	p, last := m.problem, m.problem.Variables.Count-1
-	return p.Model != nil && p.Variables.Intercept && p.Private.Terms == 0 && len(m.public.smooth) == 0 &&
+	p := m.problem
+	last, hasIntercept := p.Variables.SoleIntercept()
+	return p.Model != nil && hasIntercept && p.Private.Terms == 0 && len(m.public.smooth) == 0 &&
 		m.public.coordinates[last] == capability.Free() && !m.public.coupled[last]
 }
 

@@ -49,7 +49,7 @@ func (f fit) violation(x, scale []float64) (worst float64) {
 	rows, n := f.rows.Dims()
 	margins, slopes := make([]float64, rows), make([]float64, rows)
 	matrix.MulVec(margins, f.rows, x)
-	f.loss.(capability.RowLoss).Evaluate(slopes, nil, margins, f.target)
+	f.loss.(capability.RowLoss).Evaluate(nil, slopes, nil, margins, f.target)
 	for j, t := range x {
 		l1, l2 := f.l1*scale[j], f.l2*scale[j]*scale[j]
 		if j == n-1 {

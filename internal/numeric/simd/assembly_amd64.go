@@ -63,13 +63,13 @@ func narrowTileAVX2(out, a, b []float64, depth int)
 func narrowTileAVX512(out, a, b []float64, depth int)
 
 //go:noescape
-func logisticAVX2(slope, curve, z, b []float64, table *seriesTable) float64
+func logisticAVX2(value, slope, curve, z, b []float64, table *seriesTable) float64
 
 //go:noescape
-func logisticAVX512(slope, curve, z, b []float64, table *seriesTable) float64
+func logisticAVX512(value, slope, curve, z, b []float64, table *seriesTable) float64
 
 //go:noescape
-func poissonAVX2(slope, curve, z, b []float64, table *seriesTable) float64
+func poissonAVX2(value, slope, curve, z, b []float64, table *seriesTable) float64
 
 //go:noescape
-func poissonAVX512(slope, curve, z, b []float64, table *seriesTable) float64
+func poissonAVX512(value, slope, curve, z, b []float64, table *seriesTable) float64

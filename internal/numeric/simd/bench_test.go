@@ -22,8 +22,8 @@ func BenchmarkVector(b *testing.B) {
 		{"Dot", func() { Dot(x, y) }},
 		{"Axpy", func() { Axpy(z, 1e-9, x) }},
 		{"AddMoments", func() { AddMoments(z, w, x, y) }},
-		{"Logistic", func() { Logistic(z, w, x, y) }},
-		{"Poisson", func() { Poisson(z, w, x, y) }},
+		{"Logistic", func() { Logistic(nil, z, w, x, y) }},
+		{"Poisson", func() { Poisson(nil, z, w, x, y) }},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			atEachLevel(b, func(b *testing.B) {

@@ -125,24 +125,24 @@ func narrowTile(out, a, b []float64, depth int) {
 	}
 }
 
-func logistic(slope, curve, z, b []float64) float64 {
+func logistic(value, slope, curve, z, b []float64) float64 {
 	switch level {
 	case avx512:
-		return logisticAVX512(slope, curve, z, b, &series)
+		return logisticAVX512(value, slope, curve, z, b, &series)
 	case avx2:
-		return logisticAVX2(slope, curve, z, b, &series)
+		return logisticAVX2(value, slope, curve, z, b, &series)
 	default:
-		return logisticGo(slope, curve, z, b)
+		return logisticGo(value, slope, curve, z, b)
 	}
 }
 
-func poisson(slope, curve, z, b []float64) float64 {
+func poisson(value, slope, curve, z, b []float64) float64 {
 	switch level {
 	case avx512:
-		return poissonAVX512(slope, curve, z, b, &series)
+		return poissonAVX512(value, slope, curve, z, b, &series)
 	case avx2:
-		return poissonAVX2(slope, curve, z, b, &series)
+		return poissonAVX2(value, slope, curve, z, b, &series)
 	default:
-		return poissonGo(slope, curve, z, b)
+		return poissonGo(value, slope, curve, z, b)
 	}
 }

@@ -28,6 +28,10 @@ func wideTile(out, a, b []float64, stride, depth int, _ []float64) {
 
 func narrowTile(out, a, b []float64, depth int) { narrowTileGo(out, a, b, depth) }
 
-func logistic(slope, curve, z, b []float64) float64 { return logisticGo(slope, curve, z, b) }
+func logistic(value, slope, curve, z, b []float64) float64 {
+	return logisticGo(value, slope, curve, z, b)
+}
 
-func poisson(slope, curve, z, b []float64) float64 { return poissonGo(slope, curve, z, b) }
+func poisson(value, slope, curve, z, b []float64) float64 {
+	return poissonGo(value, slope, curve, z, b)
+}

@@ -6,12 +6,12 @@ import "math"
 // and sums of their squares, stay finite.
 const PoissonLimit = 300
 
-// Logistic returns Σ log(1 + eᶻ) − bz, and fills slope and curve, unless nil, with the derivatives.
-func Logistic(slope, curve, z, b []float64) float64 {
-	return logistic(optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
+// Logistic returns Σ log(1 + eᶻ) − bz, and fills value, slope and curve, unless nil, with each term and its derivatives.
+func Logistic(value, slope, curve, z, b []float64) float64 {
+	return logistic(optional(value, len(z)), optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
 }
 
-func logisticGo(slope, curve, z, b []float64) float64 {
+func logisticGo(value, slope, curve, z, b []float64) float64 {
 	sum := 0.0
 	for i, v := range z {
 		// The loss is the same at (−z, 1 − b). On the side where z ≤ 0 nothing overflows or cancels.
@@ -20,7 +20,11 @@ func logisticGo(slope, curve, z, b []float64) float64 {
 			v, target, sign = -v, 1-target, -1
 		}
 		e := math.Exp(v)
-		sum += math.Log1p(e) - target*v
+		term := math.Log1p(e) - target*v
+		sum += term
+		if value != nil {
+			value[i] = term
+		}
 		p := e / (1 + e)
 		if slope != nil {
 			slope[i] = sign * (p - target)
@@ -32,17 +36,21 @@ func logisticGo(slope, curve, z, b []float64) float64 {
 	return sum
 }
 
-// Poisson returns Σ eᶻ − bz, and fills slope and curve, unless nil, with the derivatives.
-func Poisson(slope, curve, z, b []float64) float64 {
-	return poisson(optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
+// Poisson returns Σ eᶻ − bz, and fills value, slope and curve, unless nil, with each term and its derivatives.
+func Poisson(value, slope, curve, z, b []float64) float64 {
+	return poisson(optional(value, len(z)), optional(slope, len(z)), optional(curve, len(z)), z, b[:len(z)])
 }
 
-func poissonGo(slope, curve, z, b []float64) float64 {
+func poissonGo(value, slope, curve, z, b []float64) float64 {
 	sum := 0.0
 	for i, v := range z {
 		capped := min(v, PoissonLimit)
 		e := math.Exp(capped)
-		sum += e*(1+(v-capped)) - b[i]*v
+		term := e*(1+(v-capped)) - b[i]*v
+		sum += term
+		if value != nil {
+			value[i] = term
+		}
 		if slope != nil {
 			slope[i] = e - b[i]
 		}

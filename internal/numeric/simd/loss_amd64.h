@@ -95,17 +95,19 @@
 	GET((SI)(AX*8), V1); \
 	GET((BX)(AX*8), V2); \
 	RULE; \
+	STORE_IF(PUT, V3, R9); \
 	STORE_IF(PUT, V4, DI); \
 	STORE_IF(PUT, V5, R8)
 
-// LOSS is the body of func(slope, curve, z, b []float64, table *seriesTable) float64.
+// LOSS is the body of func(value, slope, curve, z, b []float64, table *seriesTable) float64.
 #define LOSS(RULE) \
-	MOVQ slope_base+0(FP), DI; \
-	MOVQ curve_base+24(FP), R8; \
-	MOVQ z_base+48(FP), SI; \
-	MOVQ z_len+56(FP), CX; \
-	MOVQ b_base+72(FP), BX; \
-	MOVQ table+96(FP), R12; \
+	MOVQ value_base+0(FP), R9; \
+	MOVQ slope_base+24(FP), DI; \
+	MOVQ curve_base+48(FP), R8; \
+	MOVQ z_base+72(FP), SI; \
+	MOVQ z_len+80(FP), CX; \
+	MOVQ b_base+96(FP), BX; \
+	MOVQ table+120(FP), R12; \
 	SET_TAIL; \
 	ZERO(V0); \
 	XORL AX, AX; \
@@ -123,11 +125,11 @@ tail: \
 	VADDPD V3, V0, V0; \
 finished: \
 	SUM_LANES; \
-	VMOVSD X0, ret+104(FP); \
+	VMOVSD X0, ret+128(FP); \
 	RETURN
 
-TEXT LOGISTIC(SB), NOSPLIT, $0-112
+TEXT LOGISTIC(SB), NOSPLIT, $0-136
 	LOSS(LOGISTIC_RULE)
 
-TEXT POISSON(SB), NOSPLIT, $0-112
+TEXT POISSON(SB), NOSPLIT, $0-136
 	LOSS(POISSON_RULE)

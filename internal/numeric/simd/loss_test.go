@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-type lossKernel func(slope, curve, z, b []float64) float64
+type lossKernel func(value, slope, curve, z, b []float64) float64
 
 var losses = map[string]struct{ kernel, twin lossKernel }{
 	"logistic": {Logistic, logisticGo},
@@ -22,9 +22,11 @@ func TestLossesMatchTheirTwins(t *testing.T) {
 					b[i] = float64(s.IntN(2))
 				}
 				wantSlope, wantCurve := make([]float64, n), make([]float64, n)
-				want, got := loss.twin(wantSlope, wantCurve, z, b), loss.kernel(slope, nil, z, b)
+				value, wantValue := s.vector(n), make([]float64, n)
+				want, got := loss.twin(wantValue, wantSlope, wantCurve, z, b), loss.kernel(value, slope, nil, z, b)
 				requireNear(t, name+" value", []float64{got}, []float64{want}, 1e-14*float64(n))
-				requireNear(t, name+" value again", []float64{loss.kernel(nil, curve, z, b)}, []float64{got}, 0)
+				requireNear(t, name+" value again", []float64{loss.kernel(nil, nil, curve, z, b)}, []float64{got}, 0)
+				requireNear(t, name+" terms", value, wantValue, 1e-13)
 				requireNear(t, name+" slope", slope, wantSlope, 1e-13)
 				requireNear(t, name+" curve", curve, wantCurve, 1e-13)
 			}
@@ -42,8 +44,8 @@ func TestLossesKeepTheirDigitsOverTheWholeRange(t *testing.T) {
 		for name, loss := range losses {
 			for _, z := range margins {
 				var got, want [3]float64
-				got[0] = loss.kernel(got[1:2], got[2:], []float64{z}, []float64{0})
-				want[0] = loss.twin(want[1:2], want[2:], []float64{z}, []float64{0})
+				got[0] = loss.kernel(nil, got[1:2], got[2:], []float64{z}, []float64{0})
+				want[0] = loss.twin(nil, want[1:2], want[2:], []float64{z}, []float64{0})
 				for k := range want {
 					near := math.Abs(got[k]-want[k]) <= 1e-15*math.Abs(want[k])+1e-322
 					if !near && (!math.IsNaN(got[k]) || !math.IsNaN(want[k])) {

@@ -103,8 +103,8 @@ func TestShortArgumentsPanicBeforeAssemblyRuns(t *testing.T) {
 		"MulRows":    func() { MulRows(long[:4], short, 2, long[:3]) },
 		"AddRows":    func() { AddRows(long[:3], short, 2, long[:4]) },
 		"Advance":    func() { Advance(long[:2], short, 1, new([Group]float64)) },
-		"Logistic":   func() { Logistic(short, nil, long, long) },
-		"Poisson":    func() { Poisson(nil, short, long, long) },
+		"Logistic":   func() { Logistic(nil, short, nil, long, long) },
+		"Poisson":    func() { Poisson(nil, nil, short, long, long) },
 		"Gram":       func() { StartGram(make([]float64, 81), 9, nil).Add(1, short) },
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -14,7 +14,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // maxFruitlessResets ends a job whose sites restart for ever without a cycle's progress.
@@ -93,7 +92,7 @@ func (s *session) survey(ctx context.Context) (*driver.Problem, error) {
 			return nil, err
 		}
 		p.Model = &driver.Model{
-			Loss: loss.(capability.RowLoss), Rows: s.pooledRows(), IsConstraint: s.problem.ModelIsConstraint,
+			Loss: loss, Rows: s.pooledRows(), IsConstraint: s.problem.ModelIsConstraint,
 			Standardize: model.Standardize, Use: model.Use, Batch: model.Batch,
 		}
 		if p.Model.Rows == 0 {

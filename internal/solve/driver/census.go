@@ -31,8 +31,7 @@ func (c *Census) add(part *objective.Part) {
 	countIf(&c.StronglyConvex, stronglyConvex(part))
 	if loss, ok := part.Term.(capability.Loss); ok {
 		rows := loss.Rows()
-		_, kinked := rows.Loss.(capability.Kinked)
-		countIf(&c.KinkedLosses, kinked)
+		countIf(&c.KinkedLosses, !rows.Loss.Traits().Smooth())
 		c.Losses++
 		c.LossRows += len(rows.Target)
 		c.LossStored += rows.Matrix.Stored()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -34,7 +35,11 @@ type Problem struct {
 
 // Model describes the pooled rows.
 type Model struct {
-	Loss capability.RowLoss
+	Loss datafit.Loss
+	// Weighted reports that the rows have weights, trials or an offset.
+	Weighted bool
+	// Weight is Σw, which is N where there are no weights. Means and deviations are weighted.
+	Weight float64
 	// Rows is N, and Stored the entries that all sites hold in memory.
 	Rows, Stored int
 	// Sparse reports that some site keeps compressed rows, which centring would fill.
@@ -43,11 +48,22 @@ type Model struct {
 	IsConstraint bool
 	Standardize  bool
 	// Mean and Deviation (divisor N) describe each variable's pooled column.
-	// Deviation is exactly 0 for a constant column, the intercept's included.
+	// Deviation is exactly 0 for a constant column, the intercept's included. Mean is 0 under a loss
+	// that no shift changes, since that centres its own columns.
 	Mean, Deviation             []float64
 	TargetMean, TargetDeviation float64
+	OffsetMean                  float64
 	Use                         objective.Use
 	Batch                       int
+}
+
+// NullMargin returns an intercept near that of the best model with no other variable, or 0 if there is none.
+func (m *Model) NullMargin() float64 {
+	loss, ok := m.Loss.(datafit.RowLoss)
+	if !ok || !finite(loss.Link(m.TargetMean)) {
+		return 0
+	}
+	return loss.Link(m.TargetMean) - m.OffsetMean
 }
 
 // Census counts private terms by what a method needs to know of them.
@@ -69,12 +85,20 @@ type Census struct {
 // Holdings is what one site knows, in the data's units.
 type Holdings struct {
 	Variables objective.Variables
-	// Model is the site's rows as a loss of weight 1/N over all variables, or nil.
+	// Model is the site's rows as a loss of weight 1/Σw over all variables, or nil.
 	Model *objective.Part
 	// ModelIsConstraint reports that Model is part of g and not of the objective.
 	ModelIsConstraint bool
 	// Terms are the other private terms, in order.
 	Terms []objective.Part
+}
+
+// Fit returns the model's, or nil.
+func (h *Holdings) Fit() datafit.Fit {
+	if h.Model == nil {
+		return nil
+	}
+	return h.Model.Term.(capability.Fitted).Fit()
 }
 
 // Auto is the name that leaves the choice of method to the solver.

@@ -8,8 +8,9 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
+	"github.com/ringsolve/ringsolve/internal/term/lossterm"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 // Families maps the prefix of a family's ops to the maker of its site end.
@@ -17,7 +18,7 @@ type Families map[string]func(*Holdings) round.Handler
 
 // ModelRows is a site's share of the model, before the survey tells it N.
 type ModelRows struct {
-	Loss   component.RowLoss
+	Loss   datafit.Loss
 	Matrix matrix.Matrix
 	// Target is a share of the trials for grouped binomials, a level's index for multinomial, and the event for cox.
 	Target []float64
@@ -31,14 +32,24 @@ type ModelRows struct {
 	Part objective.Part
 }
 
+// Data returns the rows as a loss takes them, for variables with that many blocks and with that factor on the sum.
+func (r *ModelRows) Data(blocks int, weight float64) datafit.Data {
+	return datafit.Data{
+		Matrix: r.Matrix, Target: r.Target, Weight: weight, Weights: r.Weights, Offset: r.Offset, Trials: r.Trials,
+		Time: r.Time, Strata: r.Strata, Margins: blocks,
+	}
+}
+
 // Site answers the survey and the evaluation itself, and hands other rounds to their family.
 type Site struct {
-	holdings   Holdings
-	rows       *ModelRows
-	families   Families
-	handlers   map[string]round.Handler
-	moments    moments
-	pooledRows float64
+	holdings Holdings
+	rows     *ModelRows
+	families Families
+	handlers map[string]round.Handler
+	moments  moments
+	// weighed reports that the pooled weight has been asked for, and pooledWeight is Σw over all sites.
+	weighed      bool
+	pooledWeight float64
 }
 
 // NewSite returns the site end of a job. holdings lacks its Model, which rows, unless nil, becomes.
@@ -48,7 +59,10 @@ func NewSite(holdings Holdings, rows *ModelRows, families Families) *Site {
 
 // Serve implements [round.Handler].
 func (s *Site) Serve(ctx context.Context, call round.Call, point, part []float64) error {
-	if call.Op == opSurvey {
+	switch call.Op {
+	case opWeigh:
+		return s.weigh(part)
+	case opSurvey:
 		return s.survey(call.Args[0], part)
 	}
 	if s.handlers == nil {
@@ -56,7 +70,7 @@ func (s *Site) Serve(ctx context.Context, call round.Call, point, part []float64
 	}
 	switch call.Op {
 	case opSpread:
-		s.moments.spread(part, call.Args, s.pooledRows)
+		s.moments.spread(part, call.Args, s.pooledWeight)
 		return nil
 	case opEvaluate:
 		s.evaluate(call.Args, part)
@@ -72,7 +86,28 @@ func (s *Site) Serve(ctx context.Context, call round.Call, point, part []float64
 	return s.handlers[family].Serve(ctx, call, point, part)
 }
 
-func (s *Site) survey(pooledRows float64, part []float64) error {
+func (s *Site) weigh(part []float64) error {
+	if len(part) != weighLength {
+		return errors.New("the survey is malformed")
+	}
+	s.weighed = true
+	if s.rows == nil {
+		return nil
+	}
+	for i := range s.rows.Target {
+		weight := 1.0
+		if s.rows.Weights != nil {
+			weight = s.rows.Weights[i]
+		}
+		part[0] += weight
+		if s.rows.Offset != nil {
+			part[1] += weight * s.rows.Offset[i]
+		}
+	}
+	return nil
+}
+
+func (s *Site) survey(pooledWeight float64, part []float64) error {
 	s.handlers = map[string]round.Handler{}
 	census := Count(s.holdings.Terms)
 	counters := census.counters()
@@ -82,13 +117,16 @@ func (s *Site) survey(pooledRows float64, part []float64) error {
 	if s.rows == nil {
 		return nil
 	}
+	if s.rows.Weights != nil && !s.weighed {
+		return errors.New("the rows have weights, and the coordinator has not asked for their sum")
+	}
 	model := s.rows.Part
 	var err error
-	if model.Term, err = component.Loss(1/pooledRows, s.rows.Loss, s.rows.Matrix, s.rows.Target); err != nil {
+	if model.Term, err = lossterm.New(s.rows.Loss, s.rows.Data(s.holdings.Variables.Blocks(), 1/pooledWeight)); err != nil {
 		return err
 	}
-	s.holdings.Model, s.pooledRows = &model, pooledRows
-	s.moments = measureMoments(s.rows.Matrix, s.rows.Target)
+	s.holdings.Model, s.pooledWeight = &model, pooledWeight
+	s.moments = measureMoments(s.rows)
 
 	part = part[len(counters):]
 	part[0] = float64(s.rows.Matrix.Stored())
@@ -96,8 +134,8 @@ func (s *Site) survey(pooledRows float64, part []float64) error {
 		part[1] = 1
 	}
 	for j, mean := range s.moments.mean {
-		part[2+j] = mean * s.moments.rows / pooledRows
+		part[2+j] = mean * s.moments.weight / pooledWeight
 	}
-	s.moments.spread(part[2+len(s.moments.mean):], nil, pooledRows)
+	s.moments.spread(part[2+len(s.moments.mean):], nil, pooledWeight)
 	return nil
 }

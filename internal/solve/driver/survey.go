@@ -3,6 +3,9 @@ package driver
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
@@ -10,7 +13,10 @@ import (
 )
 
 const (
-	// opSurvey takes N. Its total is the census, the stored entries, the sparse sites, and
+	// opWeigh totals Σw and Σ w·offset. Only a weighted model needs it.
+	opWeigh     = "survey.weights"
+	weighLength = 2
+	// opSurvey takes Σw. Its total is the census, the stored entries, the sparse sites, and
 	// then the mean and the mean square of each column, the target last.
 	opSurvey = "survey.moments"
 	// opSpread takes the pooled means, and totals the mean squared deviations from them.
@@ -26,12 +32,15 @@ const (
 // it scales the public parts. It must be a job's first round.
 func Survey(ctx context.Context, p *Problem, r round.Ring) error {
 	counters := p.Private.counters()
-	rows, columns := 0, 0
+	weight, columns := 0.0, 0
 	if p.Model != nil {
-		rows, columns = p.Model.Rows, p.Variables.Count+1
+		if err := p.Model.weigh(ctx, r); err != nil {
+			return err
+		}
+		weight, columns = p.Model.Weight, p.Variables.Width()+1
 	}
 	total := make([]float64, len(counters)+2+2*columns)
-	if err := r.Sum(ctx, round.Call{Op: opSurvey, Args: []float64{float64(rows)}}, total); err != nil {
+	if err := r.Sum(ctx, round.Call{Op: opSurvey, Args: []float64{weight}}, total); err != nil {
 		return err
 	}
 	for i, counter := range counters {
@@ -51,15 +60,32 @@ func Survey(ctx context.Context, p *Problem, r round.Ring) error {
 	return nil
 }
 
+func (m *Model) weigh(ctx context.Context, r round.Ring) error {
+	m.Weight = float64(m.Rows)
+	if !m.Weighted {
+		return nil
+	}
+	total := make([]float64, weighLength)
+	if err := r.Sum(ctx, round.Call{Op: opWeigh}, total); err != nil {
+		return err
+	}
+	if !(total[0] > 0) || !finite(total[0]) || !finite(total[1]) {
+		return usererr.New("the rows' weights add up to 0, or they or the offsets are too large to add").
+			WithFix("check the model's weights and offset")
+	}
+	m.Weight, m.OffsetMean = total[0], total[1]/total[0]
+	return nil
+}
+
 func describeColumns(ctx context.Context, p *Problem, r round.Ring, mean, meanSquare []float64) error {
-	n := p.Variables.Count
+	n := p.Variables.Width()
 	variance, reliable := make([]float64, n+1), true
 	for j := range variance {
 		if !finite(meanSquare[j]) {
 			return usererr.New("%s has values too large to square", columnName(p, j)).
 				WithFix("give the column in larger units")
 		}
-		if p.Variables.Intercept && j == n-1 {
+		if j < n && p.Variables.IsIntercept(j) {
 			mean[j] = 1
 			continue
 		}
@@ -77,13 +103,16 @@ func describeColumns(ctx context.Context, p *Problem, r round.Ring, mean, meanSq
 			deviation[j] = 0
 		}
 	}
-	p.Model.Mean, p.Model.TargetMean = mean[:n:n], mean[n]
-	p.Model.Deviation, p.Model.TargetDeviation = deviation[:n:n], deviation[n]
+	p.Model.Mean, p.Model.TargetMean = slices.Repeat(mean[:n], p.Variables.Blocks()), mean[n]
+	p.Model.Deviation, p.Model.TargetDeviation = slices.Repeat(deviation[:n], p.Variables.Blocks()), deviation[n]
+	if p.Model.Loss.Traits().ShiftInvariant {
+		clear(p.Model.Mean)
+	}
 	return nil
 }
 
 func columnName(p *Problem, j int) string {
-	if j < len(p.Variables.Names) {
+	if j < len(p.Variables.Names) && j < p.Variables.Width() {
 		return "column " + p.Variables.Names[j]
 	}
 	return "a column of the model"
@@ -114,24 +143,29 @@ func (m *Model) Scale() []float64 {
 	return scale
 }
 
-// moments are the means and centred sums of squares of a site's columns, the target last.
+// moments are the weighted means and centred sums of squares of a site's columns, the target last.
 type moments struct {
-	rows          float64
+	weight        float64
 	mean, squares []float64
 }
 
-func measureMoments(a matrix.Matrix, target []float64) moments {
-	mean, squares := matrix.ColumnMoments(a)
-	targetMean, targetSquares := matrix.ColumnMoments(&matrix.Dense{Rows: len(target), Cols: 1, Data: target})
-	return moments{float64(len(target)), append(mean, targetMean...), append(squares, targetSquares...)}
+func measureMoments(rows *ModelRows) moments {
+	count := len(rows.Target)
+	mean, squares := matrix.WeightedMoments(rows.Matrix, rows.Weights)
+	targetMean, targetSquares := matrix.WeightedMoments(&matrix.Dense{Rows: count, Cols: 1, Data: rows.Target}, rows.Weights)
+	m := moments{float64(count), append(mean, targetMean...), append(squares, targetSquares...)}
+	if rows.Weights != nil {
+		m.weight = floats.Sum(rows.Weights)
+	}
+	return m
 }
 
 // spread sets dst to this site's share of the mean squared deviations from centre, or from 0 if it is nil.
-func (m moments) spread(dst, centre []float64, pooledRows float64) {
+func (m moments) spread(dst, centre []float64, pooledWeight float64) {
 	for j, offset := range m.mean {
 		if centre != nil {
 			offset -= centre[j]
 		}
-		dst[j] = (m.squares[j] + m.rows*offset*offset) / pooledRows
+		dst[j] = (m.squares[j] + m.weight*offset*offset) / pooledWeight
 	}
 }

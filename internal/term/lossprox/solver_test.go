@@ -11,6 +11,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/lossprox"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -32,12 +33,12 @@ func plant(loss capability.RowLoss, a matrix.Matrix, step float64, random *rand.
 	for i := range target {
 		target[i] = float64(random.IntN(2))
 	}
-	loss.Evaluate(slope, nil, margin, target)
-	if kinked, ok := loss.(capability.Kinked); ok && loss.Name() != "hinge" {
+	loss.Evaluate(nil, slope, nil, margin, target)
+	if traits := loss.Traits(); !traits.Smooth() && traits.Target == datafit.Real {
 		for i := 0; i < m; i += 3 { // these rows end exactly at their kinks
 			target[i] = margin[i]
-			_, left, right := kinked.Kink(target[i])
-			slope[i] = left + random.Float64()*(right-left)
+			tails := loss.Tails(target[i])
+			slope[i] = tails.Left + random.Float64()*(tails.Right-tails.Left)
 		}
 	}
 	start := slices.Clone(answer)

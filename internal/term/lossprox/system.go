@@ -6,12 +6,19 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/krylov"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // maxFactored is the largest side that is factored. Past it, conjugate gradients take over.
 const maxFactored = 2048
+
+// cgReduction is half the digits. Callers get the others by solving again for what is left.
+const cgReduction = 1e-8
+
+// cgSteps allows for rounding, without which conjugate gradients would end within the system's side.
+func cgSteps(side int) int { return 10*side + 100 }
 
 // form says how a system is solved. It depends on the matrix's size alone.
 type form int
@@ -35,7 +42,8 @@ type system struct {
 	condition          float64
 	root               []float64 // D^½
 	perRow, perColumn  []float64
-	cg                 conjugateGradients
+	diagonal           []float64 // the preconditioner of conjugate gradients
+	cg                 krylov.CG
 }
 
 func (s *system) load(a matrix.Matrix) {
@@ -77,8 +85,20 @@ func (s *system) set(scale float64, weights []float64) {
 	case byRows:
 		s.factorByRows()
 	case iterative:
-		s.cg.prepare(s)
+		s.findDiagonal()
 	}
+}
+
+func (s *system) findDiagonal() {
+	m, n := s.a.Dims()
+	resize(n, &s.diagonal)
+	clear(s.diagonal)
+	// A wide system has the eigenvalue 1 many times over, which scaling would scatter.
+	if m >= n {
+		matrix.AddColumnSquares(s.diagonal, s.a, s.weights)
+		floats.Scale(s.scale, s.diagonal)
+	}
+	floats.AddConst(1, s.diagonal)
 }
 
 func (s *system) factorByColumns() {
@@ -128,7 +148,10 @@ func (s *system) solve(v []float64) {
 		floats.Scale(-1, s.perRow)
 		matrix.AddMulTrans(v, s.a, s.perRow)
 	case iterative:
-		s.cg.solve(s, v)
+		s.cg.Solve(v, v, krylov.System{
+			Multiply: s.multiply, Precondition: func(dst, r []float64) { floats.DivTo(dst, r, s.diagonal) },
+			Reduction: cgReduction, MaxSteps: cgSteps(s.side),
+		})
 	}
 }
 

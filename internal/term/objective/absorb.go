@@ -9,6 +9,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/term/affine"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lossterm"
 	"github.com/ringsolve/ringsolve/internal/term/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -41,7 +42,8 @@ func (p *Part) absorbed() component.Term {
 func (p *Part) absorb() (component.Term, error) {
 	if loss, ok := p.Term.(capability.Loss); ok {
 		rows := loss.Rows()
-		return component.Loss(rows.Weight, rows.Loss.(component.RowLoss), p.mappedRows(rows.Matrix), rows.Target)
+		rows.Matrix = p.mappedRows(rows.Matrix)
+		return lossterm.Of(&rows), nil
 	}
 	place := p.mapping()
 	if rows, cols := place.Dims(); p.Transform != nil && max(rows, cols)*cols > maxAbsorbed {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/term/affine"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -52,7 +53,8 @@ func minimisers(term component.Term) (component.Set, error) {
 		if rows.Weight == 0 {
 			return new(affine.Set), nil
 		}
-		if rows.Loss.Name() == component.LeastSquares().Name() && affine.Affordable(rows.Matrix.Dims()) {
+		if rows.Loss.Traits().Shape == datafit.Quadratic && affine.Affordable(rows.Matrix.Dims()) {
+			rows = rows.Whitened()
 			return affine.LeastSquares(rows.Matrix, rows.Target), nil
 		}
 	}

@@ -112,18 +112,18 @@ func scaledProx(prox capability.MetricProx, scale, steps []float64) func([]float
 }
 
 // IsBatched reports whether the part is a loss that can be stepped through a few rows at a time.
-func (p *Part) IsBatched() bool { return is[capability.Batched](p.Term) && is[capability.Loss](p.Term) }
+func (p *Part) IsBatched() bool { return is[capability.Loss](p.Term) }
 
 // SweepProx passes x through the prox of each batch of a batched part's rows. A batch below 1 is all rows.
 func (p *Part) SweepProx(x []float64, step float64, batch int) {
 	w := p.workspace(len(x))
-	p.absorbed().(capability.Batched).SweepProx(w.borrow(x), step, batch)
+	p.absorbed().(capability.Loss).SweepProx(w.borrow(x), step, batch)
 	w.giveBack(x)
 }
 
 // SweepGradient takes a gradient step on each batch of a batched part's rows in turn.
 func (p *Part) SweepGradient(x []float64, step float64, batch int) {
 	w := p.workspace(len(x))
-	p.absorbed().(capability.Batched).SweepGradient(w.borrow(x), step, batch)
+	p.absorbed().(capability.Loss).SweepGradient(w.borrow(x), step, batch)
 	w.giveBack(x)
 }

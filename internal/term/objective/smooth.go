@@ -6,6 +6,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -51,15 +52,16 @@ func (p *Part) Lipschitz() float64 {
 	return term.Lipschitz() * place.Norm() * place.Norm()
 }
 
-func lossLipschitz(rows capability.Rows, place *placement) float64 {
+func lossLipschitz(rows datafit.Rows, place *placement) float64 {
+	curvature := rows.Loss.Traits().Curvature
 	if rows.Weight == 0 {
 		return 0
 	}
-	if math.IsInf(rows.Loss.Curvature(), 1) {
-		return math.Inf(1)
+	if math.IsInf(curvature, 1) {
+		return curvature
 	}
-	norm := matrix.MapNorm(compose(transform.Matrix(rows.Matrix), place))
-	return rows.Weight * rows.Loss.Curvature() * norm * norm
+	norm := matrix.MapNorm(compose(transform.Matrix(rows.RootWeighted()), place))
+	return rows.Weight * curvature * norm * norm
 }
 
 func separableLipschitz(term capability.Separable, place *placement) float64 {

@@ -13,8 +13,32 @@ type Variables struct {
 	Names []string `json:"names,omitempty"`
 	// Shape is [h, w] or [h, w, 3] for an image, else nil.
 	Shape []int `json:"shape,omitempty"`
-	// Intercept reports that the last variable is the model's intercept.
+	// Margins is how many margins each row of the model has; 0 means 1. Each has a block of [Variables.Width] variables.
+	Margins int `json:"margins,omitempty"`
+	// Intercept reports that each block ends in an intercept.
 	Intercept bool `json:"intercept,omitempty"`
+}
+
+// Blocks returns the number of blocks of variables.
+func (v Variables) Blocks() int { return max(1, v.Margins) }
+
+// Width returns the number of variables in a block, which is that of the model's columns.
+func (v Variables) Width() int { return v.Count / v.Blocks() }
+
+// IsIntercept reports whether variable j is an intercept.
+func (v Variables) IsIntercept(j int) bool { return v.Intercept && (j+1)%v.Width() == 0 }
+
+// Intercepts lists the intercepts, block by block.
+func (v Variables) Intercepts() (intercepts []int) {
+	for block := 1; v.Intercept && block <= v.Blocks(); block++ {
+		intercepts = append(intercepts, block*v.Width()-1)
+	}
+	return intercepts
+}
+
+// SoleIntercept returns the intercept of a model that has exactly one.
+func (v Variables) SoleIntercept() (j int, ok bool) {
+	return v.Count - 1, v.Intercept && v.Blocks() == 1
 }
 
 const interceptName = "(intercept)"
@@ -24,7 +48,7 @@ func (v Variables) Name(j int) string {
 	switch {
 	case v.Names != nil:
 		return v.Names[j]
-	case v.Intercept && j == v.Count-1:
+	case v.IsIntercept(j):
 		return interceptName
 	}
 	return "x" + strconv.Itoa(j+1)

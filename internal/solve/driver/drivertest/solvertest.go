@@ -10,14 +10,16 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 // Site is what one site holds. Rows, if any, include the intercept's column of ones.
 type Site struct {
 	Rows   matrix.Matrix
 	Target []float64
-	Terms  []objective.Part
+	// These are as in [driver.ModelRows].
+	Weights, Trials, Offset, Time []float64
+	Strata                        []int32
+	Terms                         []objective.Part
 }
 
 // Setup is [Open] for a test.
@@ -50,9 +52,11 @@ func Open(ctx context.Context, p driver.Problem, sites []Site, families driver.F
 		var rows *driver.ModelRows
 		if site.Rows != nil {
 			p.Model.Rows += len(site.Target)
+			p.Model.Weighted = p.Model.Weighted || site.Weights != nil || site.Offset != nil
 			holdings.ModelIsConstraint = p.Model.IsConstraint
 			rows = &driver.ModelRows{
-				Loss: p.Model.Loss.(component.RowLoss), Matrix: site.Rows, Target: site.Target,
+				Loss: p.Model.Loss, Matrix: site.Rows, Target: site.Target,
+				Weights: site.Weights, Trials: site.Trials, Offset: site.Offset, Time: site.Time, Strata: site.Strata,
 				Part: objective.Part{Kind: p.Model.Loss.Name(), Use: p.Model.Use, Batch: p.Model.Batch},
 			}
 		}

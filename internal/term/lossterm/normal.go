@@ -1,4 +1,4 @@
-package component
+package lossterm
 
 import (
 	"math"
@@ -8,12 +8,13 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // squaresTerm is a least-squares term. A tall one works from AᵀA in place of its rows. Its shape
 // alone decides that, never the calls so far, so that a restarted run repeats bit for bit.
 type squaresTerm struct {
-	smoothLossTerm
+	smoothTerm
 	normal *normalEquations
 }
 
@@ -21,7 +22,7 @@ type squaresTerm struct {
 // expansion would cancel to nothing just where a constraint's value matters.
 type normalEquations struct {
 	gram        matrix.Dense
-	transTarget []float64 // Aᵀb
+	transTarget []float64 // Aᵀb, the negative of the gradient at 0
 
 	anchor, anchorGradient []float64
 	anchorValue            float64
@@ -32,19 +33,20 @@ type normalEquations struct {
 // equations returns nil unless AᵀA is much smaller than A and cheap to form.
 func (t *squaresTerm) equations() *normalEquations {
 	const maxColumns = 1024
-	n := t.Size()
-	if t.normal != nil || n > maxColumns || t.a.Stored() < 2*n*n {
+	n, unscaled := t.Size(), t.rows
+	if t.normal != nil || n > maxColumns || t.rows.Matrix.Stored() < 2*n*n {
 		return t.normal
 	}
 	e := &normalEquations{
-		gram:        matrix.Dense{Rows: n, Cols: n, Data: matrix.Gram(t.a, nil, nil)},
+		gram:        matrix.Dense{Rows: n, Cols: n, Data: matrix.Gram(t.rows.Matrix, t.rows.Weights, nil)},
 		transTarget: make([]float64, n), anchorGradient: make([]float64, n),
 		offset: make([]float64, n), product: make([]float64, n),
 	}
-	matrix.AddMulTrans(e.transTarget, t.a, t.target)
+	unscaled.Weight = 1
+	unscaled.Expand(e.offset, datafit.Expansion{Gradient: e.transTarget})
+	floats.Scale(-1, e.transTarget)
 	e.anchor = e.roughMinimiser()
-	e.anchorValue = t.pass.value(e.anchor)
-	t.pass.addGradient(e.anchorGradient, 1, e.anchor)
+	e.anchorValue = unscaled.Expand(e.anchor, datafit.Expansion{Gradient: e.anchorGradient})
 	t.normal = e
 	return e
 }
@@ -81,38 +83,38 @@ func (e *normalEquations) value(x []float64) (value float64, accurate bool) {
 func (t *squaresTerm) Value(x []float64) float64 {
 	if e := t.equations(); e != nil {
 		if value, accurate := e.value(x); accurate {
-			return t.weight * value
+			return t.rows.Weight * value
 		}
 	}
-	return t.lossTerm.Value(x)
+	return t.rowsTerm.Value(x)
 }
 
 func (t *squaresTerm) AddGradient(dst []float64, scale float64, x []float64) {
 	e := t.equations()
 	if e == nil {
-		t.smoothLossTerm.AddGradient(dst, scale, x)
+		t.smoothTerm.AddGradient(dst, scale, x)
 		return
 	}
 	matrix.MulVec(e.product, &e.gram, x)
 	floats.Sub(e.product, e.transTarget)
-	simd.Axpy(dst, scale*t.weight, e.product)
+	simd.Axpy(dst, scale*t.rows.Weight, e.product)
 }
 
 func (t *squaresTerm) AddHessian(dst []float64, scale float64, x []float64) {
 	e := t.equations()
 	if e == nil {
-		t.smoothLossTerm.AddHessian(dst, scale, x)
+		t.smoothTerm.AddHessian(dst, scale, x)
 		return
 	}
 	n := len(x)
 	for j := range n {
-		simd.Axpy(dst[j*n+j:(j+1)*n], scale*t.weight, e.gram.Row(j)[j:])
+		simd.Axpy(dst[j*n+j:(j+1)*n], scale*t.rows.Weight, e.gram.Row(j)[j:])
 	}
 }
 
 func (t *squaresTerm) Lipschitz() float64 {
-	if e := t.equations(); e != nil && !t.hasNorm {
-		t.norm, t.hasNorm = math.Sqrt(matrix.Norm(&e.gram)), true
+	if e := t.equations(); e != nil && math.IsNaN(t.lipschitz) {
+		t.lipschitz = t.rows.Weight * matrix.Norm(&e.gram)
 	}
-	return t.smoothLossTerm.Lipschitz()
+	return t.smoothTerm.Lipschitz()
 }

@@ -1,4 +1,4 @@
-package component
+package lossterm
 
 import (
 	"math/rand/v2"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 func gaussianRows(seed uint64, rows, cols int) *matrix.Dense {
@@ -34,7 +35,7 @@ func scatteredRows(rows, cols, perRow int) *matrix.Sparse {
 func BenchmarkLossRowSweep(b *testing.B) {
 	a := gaussianRows(1, 300, 8000)
 	x, margins := make([]float64, a.Cols), make([]float64, a.Rows)
-	term := newLoss(1, leastSquares{}, a, gaussianRows(2, 1, a.Rows).Data).(capability.Batched)
+	term := newLoss(1, datafit.LeastSquares{}, a, gaussianRows(2, 1, a.Rows).Data).(capability.Loss)
 	b.Run("sweep", func(b *testing.B) {
 		for b.Loop() {
 			term.SweepProx(x, 1e-6, 1)
@@ -59,7 +60,7 @@ func BenchmarkLossPass(b *testing.B) {
 		"dense": gaussianRows(1, 200_000, 101), "sparse": scatteredRows(100_000, 50_000, 50),
 	} {
 		rows, n := a.Dims()
-		term := newLoss(1, logistic{}, a, make([]float64, rows)).(*smoothLossTerm)
+		term := newLoss(1, datafit.Logistic{}, a, make([]float64, rows)).(*smoothTerm)
 		x, gradient := slices.Repeat([]float64{0.1}, n), make([]float64, n)
 		b.Run(name+"/value", func(b *testing.B) {
 			for b.Loop() {
