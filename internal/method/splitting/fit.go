@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/linesearch"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
@@ -32,7 +33,10 @@ func (s *setup) fitConstraint(ctx context.Context) (*constraint, error) {
 	}
 	fit := &pooledFit{link: s.link}
 	g := &constraint{smooth: true, lipschitz: traits.Curvature, addGradient: fit.addGradient, prox: fit.prox}
-	gram := &pooledGram{n: n, multiply: func(x []float64) ([]float64, error) { return s.link.sum(ctx, opFitCurvature, n, x) }}
+	gram := &pooledGram{n: n, multiply: func(x []float64) ([]float64, error) {
+		total, err := s.link.sum(ctx, request{op: opFitCurvature, x: x})
+		return total.vector, err
+	}}
 	if usable(g.lipschitz) {
 		g.lipschitz *= matrix.MapNorm(gram)
 	}
@@ -73,55 +77,58 @@ type pooledFit struct {
 }
 
 func (f *pooledFit) addGradient(ctx context.Context, dst, x []float64) error {
-	total, err := f.link.sum(ctx, opFitGradient, len(x), x)
-	copy(dst, total)
+	total, err := f.link.sum(ctx, request{op: opFitGradient, x: x})
+	copy(dst, total.vector)
 	return err
 }
 
 // prox minimises step·g(y) + ½‖y − x‖² by Newton's method, halving a move that does not lower it.
 func (f *pooledFit) prox(ctx context.Context, x []float64, step float64) error {
-	const maxRounds, tolerance, noise = 200, 1e-8, 1e-12
+	// Newton's method doubles the digits, so the move after one of halfDigits would be rounding.
+	const maxSteps, maxTrials, halfDigits, noise = 200, 60, 1e-8, 1e-12
 	n, least := len(x), math.Inf(1)
-	f.centre, f.origin, f.direction = append(f.centre[:0], x...), append(f.origin[:0], x...), slices.Grow(f.direction[:0], n)[:n]
+	f.centre, f.direction = append(f.centre[:0], x...), slices.Grow(f.direction[:0], n)[:n]
 	clear(f.direction)
-	for range maxRounds {
-		total, err := f.link.sum(ctx, opFitModel, 1+n+n*n, x)
-		if err != nil {
+	for range maxSteps {
+		var model reply
+		f.origin = append(f.origin[:0], x...)
+		length, err := linesearch.Backtrack(maxTrials, func(length float64) (accepted bool, _ float64, err error) {
+			model, err = f.link.sum(ctx, request{op: opFitModel, x: floats.AddScaledTo(x, f.origin, length, f.direction)})
+			distance := floats.Distance(x, f.centre, 2)
+			value := step*model.number + distance*distance/2
+			accepted = value <= least+noise*math.Abs(least)
+			if accepted {
+				least = value
+			}
+			return accepted, 0, err
+		})
+		if length == 0 {
 			return err
 		}
-		distance := floats.Distance(x, f.centre, 2)
-		value, gradient, hessian := step*total[0]+distance*distance/2, total[1:1+n], total[1+n:]
-		if value <= least+noise*math.Abs(least) {
-			least = value
-			copy(f.origin, x)
-			floats.Scale(step, hessian)
-			for j := range n {
-				hessian[j*n+j]++
-				f.direction[j] = f.centre[j] - x[j] - step*gradient[j]
-			}
-			simd.Cholesky(hessian, n)
-			simd.CholeskySolve(f.direction, hessian)
-		} else {
-			floats.Scale(0.5, f.direction)
+		floats.Scale(step, model.hessian)
+		for j := range n {
+			model.hessian[j*n+j]++
+			f.direction[j] = f.centre[j] - x[j] - step*model.vector[j]
 		}
-		floats.AddTo(x, f.origin, f.direction)
-		// Newton's method doubles the digits, so the move after this one would be rounding.
-		if !(floats.Norm(f.direction, 2) > tolerance*floats.Norm(x, 2)) {
+		simd.Cholesky(model.hessian, n)
+		simd.CholeskySolve(f.direction, model.hessian)
+		if !(floats.Norm(f.direction, 2) > halfDigits*floats.Norm(x, 2)) {
+			floats.Add(x, f.direction)
 			break
 		}
 	}
 	return nil
 }
 
-func (s *site) serveFit(op string, x, part []float64) {
+func (s *site) serveFit(op string, x []float64, r *reply) {
 	switch op {
 	case opFitGradient:
-		s.fit.AddGradient(part, 1, x)
+		s.fit.AddGradient(r.vector, 1, x)
 	case opFitCurvature:
-		s.fit.Term.(capability.Fitted).Fit().AddGramProduct(part, x)
+		s.fit.Term.(capability.Fitted).Fit().AddGramProduct(r.vector, x)
 	case opFitModel:
-		part[0] = s.fit.Value(x)
-		s.fit.AddGradient(part[1:1+s.n], 1, x)
-		s.fit.AddHessian(part[1+s.n:], 1, x)
+		r.number = s.fit.Value(x)
+		s.fit.AddGradient(r.vector, 1, x)
+		s.fit.AddHessian(r.hessian, 1, x)
 	}
 }

@@ -9,54 +9,38 @@ import (
 
 // link makes the coordinator's rounds. A point that waits to be measured rides on the next of them.
 type link struct {
-	ring        round.Ring
-	args, total []float64
-
+	rounds round.Link
+	n      int
 	// waiting is nil once it has been measured.
 	waiting []float64
-	// value and constraintValue are the sites' shares of F and g at the last point measured,
-	// and outside sums its squared distances to the sets of their indicators.
-	value, constraintValue, outside float64
+	measures
 }
 
-// sum returns size totals, which are valid until the next round.
-func (l *link) sum(ctx context.Context, op string, size int, args ...[]float64) ([]float64, error) {
-	return l.round(ctx, op, nil, size, args)
-}
+// sum returns totals whose vectors are valid until the next round.
+func (l *link) sum(ctx context.Context, q request) (reply, error) { return l.lap(ctx, q, nil) }
 
 // lap is like sum, and carries point round the ring.
-func (l *link) lap(ctx context.Context, op string, point []float64, size int, args ...float64) ([]float64, error) {
-	return l.round(ctx, op, point, size, [][]float64{args})
-}
-
-func (l *link) round(ctx context.Context, op string, point []float64, size int, args [][]float64) (_ []float64, err error) {
-	l.args = append(l.args[:0], number(l.waiting != nil))
-	for _, group := range args {
-		l.args = append(l.args, group...)
+func (l *link) lap(ctx context.Context, q request, point []float64) (r reply, err error) {
+	q.measured = l.waiting != nil
+	if !slices.Equal(q.x, l.waiting) {
+		q.other = l.waiting
 	}
-	totals := size
-	if l.waiting != nil {
-		totals += measures
-		if n := len(l.waiting); len(l.args) <= n || !slices.Equal(l.args[len(l.args)-n:], l.waiting) {
-			l.args = append(l.args, l.waiting...)
-		}
-	}
-	l.total = slices.Grow(l.total[:0], totals)[:totals]
-	if call := (round.Call{Op: op, Args: l.args}); point == nil {
-		err = l.ring.Sum(ctx, call, l.total)
+	args, total := func(f *round.Fields) { q.layout(f, l.n) }, func(f *round.Fields) { r.layout(f, &q, l.n) }
+	if q.isLap() {
+		err = l.rounds.Lap(ctx, q.op, args, point, total)
 	} else {
-		err = l.ring.Lap(ctx, call, point, l.total)
+		err = l.rounds.Sum(ctx, q.op, args, total)
 	}
-	if l.waiting != nil {
-		l.waiting, l.value, l.constraintValue, l.outside = nil, l.total[size], l.total[size+1], l.total[size+2]
+	if q.measured {
+		l.waiting, l.measures = nil, r.measures
 	}
-	return l.total[:size], err
+	return r, err
 }
 
 // flush measures the waiting point, if no round has done so.
 func (l *link) flush(ctx context.Context) (err error) {
 	if l.waiting != nil {
-		_, err = l.sum(ctx, opMeasure, 0)
+		_, err = l.sum(ctx, request{op: opMeasure})
 	}
 	return err
 }

@@ -24,6 +24,8 @@ type method struct {
 	g              *constraint
 	pace           *pace
 	sitesHoldDuals bool
+	// reduced is nil unless the ring has control variates.
+	reduced *penaltyRing
 	// hasIndicators reports terms that are sets, far from which no run may settle.
 	hasIndicators bool
 
@@ -36,6 +38,9 @@ type method struct {
 
 // Next implements [driver.Method].
 func (m *method) Next(ctx context.Context) (driver.Iterate, error) {
+	if err := m.reduced.replay(ctx); err != nil {
+		return driver.Iterate{}, err
+	}
 	if !m.ahead {
 		if err := m.cycler.Cycle(ctx, m.state); isDeadEnd(err) {
 			return m.deadEnd(err), nil

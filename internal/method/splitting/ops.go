@@ -1,10 +1,8 @@
 package splitting
 
-import "errors"
+import "github.com/ringsolve/ringsolve/internal/solve/round"
 
-// Every call's first argument is 1 if the sites are also to measure the point in its last n arguments.
-// Their shares of F, of g and of the squared distances to their indicators' sets then follow the op's own
-// totals. The op's own arguments are listed here.
+// Released workers serve these ops, so their names and layouts are frozen.
 const (
 	// opIntercept totals the sites with a term, the model apart, that sees an intercept.
 	opIntercept = Family + ".intercept"
@@ -18,6 +16,9 @@ const (
 	// opSweep and opPass are laps, and take α.
 	opSweep = Family + ".sweep"
 	opPass  = Family + ".pass"
+	// opRecord is either of them, as a flag after α says, and has each component keep its slope as its control
+	// variate. It totals those. Only workers with [ControlVariates] serve it.
+	opRecord = Family + ".record"
 	// opPredict and opCorrect take α and a point, and total G + ΣLᵢᵀ(dual) there.
 	opPredict = Family + ".predict"
 	opCorrect = Family + ".correct"
@@ -36,10 +37,56 @@ const (
 	opFitModel     = Family + ".fit-model"
 )
 
-// measures counts the totals that measuring adds.
-const measures = 3
+// request is the arguments of any op.
+type request struct {
+	op string
+	// measured asks the sites also to measure the point in the call's last n arguments.
+	// That is x, unless another follows it.
+	measured bool
+	other    []float64
 
-var errMalformed = errors.New("the round's arguments do not fit its op")
+	plan         plan
+	x, reflected []float64
+	// step is α, or σ for opSaddle. everyComponent tells opPass from opSweep.
+	step, keep     float64
+	everyComponent bool
+	blend          blend
+}
+
+func (q *request) layout(f *round.Fields, n int) {
+	f.Flag(&q.measured)
+	switch q.op {
+	case opIntercept, opMeasure:
+	case opArrange:
+		r := &q.plan.rules
+		f.Flag(&r.PreferProx, &r.Duals, &r.FixedStep, &r.StepGiven, &r.Constants)
+		f.Optional(n, &q.plan.units.scale, &q.plan.units.centre, &q.plan.metric)
+	case opGradient, opFitGradient, opFitCurvature, opFitModel:
+		f.Vector(n, &q.x)
+	case opSweep, opPass:
+		f.Number(&q.step)
+	case opRecord:
+		f.Number(&q.step)
+		f.Flag(&q.everyComponent)
+	case opPredict, opCorrect:
+		f.Number(&q.step)
+		f.Vector(n, &q.x)
+	case opResolve:
+		f.Number(&q.step, &q.keep)
+	case opSaddle:
+		f.Number(&q.step)
+		f.Flag(&q.blend.relax)
+		f.Number(&q.blend.weight)
+		f.Vector(n, &q.reflected, &q.x)
+	default:
+		f.Require(false)
+	}
+	f.Rest(&q.other)
+}
+
+func (q *request) isLap() bool {
+	return q.op == opSweep || q.op == opPass || q.op == opRecord || q.op == opResolve
+}
 
 // plan tells the sites how to arrange their terms.
 type plan struct {
@@ -48,40 +95,34 @@ type plan struct {
 	metric []float64
 }
 
-func (p *plan) flags() []*bool {
-	r := &p.rules
-	return []*bool{&r.PreferProx, &r.Duals, &r.FixedStep, &r.StepGiven, &r.Constants}
+// reply is the totals of any op.
+type reply struct {
+	profile         profile
+	number          float64
+	vector, hessian []float64
+	measures
 }
 
-func (p *plan) vectors() []*[]float64 {
-	return []*[]float64{&p.units.scale, &p.units.centre, &p.metric}
-}
+// measures are the sites' shares of F and g at a point, and its squared distances to the sets of their indicators.
+type measures struct{ value, constraintValue, outside float64 }
 
-// encode writes the flags, and then each vector after a mark of whether it is there.
-func (p *plan) encode() (args []float64) {
-	for _, flag := range p.flags() {
-		args = append(args, number(*flag))
+func (r *reply) layout(f *round.Fields, q *request, n int) {
+	switch q.op {
+	case opMeasure, opSweep, opPass:
+	case opArrange:
+		f.Number(r.profile.fields()...)
+	case opIntercept, opResolve:
+		f.Number(&r.number)
+	case opFitModel:
+		f.Number(&r.number)
+		f.Vector(n, &r.vector)
+		f.Vector(n*n, &r.hessian)
+	default:
+		f.Vector(n, &r.vector)
 	}
-	for _, vector := range p.vectors() {
-		args = append(append(args, number(*vector != nil)), *vector...)
+	if q.measured {
+		f.Number(&r.value, &r.constraintValue, &r.outside)
 	}
-	return args
-}
-
-func (p *plan) decode(args []float64, n int) error {
-	in := reader{args: args}
-	for _, flag := range p.flags() {
-		*flag = in.number() != 0
-	}
-	for _, vector := range p.vectors() {
-		if in.number() != 0 {
-			*vector = append([]float64(nil), in.vector(n)...)
-		}
-	}
-	if in.short {
-		return errMalformed
-	}
-	return nil
 }
 
 func number(flag bool) float64 {
@@ -89,22 +130,4 @@ func number(flag bool) float64 {
 		return 1
 	}
 	return 0
-}
-
-// reader takes arguments from the front of a call. Past their end it gives zeros, and notes that.
-type reader struct {
-	args  []float64
-	short bool
-}
-
-func (r *reader) number() float64 { return r.vector(1)[0] }
-
-func (r *reader) vector(n int) []float64 {
-	if len(r.args) < n {
-		r.short = true
-		return make([]float64, n)
-	}
-	vector := r.args[:n]
-	r.args = r.args[n:]
-	return vector
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -23,10 +24,11 @@ type rules struct {
 // owner holds one party's components, in ring order and in the working variables.
 // The coordinator is the last owner, with the public terms.
 type owner struct {
-	rules  rules
-	parts  []objective.Part
-	pieces []piece
-	duals  duals
+	rules   rules
+	parts   []objective.Part
+	pieces  []piece
+	duals   duals
+	scratch []float64
 }
 
 // piece is a term that is stepped on directly. A loss is one component for each batch of its rows.
@@ -34,10 +36,13 @@ type piece struct {
 	*objective.Part
 	byProx bool
 	batch  int
+	// variate is nil until one is recorded. It has a slope for each row if sweeper is set, and is else a gradient.
+	variate []float64
+	sweeper *matrix.Sweeper
 }
 
 func newOwner(parts []objective.Part, n int, rules rules) (*owner, error) {
-	o := &owner{rules: rules, parts: parts}
+	o := &owner{rules: rules, parts: parts, scratch: make([]float64, n)}
 	for i := range parts {
 		part := &parts[i]
 		if rules.Duals && part.Transform != nil && part.HasProx() {
@@ -91,35 +96,32 @@ func (o *owner) addGradient(dst []float64, scale float64, x []float64) {
 	}
 }
 
-// sweep passes x through the prox components.
-func (o *owner) sweep(x []float64, step float64) {
-	for _, p := range o.pieces {
-		if p.byProx {
-			p.prox(x, step)
-		}
-	}
-}
-
-// pass takes x through every component. scratch is as long as x.
-func (o *owner) pass(x []float64, step float64, scratch []float64) {
-	for _, p := range o.pieces {
-		switch {
-		case p.byProx:
-			p.prox(x, step)
-		case p.IsBatched() && p.batch != objective.BatchAll:
-			p.SweepGradient(x, step, p.batch)
+// visit takes x through the prox components, or through every component. If variates is not nil, each keeps
+// its slope as its control variate, and adds that to variates.
+func (o *owner) visit(x []float64, step float64, everyComponent bool, variates []float64) {
+	for i := range o.pieces {
+		switch p := &o.pieces[i]; {
+		case !p.byProx && !everyComponent:
+		case variates == nil && p.variate == nil:
+			p.step(x, step, o.scratch)
 		default:
-			copy(scratch, x)
-			p.AddGradient(x, -step, scratch)
+			p.stepWithVariate(x, step, o.scratch, variates)
 		}
 	}
 }
 
-func (p piece) prox(x []float64, step float64) {
-	if p.IsBatched() {
+// step takes x through the piece's components. scratch is as long as x.
+func (p *piece) step(x []float64, step float64, scratch []float64) {
+	switch {
+	case p.byProx && p.IsBatched():
 		p.SweepProx(x, step, p.batch)
-	} else {
+	case p.byProx:
 		p.Prox(x, step)
+	case p.IsBatched() && p.batch != objective.BatchAll:
+		p.SweepGradient(x, step, p.batch)
+	default:
+		copy(scratch, x)
+		p.AddGradient(x, -step, scratch)
 	}
 }
 

@@ -39,9 +39,16 @@ func (s *setup) penaltyMethod(ctx context.Context, m *method) (err error) {
 		s.warn("under the relative rule an active constraint gives |Δg|/g ≈ 2/k, so the run stops near cycle %.3g whatever the problem; the change rule does not",
 			2/s.problem.Stop.Tolerance)
 	}
-	m.cycler = s.penaltyCycler(&penaltyRing{
-		link: s.link, private: s.private, public: s.public, g: m.g, scratch: make([]float64, s.problem.Variables.Count),
-	})
+	ring := &penaltyRing{link: s.link, private: s.private, public: s.public, g: m.g}
+	if stepsOnPenalty(s.name) && !s.step.given() && s.problem.SitesHave(ControlVariates) {
+		ring.variates = variates{state: m.state, everyComponent: s.is(ipgm)}
+		if !s.penalty.given() && len(s.problem.Constraint) > 0 {
+			ring.variates.penalty = s.penalty.at
+		}
+		m.reduced = ring
+		s.chose("takes control variates from cycle %d on", firstRecord)
+	}
+	m.cycler = s.penaltyCycler(ring)
 	return nil
 }
 

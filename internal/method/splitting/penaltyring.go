@@ -13,39 +13,54 @@ type penaltyRing struct {
 	private profile
 	public  *owner
 	// g is nil where there is no constraint.
-	g       *constraint
-	scratch []float64
+	g        *constraint
+	variates variates
 }
 
 func (r *penaltyRing) AddGradient(ctx context.Context, dst []float64, scale float64, x []float64) error {
 	if r.private.Gradients > 0 {
-		total, err := r.link.sum(ctx, opGradient, len(x), x)
+		total, err := r.link.sum(ctx, request{op: opGradient, x: x})
 		if err != nil {
 			return err
 		}
-		simd.Axpy(dst, scale, total)
+		simd.Axpy(dst, scale, total.vector)
 	}
 	r.public.addGradient(dst, scale, x)
 	return nil
 }
 
 func (r *penaltyRing) Sweep(ctx context.Context, x []float64, step float64) error {
-	if r.private.Proxes > 0 {
-		if _, err := r.link.lap(ctx, opSweep, x, 0, step); err != nil {
-			return err
-		}
-	}
-	r.public.sweep(x, step)
-	return nil
+	return r.lap(ctx, request{op: opSweep, step: step}, x)
 }
 
 func (r *penaltyRing) Pass(ctx context.Context, x []float64, step float64) error {
-	if r.private.Proxes+r.private.Gradients > 0 {
-		if _, err := r.link.lap(ctx, opPass, x, 0, step); err != nil {
+	return r.lap(ctx, request{op: opPass, step: step, everyComponent: true}, x)
+}
+
+func (r *penaltyRing) lap(ctx context.Context, q request, x []float64) error {
+	if r.variates.due() {
+		r.variates.laps = append(r.variates.laps, append([]float64{q.step}, x...))
+		q.op = opRecord
+	}
+	return r.visit(ctx, q, x)
+}
+
+// visit takes x through the components of the sites, and then the public ones.
+func (r *penaltyRing) visit(ctx context.Context, q request, x []float64) error {
+	simd.Axpy(x, -q.step, r.variates.total)
+	var recorded []float64
+	if q.op == opRecord {
+		recorded = make([]float64, len(x))
+		r.variates.total = recorded
+	}
+	if r.private.Proxes > 0 || q.everyComponent && r.private.Gradients > 0 {
+		total, err := r.link.lap(ctx, q, x)
+		if err != nil {
 			return err
 		}
+		copy(recorded, total.vector)
 	}
-	r.public.pass(x, step, r.scratch)
+	r.public.visit(x, q.step, q.everyComponent, recorded)
 	return nil
 }
 
@@ -53,7 +68,7 @@ func (r *penaltyRing) AddConstraintGradient(ctx context.Context, dst []float64, 
 	if r.g == nil {
 		return nil
 	}
-	gradient, err := r.g.gradient(ctx, x)
+	gradient, err := r.constraintGradient(ctx, x)
 	simd.Axpy(dst, scale, gradient)
 	return err
 }
@@ -78,11 +93,11 @@ func (r *penaltyRing) Correct(ctx context.Context, dst []float64, step float64, 
 // forward takes the step on G and on the sites' duals, in one round.
 func (r *penaltyRing) forward(ctx context.Context, op string, dst []float64, step float64, x []float64) error {
 	if r.private.Gradients+r.private.Duals > 0 {
-		total, err := r.link.sum(ctx, op, len(x), []float64{step}, x)
+		total, err := r.link.sum(ctx, request{op: op, step: step, x: x})
 		if err != nil {
 			return err
 		}
-		simd.Axpy(dst, -step, total)
+		simd.Axpy(dst, -step, total.vector)
 	}
 	r.public.addGradient(dst, -step, x)
 	return nil

@@ -35,9 +35,10 @@ func (p *profile) fields() []*float64 {
 	}
 }
 
-func (p *profile) add(values []float64) {
+func (p *profile) add(other profile) {
+	values := other.fields()
 	for i, field := range p.fields() {
-		*field += values[i]
+		*field += *values[i]
 	}
 }
 

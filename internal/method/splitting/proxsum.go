@@ -61,7 +61,7 @@ func (r *resolver) prox(ctx context.Context, x []float64, step float64) (err err
 	case r.share != nil:
 		r.share.sum.Prox(x, step)
 	case r.owners() == 1:
-		_, err = r.link.lap(ctx, opResolve, x, 1, step, 0)
+		_, err = r.link.lap(ctx, request{op: opResolve, step: step}, x)
 	}
 	return err
 }
@@ -83,11 +83,11 @@ func (r *resolver) proxByLaps(ctx context.Context, x []float64, step float64) er
 		if lap == maxProxLaps/2 {
 			tolerance = lateTolerance
 		}
-		total, err := r.link.lap(ctx, opResolve, x, 1, step, keep)
+		total, err := r.link.lap(ctx, request{op: opResolve, step: step, keep: keep}, x)
 		if err != nil {
 			return err
 		}
-		moves := total[0]
+		moves := total.number
 		if r.share != nil {
 			moves += r.share.visit(x, step, keep)
 		}

@@ -41,11 +41,11 @@ func (r *resolver) Resolve(ctx context.Context, dst, y []float64, step float64) 
 
 func (r *resolver) addGradient(ctx context.Context, dst, x []float64) error {
 	if r.private.Gradients > 0 {
-		total, err := r.link.sum(ctx, opGradient, len(x), x)
+		total, err := r.link.sum(ctx, request{op: opGradient, x: x})
 		if err != nil {
 			return err
 		}
-		copy(dst, total)
+		copy(dst, total.vector)
 	}
 	r.public.addGradient(dst, 1, x)
 	return nil
@@ -105,11 +105,11 @@ func (r *saddleResolver) Resolve(ctx context.Context, dst, y []float64, _ float6
 	tau, sigma := r.tau(k), r.sigma(k)
 	copy(dst, y)
 	if plain.private.Gradients+plain.private.Duals > 0 {
-		total, err := plain.link.sum(ctx, opSaddle, len(y), []float64{r.owed, number(r.next.relax), r.next.weight}, r.reflected, y)
+		total, err := plain.link.sum(ctx, request{op: opSaddle, step: r.owed, blend: r.next, reflected: r.reflected, x: y})
 		if err != nil {
 			return err
 		}
-		simd.Axpy(dst, -tau, total)
+		simd.Axpy(dst, -tau, total.vector)
 	}
 	plain.public.addGradient(dst, -tau, y)
 	plain.public.duals.descend(dst, -tau, r.next)

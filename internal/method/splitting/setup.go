@@ -52,7 +52,7 @@ func (s *setup) arrange(ctx context.Context) (err error) {
 	}
 	fixedStep, n := isFixedStep(s.name), s.problem.Variables.Count
 	rules := rules{
-		PreferProx: s.is(gfbp, nfbp),
+		PreferProx: s.is(gfbp, nfbp) || s.is(ipgm) && !s.step.given() && s.isWide(),
 		Duals:      s.is(primalDual, inertialFB, apfbnsm),
 		FixedStep:  fixedStep,
 		StepGiven:  s.step.given(),
@@ -65,14 +65,23 @@ func (s *setup) arrange(ctx context.Context) (err error) {
 	if fixedStep {
 		plan.metric = s.problem.Settings.Metric
 	}
-	total, err := s.link.sum(ctx, opArrange, len(s.private.fields()), plan.encode())
+	total, err := s.link.sum(ctx, request{op: opArrange, plan: plan})
 	if err != nil {
 		return err
 	}
-	s.private.add(total)
-	s.all = s.public.profile()
-	s.all.add(total)
+	s.private, s.all = total.profile, s.public.profile()
+	s.all.add(s.private)
 	return s.checkOperators()
+}
+
+// isWide reports losses with fewer rows than variables. Their curvature is steep in a few directions and 0 in the rest,
+// so a gradient step that is stable in the former hardly moves the latter.
+func (s *setup) isWide() bool {
+	rows := s.problem.Private.LossRows
+	if model := s.problem.Model; model != nil && !model.IsConstraint {
+		rows += model.Rows
+	}
+	return rows > 0 && rows < s.problem.Variables.Count
 }
 
 // checkOperators refuses a G that is plainly not cocoercive, unless the method takes two forward steps.

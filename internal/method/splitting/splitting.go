@@ -67,7 +67,7 @@ func New(ctx context.Context, p *driver.Problem, r round.Ring) (driver.Method, e
 		return nil, usererr.At(p.Settings.Origin, "there is no method %q", name).
 			WithFix("did you mean %q?", usererr.Nearest(name, Names))
 	}
-	s := &setup{problem: p, name: name, link: &link{ring: r}}
+	s := &setup{problem: p, name: name, link: &link{rounds: round.Link{Ring: r}, n: p.Variables.Count}}
 	build := s.penaltyMethod
 	if isFixedStep(s.name) {
 		build = s.fixedStepMethod

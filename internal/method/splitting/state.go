@@ -21,6 +21,9 @@ func (m *method) Save() driver.State {
 	if p := m.pace; p != nil {
 		saved["pace"] = []float64{p.step, float64(p.began), float64(p.due), float64(p.calm), p.moved}
 	}
+	if m.reduced != nil && m.reduced.variates.laps != nil {
+		saved["laps"] = slices.Concat(m.reduced.variates.laps...)
+	}
 	for key, kept := range m.vectors() {
 		if len(*kept.values) > 0 {
 			saved[key] = slices.Clone(*kept.values)
@@ -42,6 +45,13 @@ func (m *method) Restore(saved driver.State) error {
 			return errForeignState
 		}
 	}
+	lap := 1 + m.problem.Variables.Count
+	if len(saved["laps"])%lap != 0 {
+		return errForeignState
+	}
+	if m.reduced != nil {
+		m.reduced.variates.laps = slices.Collect(slices.Chunk(saved["laps"], lap))
+	}
 	s := m.state
 	s.Cycles, m.ahead, s.Weight, s.Momentum, s.Step = int(counters[0]), counters[1] != 0, counters[2], counters[3], counters[4]
 	if p := m.pace; p != nil {
@@ -61,6 +71,9 @@ func (m *method) vectors() map[string]keptVector {
 	vectors := map[string]keptVector{"x": {&m.state.X, n}, "sum": {&m.state.Sum, n}, "previous": {&m.state.Previous, n}}
 	if m.pace != nil {
 		vectors["origin"], vectors["middle"] = keptVector{&m.pace.origin, n}, keptVector{&m.pace.middle, n}
+	}
+	if m.reduced != nil {
+		vectors["multiplier"] = keptVector{&m.reduced.variates.multiplier, n}
 	}
 	for i, d := range m.public.duals {
 		key := "dual" + strconv.Itoa(i)

@@ -118,8 +118,8 @@ func (s *setup) canCentre(ctx context.Context) (bool, error) {
 	if p.Private.Terms == 0 {
 		return true, nil
 	}
-	seeing, err := s.link.sum(ctx, opIntercept, 1)
-	return err == nil && seeing[0] == 0, err
+	seeing, err := s.link.sum(ctx, request{op: opIntercept})
+	return err == nil && seeing.number == 0, err
 }
 
 func seeIntercept(parts []objective.Part, v objective.Variables) bool {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/krylov"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
@@ -26,7 +27,8 @@ type Resolvent struct {
 	pivots       []int
 	factoredStep float64
 
-	right, residual, direction, image, back []float64
+	cg krylov.CG
+	right, residual, back []float64
 }
 
 // NewResolvent returns the resolvent of m.
@@ -37,7 +39,7 @@ func NewResolvent(m matrix.Matrix) *Resolvent {
 		r.lu, r.pivots = make([]float64, n*n), make([]int, n)
 	} else {
 		r.symmetric = isSymmetric(m)
-		r.direction, r.image, r.back = make([]float64, n), make([]float64, n), make([]float64, n)
+		r.back = make([]float64, n)
 	}
 	return r
 }
@@ -120,30 +122,27 @@ func (r *Resolvent) substitute(x []float64) {
 	}
 }
 
-// iterate runs conjugate gradients: on the system itself if it is symmetric, else on AAᵀz = x with y = Aᵀz.
+// iterate runs conjugate gradients on the system itself if it is symmetric. Else it is Craig's method,
+// which runs them on AAᵀz = x and adds up y = Aᵀz step by step.
 func (r *Resolvent) iterate(y []float64, step float64) {
 	const tolerance = 1e-14
 	unit := floats.Norm(r.right, math.Inf(1))
 	if unit == 0 {
 		return
 	}
-	clear(y)
-	copy(r.direction, floats.ScaleTo(r.residual, 1/unit, r.right))
-	squares := simd.Dot(r.residual, r.residual)
-	goal := tolerance * tolerance * squares
-	for steps := 0; squares > goal && steps < 20*len(y); steps++ {
-		move := r.direction
-		if !r.symmetric {
+	floats.Scale(1/unit, r.right)
+	system := krylov.System{Multiply: func(dst, v []float64) { r.apply(dst, v, step) }, Reduction: tolerance, MaxSteps: 20 * len(y)}
+	solution := y
+	if !r.symmetric {
+		clear(y)
+		solution = r.right
+		system.Multiply = func(dst, v []float64) {
 			clear(r.back)
-			matrix.AddMulTrans(r.back, r.m, r.direction)
-			move = floats.AddScaledTo(r.back, r.direction, step, r.back)
+			matrix.AddMulTrans(r.back, r.m, v)
+			r.apply(dst, floats.AddScaledTo(r.back, v, step, r.back), step)
 		}
-		r.apply(r.image, move, step)
-		length := squares / simd.Dot(r.direction, r.image)
-		simd.Axpy(y, length*unit, move)
-		simd.Axpy(r.residual, -length, r.image)
-		before := squares
-		squares = simd.Dot(r.residual, r.residual)
-		floats.AddScaledTo(r.direction, r.residual, squares/before, r.direction)
+		system.Stepped = func(length float64) { simd.Axpy(y, length, r.back) }
 	}
+	r.cg.Solve(solution, r.right, system)
+	floats.Scale(unit, y)
 }

@@ -3,6 +3,7 @@ package round
 import (
 	"errors"
 	"slices"
+	"sync"
 )
 
 // Layout names the fields of a round's arguments or totals, in their order on the wire. That one list
@@ -29,12 +30,19 @@ func Decode(numbers []float64, layout Layout) error {
 // Size returns how many numbers the fields take. Vectors need no storage yet.
 func Size(layout Layout) int { return layout.walk(counting, nil).count }
 
-func (l Layout) walk(mode mode, numbers []float64) *Fields {
-	f := &Fields{mode: mode, numbers: numbers}
+// spareFields keeps a round from allocating.
+var spareFields = sync.Pool{New: func() any { return new(Fields) }}
+
+func (l Layout) walk(mode mode, numbers []float64) Fields {
+	f := spareFields.Get().(*Fields)
+	defer spareFields.Put(f)
+	f.mode, f.numbers = mode, numbers
 	if l != nil {
 		l(f)
 	}
-	return f
+	walked := *f
+	*f = Fields{}
+	return walked
 }
 
 type mode int
