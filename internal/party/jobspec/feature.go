@@ -3,6 +3,7 @@ package jobspec
 import (
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -18,6 +19,7 @@ type feature struct {
 
 var features = []feature{
 	{name: KeyedDigest},
+	{name: splitting.ControlVariates},
 }
 
 // Supported lists the features of this release.
