@@ -3,6 +3,7 @@ package component
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -31,5 +32,5 @@ func Affine(a mat.Matrix, target []float64) (Set, error) {
 		return nil, errors.New("the equations have no solution, so the affine set is empty; " +
 			"a least_squares constraint takes their best fits instead")
 	}
-	return set, nil
+	return solutions{set, equations, slices.Clone(target)}, nil
 }

@@ -29,6 +29,8 @@ func Hyperplane(normal []float64, offset float64) (Set, error) {
 type plane struct {
 	normal []float64
 	offset float64
+	// length is that of the normal as it was given.
+	length float64
 }
 
 func newPlane(normal []float64, offset float64) (*plane, error) {
@@ -42,7 +44,7 @@ func newPlane(normal []float64, offset float64) (*plane, error) {
 	if !isFinite(offset / length) {
 		return nil, errors.New("the offset is not finite, or is too large for so short a normal")
 	}
-	return &plane{direction(normal, length), offset / length}, nil
+	return &plane{direction(normal, length), offset / length, length}, nil
 }
 
 func (p *plane) excess(x []float64) float64 { return simd.Dot(p.normal, x) - p.offset }

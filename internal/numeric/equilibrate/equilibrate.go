@@ -113,16 +113,6 @@ func (s stored) AddColumnSquares(dst, weights []float64) {
 func (s stored) RowSquares(dst, weights []float64) {
 	clear(dst)
 	for i := range dst {
-		switch a := s.Matrix.(type) {
-		case *matrix.Dense:
-			for j, v := range a.Row(i) {
-				dst[i] += weights[j] * v * v
-			}
-		case *matrix.Sparse:
-			index, value := a.Row(i)
-			for k, j := range index {
-				dst[i] += weights[j] * value[k] * value[k]
-			}
-		}
+		eachEntry(s.Matrix, i, func(j int, v float64) { dst[i] += weights[j] * v * v })
 	}
 }

@@ -22,7 +22,9 @@ type Problem struct {
 	Model *Model
 	// Private counts the sites' terms, the model apart.
 	Private Census
-	Sites   int
+	// Lowering is nil until the sites are asked how their terms lower to linear rows.
+	Lowering *Lowering
+	Sites    int
 	// Workers is empty where all sites are known to run this release.
 	Workers []Worker
 	// Start has an entry for each variable. StartGiven is false where it is the default.
@@ -91,6 +93,8 @@ type Holdings struct {
 	ModelIsConstraint bool
 	// Terms are the other private terms, in order.
 	Terms []objective.Part
+	// LogPrices, unless nil, is told the shadow prices of the site's own rows. They go nowhere else.
+	LogPrices func([]Prices)
 }
 
 // Fit returns the model's, or nil.
