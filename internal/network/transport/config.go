@@ -2,7 +2,7 @@
 // [round.Network], and [Serve] runs a site's worker. docs/protocol.md describes what they say.
 //
 // The rules live in types without I/O or clocks, which are told of frames and ticks:
-// link (delivery), roster (membership) and claim (one worker for each name).
+// link (delivery), membership (membership) and claim (one worker for each name).
 package transport
 
 import (

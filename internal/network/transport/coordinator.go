@@ -36,10 +36,10 @@ type coordinator struct {
 	stop, stopped chan struct{}
 	close         sync.Once
 
-	mu     sync.Mutex
-	roster *roster
-	epoch  uint32
-	key    *secagg.Key
+	mu      sync.Mutex
+	members *membership
+	epoch   uint32
+	key     *secagg.Key
 	// senders has the ring's sites, by the subject of their data.
 	senders map[string]*peer
 	// opened reports that every site has opened this epoch.
@@ -68,7 +68,7 @@ func coordinate(conn connection, config JobConfig) (round.Network, error) {
 	config.Log = cmp.Or(config.Log, zap.NewNop())
 	config.Timing = config.Timing.withDefaults()
 	c := &coordinator{
-		JobConfig: config, port: newPort(conn, protocol.Coordinator), roster: newRoster(config),
+		JobConfig: config, port: newPort(conn, protocol.Coordinator), members: newMembership(config),
 		changed: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}
 	for _, name := range config.Local {
@@ -147,28 +147,28 @@ func (c *coordinator) tick() {
 	if c.epoch == 0 {
 		return
 	}
-	c.roster.tick(c.port.IsConnected())
+	c.members.tick(c.port.IsConnected())
 	c.pingAll()
 	for _, p := range c.senders {
 		p.link.tick()
 	}
-	if c.round.idle++; !c.round.active || len(c.roster.absent()) > 0 {
+	if c.round.idle++; !c.round.active || len(c.members.absent()) > 0 {
 		c.round.idle = 0
 	}
 }
 
 func (c *coordinator) pingAll() {
-	if c.roster.welcoming() {
+	if c.members.acceptsJoiners() {
 		c.ping(protocol.AllSites)
 		return
 	}
-	for _, p := range c.roster.ring {
+	for _, p := range c.members.ring {
 		c.ping(p.party)
 	}
 }
 
 func (c *coordinator) ping(party protocol.Party) {
-	body := summons{key: c.key.Public}
+	body := pingBody{key: c.key.Public}
 	if party == protocol.AllSites {
 		body.local = c.local
 	} else if slices.Contains(c.local, party) {
@@ -190,7 +190,7 @@ func (c *coordinator) receiveControl(msg *nats.Msg) {
 	if !ok || c.epoch == 0 || errors.Is(err, protocol.ErrMalformed) {
 		return
 	}
-	p := c.roster.lookUp(subject.From)
+	p := c.members.lookUp(subject.From)
 	var other *protocol.VersionError
 	switch {
 	case p == nil:
@@ -199,13 +199,13 @@ func (c *coordinator) receiveControl(msg *nats.Msg) {
 	case errors.As(err, &other) && slices.Contains(c.local, p.party):
 		// A bound worker is of our own version. This is a namesake that could not read the Ping.
 	case errors.As(err, &other):
-		c.roster.refuse(p, usererr.New("its worker speaks protocol version %d and this coordinator version %d", other.Version, protocol.Version).
+		c.members.refuse(p, usererr.New("its worker speaks protocol version %d and this coordinator version %d", other.Version, protocol.Version).
 			WithFix("run the same release of ringsolve at both"))
 	case frame.Kind == protocol.Refuse:
-		c.roster.refuse(p, usererr.New("%.*s", maxRefusal, frame.Body))
+		c.members.refuse(p, usererr.New("%.*s", maxRefusal, frame.Body))
 	case frame.Kind == protocol.Pong && frame.Epoch == c.epoch:
-		if g, ok := decodeGreeting(frame.Body); ok {
-			c.roster.greet(p, g)
+		if g, ok := decodePong(frame.Body); ok {
+			c.members.pong(p, g)
 			p.reached = frame.Round
 			if p.member && frame.Flags&protocol.Working != 0 {
 				c.round.idle = 0
@@ -218,16 +218,16 @@ func (c *coordinator) receiveControl(msg *nats.Msg) {
 func (c *coordinator) Grown() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.LateJoin && c.roster.grown()
+	return c.LateJoin && c.members.grown()
 }
 
 // Stats implements [round.Network].
 func (c *coordinator) Stats() round.Stats {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	stats := round.Stats{Rounds: c.rounds, Bytes: c.bytes, Sites: make([]round.SiteStats, len(c.roster.ring))}
-	for i, p := range c.roster.ring {
-		stats.Sites[i] = round.SiteStats{Name: p.name, Busy: p.busy, Missing: c.roster.missing(p)}
+	stats := round.Stats{Rounds: c.rounds, Bytes: c.bytes, Sites: make([]round.SiteStats, len(c.members.ring))}
+	for i, p := range c.members.ring {
+		stats.Sites[i] = round.SiteStats{Name: p.name, Busy: p.busy, Missing: c.members.missing(p)}
 	}
 	return stats
 }

@@ -15,14 +15,14 @@ import (
 
 var errMalformed = errors.New("a message of the round is malformed")
 
-// summons is the body of a Ping.
-type summons struct {
+// pingBody is the body of a Ping.
+type pingBody struct {
 	key secagg.PublicKey
 	// local has the receivers that only a bound worker may answer for.
 	local []protocol.Party
 }
 
-func (s summons) encode() []byte {
+func (s pingBody) encode() []byte {
 	body := s.key[:]
 	for _, party := range s.local {
 		body = append(append(body, ' '), party...)
@@ -30,23 +30,23 @@ func (s summons) encode() []byte {
 	return body
 }
 
-func decodeSummons(body []byte) (s summons, ok bool) {
+func decodePing(body []byte) (s pingBody, ok bool) {
 	for _, party := range strings.Fields(string(body[copy(s.key[:], body):])) {
 		s.local = append(s.local, protocol.Party(party))
 	}
 	return s, len(body) >= len(s.key)
 }
 
-// greeting is the body of a Pong.
-type greeting struct {
+// pongBody is the body of a Pong.
+type pongBody struct {
 	// key is new in each epoch, and whenever the worker has lost the job, secure or not.
 	key    secagg.PublicKey
 	worker workerID
 }
 
-func (g greeting) encode() []byte { return slices.Concat(g.key[:], g.worker[:]) }
+func (g pongBody) encode() []byte { return slices.Concat(g.key[:], g.worker[:]) }
 
-func decodeGreeting(body []byte) (g greeting, ok bool) {
+func decodePong(body []byte) (g pongBody, ok bool) {
 	if len(body) != len(g.key)+len(g.worker) {
 		return g, false
 	}

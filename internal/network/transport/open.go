@@ -28,7 +28,7 @@ func (c *coordinator) Open(ctx context.Context, brief []byte) ([]round.Member, e
 		if !errors.Is(err, round.ErrReset) {
 			return members, err
 		}
-		p := c.roster.broken
+		p := c.members.broken
 		if restarts[p]++; p.member && restarts[p] > restartsTolerated && time.Since(began) > c.Wait {
 			return nil, &round.LostError{
 				Sites: []string{p.name},
@@ -47,7 +47,7 @@ func (c *coordinator) openEpoch(ctx context.Context, brief []byte) ([]round.Memb
 		return nil, err
 	}
 	o.brief = brief
-	sites := c.roster.ring
+	sites := c.members.ring
 	if err := c.play(ctx, activeRound{kind: protocol.Open, message: o.encode()}); err != nil {
 		return nil, err
 	}
@@ -60,18 +60,18 @@ func (c *coordinator) openEpoch(ctx context.Context, brief []byte) ([]round.Memb
 			}
 			p.failure = errMalformed
 		}
-		if c.roster.optional(p) {
-			c.roster.reject(p, p.failure)
+		if c.members.optional(p) {
+			c.members.reject(p, p.failure)
 			c.port.tell(p.party, protocol.ControlLane, c.ID, protocol.Frame{Kind: protocol.End, Epoch: c.epoch})
 		}
 	}
 	if err := c.siteErrors(); err != nil {
 		return members, err
 	}
-	if c.roster.broken != nil {
+	if c.members.broken != nil {
 		return nil, round.ErrReset
 	}
-	c.roster.confirm()
+	c.members.confirm()
 	c.opened = true
 	return members, nil
 }
@@ -80,26 +80,26 @@ func (c *coordinator) openEpoch(ctx context.Context, brief []byte) ([]round.Memb
 func (c *coordinator) gather(ctx context.Context) error {
 	c.epoch++
 	c.key, c.senders, c.opened, c.round = secagg.NewKey(), nil, false, activeRound{}
-	c.roster.beginEpoch()
+	c.members.beginEpoch()
 	c.pingAll()
 	// Where any worker may take part, those already running are all given time to answer,
 	// so that the ring does not depend on which was quickest.
-	listening := c.epoch == 1 && c.roster.welcoming()
+	listening := c.epoch == 1 && c.members.acceptsJoiners()
 	if listening {
 		defer time.AfterFunc(c.Timing.grace(), func() { c.update(func() { listening = false }) }).Stop()
 	}
 	return c.await(ctx, func() (bool, error) {
-		ready, err := c.roster.gathered()
+		ready, err := c.members.gathered()
 		return ready && !listening, err
 	})
 }
 
 // connectRing fixes the ring for this epoch, and makes a link to each of its sites.
 func (c *coordinator) connectRing() (opening, error) {
-	c.roster.fixed = true
-	o := opening{sites: c.roster.names()}
+	c.members.fixed = true
+	o := opening{sites: c.members.names()}
 	senders := map[string]*peer{}
-	for _, p := range c.roster.ring {
+	for _, p := range c.members.ring {
 		p.link = &link{
 			out: c.port, subject: c.port.to(p.party, protocol.DataLane, c.ID).String(), epoch: c.epoch,
 			sentBytes: func(n int) { c.bytes += int64(n) },

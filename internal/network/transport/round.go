@@ -68,17 +68,17 @@ func (c *coordinator) obstacle(ctx context.Context) error {
 		return ctx.Err()
 	case c.failure != nil:
 		return c.failure
-	case c.roster.broken != nil:
+	case c.members.broken != nil:
 		return round.ErrReset
-	case c.round.idle > max(c.roster.wait, 4*c.roster.silence):
+	case c.round.idle > max(c.members.wait, 4*c.members.silence):
 		return c.stalled()
 	}
-	return c.roster.overdue()
+	return c.members.overdue()
 }
 
 // stalled names the site at which a round is stuck although every site answers its heartbeats.
 func (c *coordinator) stalled() error {
-	sites := c.roster.ring
+	sites := c.members.ring
 	stuck := slices.IndexFunc(sites, func(p *peer) bool {
 		return p.reached < c.round.number || c.round.kind != protocol.Lap && p.answered < c.round.number
 	})
@@ -97,7 +97,7 @@ func (c *coordinator) play(ctx context.Context, r activeRound) error {
 	if err := c.obstacle(ctx); err != nil {
 		return err
 	}
-	sites := c.roster.ring
+	sites := c.members.ring
 	for _, p := range sites {
 		p.failure = nil
 	}
@@ -120,7 +120,7 @@ func (c *coordinator) play(ctx context.Context, r activeRound) error {
 	case err != nil:
 		// The Ping tells the sites to stop computing.
 		c.pingAll()
-	case len(c.roster.ring) != len(sites):
+	case len(c.members.ring) != len(sites):
 		err = round.ErrReset
 	}
 	return err
@@ -128,7 +128,7 @@ func (c *coordinator) play(ctx context.Context, r activeRound) error {
 
 func (c *coordinator) siteErrors() error {
 	var failures []error
-	for _, p := range c.roster.ring {
+	for _, p := range c.members.ring {
 		if p.failure != nil {
 			failures = append(failures, &round.SiteError{Site: p.name, Err: p.failure})
 		}
@@ -148,7 +148,7 @@ func (c *coordinator) receiveData(msg *nats.Msg) {
 		return
 	}
 	c.bytes += int64(len(msg.Data))
-	c.roster.hear(p)
+	c.members.hear(p)
 	next, ok := p.link.receive(frame)
 	if !ok {
 		return
@@ -175,7 +175,7 @@ func (c *coordinator) receiveData(msg *nats.Msg) {
 }
 
 func (c *coordinator) expects(p *peer, next piece) bool {
-	r, sites := &c.round, c.roster.ring
+	r, sites := &c.round, c.members.ring
 	switch {
 	case next.kind == protocol.Failure:
 		return next.length <= maxText

@@ -15,7 +15,7 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
-// task is a round for a site to serve. Its request is the attendance's message.
+// task is a round for a site to serve. Its request is the workerJob's message.
 type task struct {
 	ctx   context.Context
 	epoch *epoch
@@ -33,8 +33,8 @@ type answer struct {
 	busy *uint64
 }
 
-// seat is a site's place in the ring.
-type seat struct {
+// position is a site's place in the ring.
+type position struct {
 	place, sites   int
 	previous, next *link
 	// masker is nil in a job that is not secure.
@@ -44,20 +44,20 @@ type seat struct {
 var errPanic = errors.New("the worker failed unexpectedly; the details are in its own log")
 
 // survive turns a panic into an error. Its value may hold the site's data, so it stays in the log.
-func (a *attendance) survive(err *error) {
+func (j *workerJob) survive(err *error) {
 	if cause := recover(); cause != nil {
-		a.log.Error("recovered from a panic", zap.Any("panic", cause), zap.Stack("stack"))
+		j.log.Error("recovered from a panic", zap.Any("panic", cause), zap.Stack("stack"))
 		*err = errPanic
 	}
 }
 
-func (a *attendance) perform(t task) answer {
+func (j *workerJob) perform(t task) answer {
 	began := time.Now()
-	out, err := a.dispatch(t)
+	out, err := j.dispatch(t)
 	busy := time.Since(began)
-	a.worker.Meter.Round(busy, err != nil)
+	j.worker.Meter.Round(busy, err != nil)
 	if err != nil {
-		return a.failed(t, err)
+		return j.failed(t, err)
 	}
 	if out.busy != nil {
 		*out.busy = uint64(busy)
@@ -65,41 +65,41 @@ func (a *attendance) perform(t task) answer {
 	return out
 }
 
-func (a *attendance) dispatch(t task) (out answer, err error) {
-	defer a.survive(&err)
+func (j *workerJob) dispatch(t task) (out answer, err error) {
+	defer j.survive(&err)
 	switch t.kind {
 	case protocol.Open:
-		return a.open(t)
+		return j.open(t)
 	case protocol.Widen:
-		return a.widen(t)
+		return j.widen(t)
 	}
-	r, err := decodeRequest(a.message)
+	r, err := decodeRequest(j.message)
 	if err != nil {
 		return answer{}, err
 	}
-	needed := len(a.message) + r.entries
+	needed := len(j.message) + r.entries
 	if t.epoch.masked {
 		needed += shareLength(r.entries, true)
 	}
-	if err := a.checkSize(needed); err != nil {
+	if err := j.checkSize(needed); err != nil {
 		return answer{}, err
 	}
 	if t.kind == protocol.Lap {
-		return a.lap(t, r)
+		return j.lap(t, r)
 	}
-	a.reply = wordbuf.Resize(a.reply, 1+shareLength(r.entries, t.epoch.masked))
-	return t.replyWith(a.reply), a.serve(t, r, nil, a.reply[1:])
+	j.reply = wordbuf.Resize(j.reply, 1+shareLength(r.entries, t.epoch.masked))
+	return t.replyWith(j.reply), j.serve(t, r, nil, j.reply[1:])
 }
 
-func (a *attendance) failed(t task, err error) answer {
-	a.part = a.part[:0]
+func (j *workerJob) failed(t task, err error) answer {
+	j.part = j.part[:0]
 	if t.ctx.Err() == nil {
 		// Logs get shipped, so they hold no more than the coordinator is told.
 		event := "could not serve a round"
 		if slices.ContainsFunc(usererr.All(err), func(bad *usererr.Error) bool { return bad.Private != "" }) {
 			event += "; `worker check --problem FILE` shows the private detail"
 		}
-		a.log.Warn(event, zap.Error(err))
+		j.log.Warn(event, zap.Error(err))
 	}
 	return answer{to: t.epoch.coordinator, kind: protocol.Failure, message: encodeFailure(err), window: maxChunk}
 }
@@ -108,55 +108,55 @@ func (a *attendance) failed(t task, err error) answer {
 func (t task) replyWith(message []uint64) answer {
 	return answer{
 		to: t.epoch.coordinator, kind: protocol.Reply, message: message,
-		window: windowAmong(t.epoch.seat.sites), busy: &message[0],
+		window: windowAmong(t.epoch.position.sites), busy: &message[0],
 	}
 }
 
-func (a *attendance) open(t task) (answer, error) {
-	o, err := decodeOpening(a.message)
+func (j *workerJob) open(t task) (answer, error) {
+	o, err := decodeOpening(j.message)
 	if err != nil {
 		return answer{}, err
 	}
-	place := slices.Index(o.sites, a.worker.Name)
+	place := slices.Index(o.sites, j.worker.Name)
 	if place < 0 || o.keys[place] != t.epoch.key.Public {
 		// It was meant for this worker's predecessor, as the next Pong tells the coordinator.
 		return answer{}, nil
 	}
-	if err := a.worker.admit(a); err != nil {
+	if err := j.worker.admit(j); err != nil {
 		return answer{}, err
 	}
-	s, err := a.takeSeat(t.epoch, o, place)
+	s, err := j.takePosition(t.epoch, o, place)
 	if err != nil {
 		return answer{}, err
 	}
-	if a.session == nil {
-		a.session = a.worker.Site.NewSession()
+	if j.session == nil {
+		j.session = j.worker.Site.NewSession()
 	}
-	a.part = a.part[:0]
-	reply, err := a.session.Open(t.ctx, round.Job{ID: a.id, Sites: o.sites, Masked: t.epoch.masked, Brief: o.brief})
+	j.part = j.part[:0]
+	reply, err := j.session.Open(t.ctx, round.Job{ID: j.id, Sites: o.sites, Masked: t.epoch.masked, Brief: o.brief})
 	if err != nil {
 		return answer{}, err
 	}
 	// Only now are rounds accepted: a site that has refused the job serves none.
-	t.epoch.seat = s
+	t.epoch.position = s
 	return t.replyWith(wordbuf.AppendText([]uint64{0}, reply)), nil
 }
 
-func (a *attendance) takeSeat(e *epoch, o opening, place int) (*seat, error) {
-	s := &seat{place: place, sites: len(o.sites)}
+func (j *workerJob) takePosition(e *epoch, o opening, place int) (*position, error) {
+	s := &position{place: place, sites: len(o.sites)}
 	if e.masked {
 		var err error
 		if s.masker, err = e.key.Masker(o.keys, place); err != nil {
 			return nil, err
 		}
 	}
-	a.mu.Lock()
-	defer a.mu.Unlock()
+	j.mu.Lock()
+	defer j.mu.Unlock()
 	neighbour := func(i int) (*link, error) {
 		if i < 0 || i == s.sites {
 			return e.coordinator, nil
 		}
-		return a.connect(e, protocol.Site(o.sites[i]), o.keys[i])
+		return j.connect(e, protocol.Site(o.sites[i]), o.keys[i])
 	}
 	var errPrevious, errNext error
 	s.previous, errPrevious = neighbour(place - 1)
@@ -165,23 +165,23 @@ func (a *attendance) takeSeat(e *epoch, o opening, place int) (*seat, error) {
 }
 
 // serve has the session answer a request, and sets share to its part as it may leave the site.
-func (a *attendance) serve(t task, r request, point []float64, share []uint64) error {
+func (j *workerJob) serve(t task, r request, point []float64, share []uint64) error {
 	if !t.epoch.masked {
 		clear(share)
-		return a.session.Serve(t.ctx, r.call, point, wordbuf.Floats(share))
+		return j.session.Serve(t.ctx, r.call, point, wordbuf.Floats(share))
 	}
-	a.part = wordbuf.Resize(a.part, r.entries)
-	clear(a.part)
-	if err := a.session.Serve(t.ctx, r.call, point, a.part); err != nil {
+	j.part = wordbuf.Resize(j.part, r.entries)
+	clear(j.part)
+	if err := j.session.Serve(t.ctx, r.call, point, j.part); err != nil {
 		return err
 	}
-	t.epoch.seat.masker.Share(share, secagg.FormatFor(r.entries), a.part, t.round)
+	t.epoch.position.masker.Share(share, secagg.FormatFor(r.entries), j.part, t.round)
 	return nil
 }
 
 // lap changes the request in place, and passes it on.
-func (a *attendance) lap(t task, r request) (answer, error) {
-	e, s := t.epoch, t.epoch.seat
+func (j *workerJob) lap(t task, r request) (answer, error) {
+	e, s := t.epoch, t.epoch.position
 	if len(r.baton) != batonLength(r.points, r.entries, s.sites, e.masked) {
 		return answer{}, errMalformed
 	}
@@ -189,35 +189,35 @@ func (a *attendance) lap(t task, r request) (answer, error) {
 	if s.previous != e.coordinator {
 		*b.relayed += uint64(e.received)
 	}
-	out := answer{to: s.next, kind: protocol.Lap, message: a.message, window: maxWindow, busy: &b.busy[s.place]}
+	out := answer{to: s.next, kind: protocol.Lap, message: j.message, window: maxWindow, busy: &b.busy[s.place]}
 	if s.next == e.coordinator {
 		out.kind, out.message = protocol.Reply, r.baton
 	}
 	if !e.masked {
-		return out, a.serve(t, r, b.point, b.carried[s.place*r.entries:][:r.entries])
+		return out, j.serve(t, r, b.point, b.carried[s.place*r.entries:][:r.entries])
 	}
-	a.reply = wordbuf.Resize(a.reply, len(b.carried))
-	err := a.serve(t, r, b.point, a.reply)
-	secagg.FormatFor(r.entries).Add(b.carried, 0, a.reply)
+	j.reply = wordbuf.Resize(j.reply, len(b.carried))
+	err := j.serve(t, r, b.point, j.reply)
+	secagg.FormatFor(r.entries).Add(b.carried, 0, j.reply)
 	return out, err
 }
 
 // widen sends the listed blocks of the last part again, in the format that holds any number.
-func (a *attendance) widen(t task) (answer, error) {
-	if len(a.message) > maxWidened || slices.Max(a.message) >= uint64(secagg.Blocks(len(a.part))) {
+func (j *workerJob) widen(t task) (answer, error) {
+	if len(j.message) > maxWidened || slices.Max(j.message) >= uint64(secagg.Blocks(len(j.part))) {
 		return answer{}, errMalformed
 	}
 	var values []float64
-	for _, block := range a.message {
-		values = append(values, secagg.Block(a.part, int(block))...)
+	for _, block := range j.message {
+		values = append(values, secagg.Block(j.part, int(block))...)
 	}
 	length := 1 + secagg.Wide.Words(len(values))
-	if err := a.checkSize(len(a.part) + length); err != nil {
+	if err := j.checkSize(len(j.part) + length); err != nil {
 		return answer{}, err
 	}
-	a.reply = wordbuf.Resize(a.reply, length)
-	t.epoch.seat.masker.Share(a.reply[1:], secagg.Wide, values, t.round)
-	return t.replyWith(a.reply), nil
+	j.reply = wordbuf.Resize(j.reply, length)
+	t.epoch.position.masker.Share(j.reply[1:], secagg.Wide, values, t.round)
+	return t.replyWith(j.reply), nil
 }
 
 // checkRoundSize takes lengths in words.

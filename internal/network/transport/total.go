@@ -36,7 +36,7 @@ func (c *coordinator) Sum(ctx context.Context, call round.Call, total []float64)
 	if err := c.ask(ctx, r); err != nil {
 		return err
 	}
-	c.addParts(total, func(i int) []uint64 { return c.roster.ring[i].reply[1:] })
+	c.addParts(total, func(i int) []uint64 { return c.members.ring[i].reply[1:] })
 	return nil
 }
 
@@ -44,7 +44,7 @@ func (c *coordinator) Sum(ctx context.Context, call round.Call, total []float64)
 func (c *coordinator) Lap(ctx context.Context, call round.Call, point, total []float64) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	sites := c.roster.ring
+	sites := c.members.ring
 	length := batonLength(len(point), len(total), len(sites), c.Secure)
 	if err := checkMessageSize(length); err != nil {
 		return err
@@ -96,7 +96,7 @@ func checkMessageSize(length int) error {
 
 func (c *coordinator) addParts(total []float64, part func(site int) []uint64) {
 	c.parts = c.parts[:0]
-	for i := range c.roster.ring {
+	for i := range c.members.ring {
 		c.parts = append(c.parts, wordbuf.Floats(part(i)))
 	}
 	round.AddExactly(total, c.parts)

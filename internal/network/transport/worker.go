@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	// maxInvitations bounds the jobs that have asked for a worker without yet being opened at it.
-	maxInvitations = 256
+	// maxPendingJobs bounds the jobs that have asked for a worker without yet being opened at it.
+	maxPendingJobs = 256
 	// closingTime is how long a stopping worker waits for sessions that are still computing.
 	closingTime = time.Second
 )
@@ -31,7 +31,7 @@ type worker struct {
 
 	mu    sync.Mutex
 	claim claim
-	jobs  map[string]*attendance
+	jobs  map[string]*workerJob
 	// open counts the jobs that have been admitted.
 	open int
 	// refused has the jobs whose refusal has been logged.
@@ -59,7 +59,7 @@ func serve(ctx context.Context, conn connection, config WorkerConfig) error {
 		WorkerConfig: config,
 		port:         newPort(conn, protocol.Site(config.Name)),
 		claim:        claim{id: newWorkerID(time.Now()), silence: config.Timing.ticks(config.Timing.Silence)},
-		jobs:         map[string]*attendance{},
+		jobs:         map[string]*workerJob{},
 		refused:      map[string]bool{},
 	}
 	jobs := cmp.Or(config.OnlyJob, protocol.AnyJob)
@@ -180,7 +180,7 @@ func (w *worker) receiveClaim(frame protocol.Frame) {
 }
 
 func (w *worker) answerPing(id string, ping protocol.Frame) {
-	called, ok := decodeSummons(ping.Body)
+	called, ok := decodePing(ping.Body)
 	if !ok || !w.bound() && slices.Contains(called.local, w.port.self) {
 		return
 	}
@@ -190,11 +190,11 @@ func (w *worker) answerPing(id string, ping protocol.Frame) {
 	}
 	job := w.jobs[id]
 	if job == nil {
-		if len(w.jobs)-w.open >= maxInvitations {
+		if len(w.jobs)-w.open >= maxPendingJobs {
 			return
 		}
 		var err error
-		if job, err = attend(w, id); err != nil {
+		if job, err = newWorkerJob(w, id); err != nil {
 			w.Log.Warn("cannot listen to a job", zap.Error(err))
 			return
 		}
@@ -209,7 +209,7 @@ func (w *worker) answerPing(id string, ping protocol.Frame) {
 // refuse answers in the clear, so cause says nothing of the site's data.
 func (w *worker) refuse(job, cause string) {
 	w.port.tell(protocol.Coordinator, protocol.ControlLane, job, protocol.Frame{Kind: protocol.Refuse, Body: []byte(cause)})
-	if len(w.refused) >= maxInvitations {
+	if len(w.refused) >= maxPendingJobs {
 		clear(w.refused)
 	}
 	if !w.refused[job] {
@@ -219,7 +219,7 @@ func (w *worker) refuse(job, cause string) {
 }
 
 // admit counts a job as open, unless too many are.
-func (w *worker) admit(job *attendance) error {
+func (w *worker) admit(job *workerJob) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if job.admitted {
@@ -241,7 +241,7 @@ func (w *worker) admit(job *attendance) error {
 	return nil
 }
 
-func (w *worker) leave(job *attendance, why string) {
+func (w *worker) leave(job *workerJob, why string) {
 	delete(w.jobs, job.id)
 	job.end()
 	// A bound worker's process has its own plans for the memory, or is about to end.

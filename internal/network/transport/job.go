@@ -13,9 +13,9 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
-// attendance is a worker's part in one job, from the first Ping to the End or the lease's.
+// workerJob is a worker's part in one job, from the first Ping to the End or the lease's.
 // Rounds are served in the goroutine of its subscription, which spares each hop a hand-over.
-type attendance struct {
+type workerJob struct {
 	worker       *worker
 	id           string
 	log          *zap.Logger
@@ -46,8 +46,8 @@ type epoch struct {
 	// links is keyed by the subject that each receives on.
 	links       map[string]*link
 	coordinator *link
-	// seat is nil until the Open has arrived.
-	seat *seat
+	// position is nil until the Open has arrived.
+	position *position
 
 	// round is the latest round begun, source the link that it comes by, and received its bytes.
 	round    uint64
@@ -62,30 +62,30 @@ type epoch struct {
 	cancel context.CancelFunc
 }
 
-func attend(w *worker, id string) (*attendance, error) {
-	a := &attendance{worker: w, id: id, log: w.Log.With(zap.String("job", id))}
+func newWorkerJob(w *worker, id string) (*workerJob, error) {
+	j := &workerJob{worker: w, id: id, log: w.Log.With(zap.String("job", id))}
 	var err error
-	a.subscription, err = w.port.receiveData(id, a.receive)
-	return a, err
+	j.subscription, err = w.port.receiveData(id, j.receive)
+	return j, err
 }
 
-func (a *attendance) epochNumber() uint32 {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.epoch == nil {
+func (j *workerJob) epochNumber() uint32 {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.epoch == nil {
 		return 0
 	}
-	return a.epoch.number
+	return j.epoch.number
 }
 
 // pinged returns the Pong for a Ping that is not stale.
-func (a *attendance) pinged(ping protocol.Frame, coordinator secagg.PublicKey) (protocol.Frame, bool) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.epoch == nil || ping.Epoch > a.epoch.number {
-		a.beginEpoch(ping, coordinator)
+func (j *workerJob) pinged(ping protocol.Frame, coordinator secagg.PublicKey) (protocol.Frame, bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.epoch == nil || ping.Epoch > j.epoch.number {
+		j.beginEpoch(ping, coordinator)
 	}
-	e := a.epoch
+	e := j.epoch
 	if e == nil || ping.Epoch != e.number {
 		return protocol.Frame{}, false
 	}
@@ -95,7 +95,7 @@ func (a *attendance) pinged(ping protocol.Frame, coordinator secagg.PublicKey) (
 	}
 	pong := protocol.Frame{
 		Kind: protocol.Pong, Epoch: e.number, Round: e.round,
-		Body: greeting{key: e.key.Public, worker: a.worker.claim.id}.encode(),
+		Body: pongBody{key: e.key.Public, worker: j.worker.claim.id}.encode(),
 	}
 	if e.computing || e.moved {
 		pong.Flags = protocol.Working
@@ -104,23 +104,23 @@ func (a *attendance) pinged(ping protocol.Frame, coordinator secagg.PublicKey) (
 	return pong, true
 }
 
-func (a *attendance) beginEpoch(ping protocol.Frame, coordinator secagg.PublicKey) {
+func (j *workerJob) beginEpoch(ping protocol.Frame, coordinator secagg.PublicKey) {
 	e := &epoch{number: ping.Epoch, key: secagg.NewKey(), masked: ping.Flags&protocol.Secure != 0, links: map[string]*link{}}
 	var err error
-	if e.coordinator, err = a.connect(e, protocol.Coordinator, coordinator); err != nil {
+	if e.coordinator, err = j.connect(e, protocol.Coordinator, coordinator); err != nil {
 		return
 	}
 	e.ctx, e.cancel = context.WithCancel(context.Background())
-	if a.epoch != nil {
-		a.epoch.cancel()
+	if j.epoch != nil {
+		j.epoch.cancel()
 	}
-	a.epoch = e
+	j.epoch = e
 }
 
-func (a *attendance) connect(e *epoch, peer protocol.Party, key secagg.PublicKey) (*link, error) {
-	port, meter := a.worker.port, a.worker.Meter
+func (j *workerJob) connect(e *epoch, peer protocol.Party, key secagg.PublicKey) (*link, error) {
+	port, meter := j.worker.port, j.worker.Meter
 	l := &link{
-		out: port, subject: port.to(peer, protocol.DataLane, a.id).String(), epoch: e.number,
+		out: port, subject: port.to(peer, protocol.DataLane, j.id).String(), epoch: e.number,
 		sentBytes: func(n int) { meter.Traffic(0, n) },
 	}
 	if e.masked {
@@ -129,7 +129,7 @@ func (a *attendance) connect(e *epoch, peer protocol.Party, key secagg.PublicKey
 			return nil, err
 		}
 	}
-	e.links[port.from(peer, protocol.DataLane, a.id).String()] = l
+	e.links[port.from(peer, protocol.DataLane, j.id).String()] = l
 	return l, nil
 }
 
@@ -144,61 +144,61 @@ func (e *epoch) abandon() {
 	}
 }
 
-func (a *attendance) tick() {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.epoch != nil {
-		for _, l := range a.epoch.links {
+func (j *workerJob) tick() {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.epoch != nil {
+		for _, l := range j.epoch.links {
 			l.tick()
 		}
 	}
 }
 
 // end stops the job's traffic and cancels its computing.
-func (a *attendance) end() {
-	unsubscribe(a.subscription)
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.epoch != nil {
-		a.epoch.cancel()
-		a.epoch = nil
+func (j *workerJob) end() {
+	unsubscribe(j.subscription)
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.epoch != nil {
+		j.epoch.cancel()
+		j.epoch = nil
 	}
 }
 
 // closeSession waits for the session's call to return, if one is running.
-func (a *attendance) closeSession() {
-	a.turn.Lock()
-	defer a.turn.Unlock()
-	session := a.session
-	a.session, a.message, a.reply, a.part = nil, nil, nil, nil
+func (j *workerJob) closeSession() {
+	j.turn.Lock()
+	defer j.turn.Unlock()
+	session := j.session
+	j.session, j.message, j.reply, j.part = nil, nil, nil, nil
 	if session != nil {
 		var err error
-		defer a.survive(&err)
+		defer j.survive(&err)
 		session.Close()
 	}
 }
 
-func (a *attendance) receive(msg *nats.Msg) {
-	a.worker.Meter.Traffic(len(msg.Data), 0)
+func (j *workerJob) receive(msg *nats.Msg) {
+	j.worker.Meter.Traffic(len(msg.Data), 0)
 	frame, err := protocol.Decode(msg.Data)
 	if err != nil {
 		return
 	}
-	a.turn.Lock()
-	defer a.turn.Unlock()
-	if t, complete := a.assemble(msg, frame); complete {
-		answer := a.perform(t)
-		a.mu.Lock()
-		defer a.mu.Unlock()
-		a.finish(t, answer)
+	j.turn.Lock()
+	defer j.turn.Unlock()
+	if t, complete := j.assemble(msg, frame); complete {
+		answer := j.perform(t)
+		j.mu.Lock()
+		defer j.mu.Unlock()
+		j.finish(t, answer)
 	}
 }
 
 // assemble adds a frame to the current request, and returns its task once it is complete.
-func (a *attendance) assemble(msg *nats.Msg, frame protocol.Frame) (task, bool) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	e := a.epoch
+func (j *workerJob) assemble(msg *nats.Msg, frame protocol.Frame) (task, bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	e := j.epoch
 	if e == nil || e.links[msg.Subject] == nil {
 		return task{}, false
 	}
@@ -216,12 +216,12 @@ func (a *attendance) assemble(msg *nats.Msg, frame protocol.Frame) (task, bool) 
 		return task{}, false
 	}
 	t := task{ctx: e.ctx, epoch: e, kind: p.kind, round: p.round}
-	if err := a.checkSize(p.length); err != nil {
+	if err := j.checkSize(p.length); err != nil {
 		from.skip()
-		a.finish(t, a.failed(t, err))
+		j.finish(t, j.failed(t, err))
 		return task{}, false
 	}
-	a.message = p.addTo(a.message)
+	j.message = p.addTo(j.message)
 	e.received += len(msg.Data)
 	e.moved, e.computing = true, p.last()
 	return t, e.computing
@@ -229,25 +229,25 @@ func (a *attendance) assemble(msg *nats.Msg, frame protocol.Frame) (task, bool) 
 
 // expects reports whether a request of this kind may come by this link.
 func (e *epoch) expects(kind protocol.Kind, from *link) bool {
-	if e.seat == nil {
+	if e.position == nil {
 		return kind == protocol.Open && e.round == 0
 	}
 	if kind == protocol.Lap {
-		return from == e.seat.previous
+		return from == e.position.previous
 	}
 	return from == e.coordinator && (kind == protocol.Sum || kind == protocol.Widen && e.masked)
 }
 
 // finish sends a task's answer, if anyone still waits for it.
-func (a *attendance) finish(t task, out answer) {
+func (j *workerJob) finish(t task, out answer) {
 	e := t.epoch
 	e.computing = false
-	if e == a.epoch && t.round > e.over && out.to != nil {
+	if e == j.epoch && t.round > e.over && out.to != nil {
 		out.to.send(out.kind, t.round, out.message, out.window)
 	}
 }
 
 // checkSize refuses a round that needs so many words.
-func (a *attendance) checkSize(length int) error {
-	return checkRoundSize(length, min(a.worker.MaxRoundBytes/wordbuf.Size, protocol.MaxWords), "the worker's")
+func (j *workerJob) checkSize(length int) error {
+	return checkRoundSize(length, min(j.worker.MaxRoundBytes/wordbuf.Size, protocol.MaxWords), "the worker's")
 }
