@@ -54,12 +54,16 @@ type Broker struct {
 	TLSCA, TLSCert, TLSKey string
 	// Proxy is the URL of an HTTP proxy. By default HTTPS_PROXY and NO_PROXY decide.
 	Proxy string
+	// Identity is the file of a private key, from `worker identity` or `coordinator identity`, that signs the job's keys.
+	Identity string
+	// Roster is a YAML file of public keys, under coordinators and sites. With it, only those parties are worked with.
+	Roster string
 }
 
 func (b Broker) options() dial.Options {
 	return dial.Options{
 		Invite: b.Invite, URL: b.URL, Creds: b.Creds, NKey: b.NKey, User: b.User, Password: b.Password, Token: b.Token,
-		TLSCA: b.TLSCA, TLSCert: b.TLSCert, TLSKey: b.TLSKey, Proxy: b.Proxy,
+		TLSCA: b.TLSCA, TLSCert: b.TLSCert, TLSKey: b.TLSKey, Proxy: b.Proxy, Identity: b.Identity, Roster: b.Roster,
 	}
 }
 

@@ -12,6 +12,10 @@ import (
 // Version is the version of the protocol. Parties of different versions refuse each other.
 const Version = 1
 
+// Revision counts the additions to this version. Parties of different revisions work together:
+// a Ping or a Pong gives its sender's in Attempt, and neither is sent what it does not know.
+const Revision = 1
+
 // Overhead is the length of a frame without its body.
 const Overhead = headerSize + checksumSize
 
@@ -49,6 +53,15 @@ const (
 	Failure                 // a site's errors, in place of its answer
 )
 
+// Kinds of frame that revision 1 added. Each is one chunk of a message.
+const (
+	OpenExtended Kind = Failure + 1 + iota // an Open with each site's revision, and with signatures
+	TreeSum                                // a Sum whose answers are added on their way
+	TreeWiden                              // a Widen whose answers are added on their way
+
+	lastKind = TreeWiden
+)
+
 // IsChunk reports whether frames of kind k are chunks of a message.
 func (k Kind) IsChunk() bool { return k >= Open }
 
@@ -72,6 +85,7 @@ type Frame struct {
 	Kind  Kind
 	Flags Flags
 	// Attempt pairs a Want with its Probe, so that one loss causes one repetition.
+	// On the other lanes it is the sender's [Revision].
 	Attempt uint8
 	// Epoch counts the openings of the job, and Round the rounds since the last.
 	Epoch uint32
@@ -129,7 +143,7 @@ func Decode(data []byte) (Frame, error) {
 		Length:  binary.LittleEndian.Uint32(data[22:]),
 		Body:    data[headerSize:end],
 	}
-	if f.Kind < Ping || f.Kind > Failure || f.Flags&^knownFlags != 0 || f.Length > MaxWords || f.Offset > f.Length {
+	if f.Kind < Ping || f.Kind > lastKind || f.Flags&^knownFlags != 0 || f.Length > MaxWords || f.Offset > f.Length {
 		return Frame{}, ErrMalformed
 	}
 	return f, nil

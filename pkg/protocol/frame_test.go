@@ -54,7 +54,7 @@ func TestDamageIsNoticed(t *testing.T) {
 
 func TestImpossibleHeadersAreRefused(t *testing.T) {
 	for _, f := range []Frame{
-		{}, {Kind: Failure + 1}, {Kind: Ping, Flags: 128},
+		{}, {Kind: lastKind + 1}, {Kind: Ping, Flags: 128},
 		{Kind: Sum, Length: MaxWords + 1}, {Kind: Sum, Offset: 2, Length: 1},
 	} {
 		if _, err := Decode(f.Append(nil)); !errors.Is(err, ErrMalformed) {

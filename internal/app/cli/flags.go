@@ -71,6 +71,8 @@ func isSet(flags *pflag.FlagSet, name string) bool {
 func addConnectFlags(flags *pflag.FlagSet, o *dial.Options) {
 	flags.StringVar(&o.Invite, "invite", "", "reach a ringsolve broker with the invite in `FILE`")
 	flags.StringVar(&o.URL, "nats", "", "reach your own NATS servers at `URL`, or several separated by commas")
+	flags.StringVar(&o.Identity, "identity", "", "sign job keys with the private key in `FILE`, from the identity command")
+	flags.StringVar(&o.Roster, "roster", "", "work only with the parties whose public keys are listed in `FILE`")
 	flags.StringVar(&o.Proxy, "proxy", "", "reach the broker through the HTTP proxy at `URL` (default: HTTPS_PROXY and NO_PROXY)")
 	flags.StringVar(&o.Creds, "creds", "", "NATS credentials `FILE`")
 	flags.StringVar(&o.NKey, "nkey", "", "NATS nkey seed `FILE`")

@@ -85,7 +85,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	inputs := slices.Concat(p.Files, []string{f.connect.Invite, f.connect.Creds, f.connect.NKey, f.connect.TLSCA, f.connect.TLSCert, f.connect.TLSKey})
+	inputs := slices.Concat(p.Files, f.connect.Files())
 	if err := checkWritable(append(f.outputs.files(), flagged{flag: "checkpoint", path: f.checkpoint}), inputs); err != nil {
 		return err
 	}

@@ -31,6 +31,8 @@ type Presence struct {
 	Name    string
 	Missing bool
 	Busy    time.Duration
+	// Moved of Due bytes have passed to and from the site in a round that is taking its time. Otherwise both are 0.
+	Moved, Due int64
 }
 
 // Observer follows a job. Its methods are never called concurrently, and must be quick.

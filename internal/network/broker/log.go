@@ -15,9 +15,16 @@ type serverLog struct {
 	fatal chan string
 }
 
-func (l *serverLog) Noticef(string, ...any) {}
-func (l *serverLog) Debugf(string, ...any)  {}
-func (l *serverLog) Tracef(string, ...any)  {}
+func (l *serverLog) Debugf(string, ...any) {}
+func (l *serverLog) Tracef(string, ...any) {}
+
+// Noticef passes on the one notice that an operator needs. The server's line names the client.
+func (l *serverLog) Noticef(format string, args ...any) {
+	if strings.Contains(format, "Slow Consumer") && !strings.Contains(format, "Recovered") {
+		l.log.Warnw("cut off a slow client, which was not reading what it was sent; its link is congested or it is suspended",
+			"cause", safetext.Line(fmt.Sprintf(format, args...)))
+	}
+}
 
 func (l *serverLog) Errorf(format string, args ...any) { l.Warnf(format, args...) }
 

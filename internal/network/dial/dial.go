@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"sync/atomic"
 	"time"
 
@@ -18,9 +19,10 @@ import (
 
 const (
 	attemptTimeout = 10 * time.Second
-	// A link that drops packets in silence is given up, and dialled afresh, within 25 s.
-	pingEvery       = 5 * time.Second
-	unansweredPings = 4
+	// A link that drops packets in silence is given up, and dialled afresh, once nothing has arrived for silenceLimit.
+	// Unanswered pings do not count, since on a narrow link they wait behind data.
+	pingEvery    = 5 * time.Second
+	silenceLimit = 25 * time.Second
 	// closeGrace is how long Close lets the last messages leave.
 	closeGrace = time.Second
 )
@@ -54,7 +56,7 @@ func Dial(ctx context.Context, options Options, log *zap.Logger) (*Conn, error) 
 		nats.Name("ringsolve "+cmp.Or(t.name, invite.CoordinatorName)),
 		nats.SetCustomDialer(&dialer{life: c.life, target: t}), nats.SkipHostLookup(), nats.Timeout(attemptTimeout),
 		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(), nats.CustomReconnectDelay(pause),
-		nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(unansweredPings), nats.FlusherTimeout(attemptTimeout),
+		nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(math.MaxInt32), nats.FlusherTimeout(attemptTimeout),
 	)...)
 	if err != nil {
 		detach()

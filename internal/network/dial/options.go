@@ -34,8 +34,16 @@ type Options struct {
 	TLSCA, TLSCert, TLSKey string
 	// Proxy is the URL of an HTTP proxy, for an invite too. By default HTTPS_PROXY and NO_PROXY decide.
 	Proxy string
+	// Identity and Roster are the files of the party's private key, and of the public keys that it trusts.
+	// They go with an invite too. The broker never sees them.
+	Identity, Roster string
 	// Patience is how long a user's own servers may refuse a party that they have never admitted.
 	Patience time.Duration
+}
+
+// Files returns the files that the options name. Some may be empty.
+func (o Options) Files() []string {
+	return []string{o.Invite, o.Creds, o.NKey, o.TLSCA, o.TLSCert, o.TLSKey, o.Identity, o.Roster}
 }
 
 // target is what Options come to.

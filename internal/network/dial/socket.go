@@ -2,8 +2,10 @@ package dial
 
 import (
 	"context"
+	"errors"
 	"io"
 	"net"
+	"sync/atomic"
 	"time"
 )
 
@@ -24,7 +26,29 @@ func (d *dialer) Dial(_, address string) (net.Conn, error) {
 		d.release()
 	}
 	d.release = context.AfterFunc(d.life, func() { _ = socket.Close() })
-	return socket, nil
+	return &watchedSocket{Conn: socket, limit: silenceLimit}, nil
+}
+
+// watchedSocket fails a read for which nothing arrives within limit, unless the client has a deadline of its own.
+type watchedSocket struct {
+	net.Conn
+	limit       time.Duration
+	hasDeadline atomic.Bool
+}
+
+func (s *watchedSocket) SetDeadline(deadline time.Time) error {
+	s.hasDeadline.Store(!deadline.IsZero())
+	if deadline.IsZero() { // a read may be waiting already
+		return errors.Join(s.SetWriteDeadline(deadline), s.SetReadDeadline(time.Now().Add(s.limit)))
+	}
+	return s.Conn.SetDeadline(deadline)
+}
+
+func (s *watchedSocket) Read(p []byte) (int, error) {
+	if !s.hasDeadline.Load() {
+		_ = s.SetReadDeadline(time.Now().Add(s.limit)) // fails only on a closed socket, as the read then does
+	}
+	return s.Conn.Read(p)
 }
 
 // SkipTLSHandshake tells the client that the routes to an invite's broker bring their own TLS.

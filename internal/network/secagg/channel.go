@@ -29,8 +29,8 @@ func (k *Key) Channel(peer PublicKey) (*Channel, error) {
 		return nil, err
 	}
 	return &Channel{
-		sending:   must(cipher.NewGCM(derive(secret, "seal", k.Public, peer))),
-		receiving: must(cipher.NewGCM(derive(secret, "seal", peer, k.Public))),
+		sending:   must(cipher.NewGCM(newCipher(derive(secret, "seal", k.Public, peer)))),
+		receiving: must(cipher.NewGCM(newCipher(derive(secret, "seal", peer, k.Public)))),
 	}, nil
 }
 

@@ -12,6 +12,8 @@ import (
 	"fmt"
 )
 
+const keySize = 32
+
 // PublicKey is the half of a [Key] that other parties see.
 type PublicKey [32]byte
 
@@ -36,11 +38,18 @@ func (k *Key) agree(peer PublicKey) ([]byte, error) {
 	return secret, nil
 }
 
-// derive returns the AES-256 cipher for one purpose and one direction.
-func derive(secret []byte, purpose string, from, to PublicKey) cipher.Block {
+// derive returns the AES-256 key for one purpose and one direction.
+func derive(secret []byte, purpose string, from, to PublicKey) []byte {
 	label := "ringsolve 1 " + purpose + string(from[:]) + string(to[:])
-	return must(aes.NewCipher(must(hkdf.Key(sha256.New, secret, nil, label, 32))))
+	return must(hkdf.Key(sha256.New, secret, nil, label, keySize))
 }
+
+// expand returns the key that a derived key gives for a label.
+func expand(key []byte, label string) []byte {
+	return must(hkdf.Expand(sha256.New, key, label, keySize))
+}
+
+func newCipher(key []byte) cipher.Block { return must(aes.NewCipher(key)) }
 
 // must is for calls that fail only when given a length other than our constants.
 func must[T any](value T, err error) T {

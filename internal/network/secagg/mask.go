@@ -3,6 +3,7 @@ package secagg
 import (
 	"crypto/aes"
 	"crypto/cipher"
+	"crypto/sha256"
 	"encoding/binary"
 
 	"github.com/ringsolve/ringsolve/internal/network/wordbuf"
@@ -16,8 +17,16 @@ const (
 	stripe = 16 * narrowWidth * wideWidth / 2
 )
 
-// Masker hides one site's parts. Two partners draw the same mask from their shared key; the
-// earlier in the ring adds it and the later subtracts it, so masks cancel only in the total.
+// Round picks the masks of one round, which must be used only once.
+type Round struct {
+	Number uint64
+	// Request, unless zero, is a digest of what was asked. Masks then cancel only between
+	// partners that were asked the same, so a part cannot be isolated by asking the others for zeros.
+	Request [sha256.Size]byte
+}
+
+// Masker hides one site's parts by pairwise masks (Bonawitz et al., 2017). Two partners draw the same
+// mask from their shared key; one adds it and the other subtracts it, so masks cancel only in the total.
 type Masker struct {
 	partners []partner
 	noise    [stripe * wordbuf.Size]byte
@@ -25,8 +34,9 @@ type Masker struct {
 }
 
 type partner struct {
+	key    []byte
 	cipher cipher.Block
-	later  bool
+	adds   bool
 	stream cipher.Stream
 }
 
@@ -38,29 +48,58 @@ func (k *Key) Masker(ring []PublicKey, place int) (*Masker, error) {
 		if apart == 0 || min(apart, len(ring)-apart) > reach {
 			continue
 		}
-		secret, err := k.agree(peer)
-		if err != nil {
+		if err := m.pair(k, peer, "mask", i > place); err != nil {
 			return nil, err
 		}
-		m.partners = append(m.partners, partner{
-			cipher: derive(secret, "mask", ring[min(i, place)], ring[max(i, place)]),
-			later:  i > place,
-		})
 	}
 	return m, nil
 }
 
+// Pad returns the masker with which a site hides its share from the sites that add it up.
+// Only the coordinator can take that mask off.
+func (k *Key) Pad(coordinator PublicKey) (*Masker, error) {
+	m := new(Masker)
+	return m, m.pair(k, coordinator, "pad", true)
+}
+
+// Unpad returns the masker with which the coordinator undoes the [Key.Pad] of each of the sites.
+func (k *Key) Unpad(sites []PublicKey) (*Masker, error) {
+	m := new(Masker)
+	for _, site := range sites {
+		if err := m.pair(k, site, "pad", false); err != nil {
+			return nil, err
+		}
+	}
+	return m, nil
+}
+
+func (m *Masker) pair(k *Key, peer PublicKey, purpose string, adds bool) error {
+	secret, err := k.agree(peer)
+	if err != nil {
+		return err
+	}
+	adder, subtracter := k.Public, peer
+	if !adds {
+		adder, subtracter = peer, k.Public
+	}
+	key := derive(secret, purpose, adder, subtracter)
+	m.partners = append(m.partners, partner{key: key, cipher: newCipher(key), adds: adds})
+	return nil
+}
+
 // Share sets dst, of f.Words(len(part)) words, to the masked form of part.
-// A round's masks must be used only once.
-func (m *Masker) Share(dst []uint64, f Format, part []float64, round uint64) {
-	if len(part) == 0 {
+func (m *Masker) Share(dst []uint64, f Format, part []float64, round Round) {
+	f.encode(dst, part)
+	m.Mask(dst, f, round)
+}
+
+// Mask adds the masks of a round to dst.
+func (m *Masker) Mask(dst []uint64, f Format, round Round) {
+	if len(dst) == 0 {
 		return
 	}
-	f.encode(dst, part)
-	var counter [aes.BlockSize]byte
-	binary.BigEndian.PutUint64(counter[:], round)
 	for i := range m.partners {
-		m.partners[i].stream = cipher.NewCTR(m.partners[i].cipher, counter[:])
+		m.partners[i].begin(round)
 	}
 	for ; len(dst) > 0; dst = dst[min(stripe, len(dst)):] {
 		mask := m.mask[:min(stripe, len(dst))]
@@ -69,11 +108,21 @@ func (m *Masker) Share(dst []uint64, f Format, part []float64, round uint64) {
 			clear(noise)
 			p.stream.XORKeyStream(noise, noise)
 			wordbuf.Read(mask, noise)
-			if p.later {
+			if p.adds {
 				f.Add(dst, 0, mask)
 			} else {
 				f.Subtract(dst, mask)
 			}
 		}
 	}
+}
+
+func (p *partner) begin(round Round) {
+	block := p.cipher
+	if round.Request != [sha256.Size]byte{} {
+		block = newCipher(expand(p.key, "ringsolve 1 request"+string(round.Request[:])))
+	}
+	var counter [aes.BlockSize]byte
+	binary.BigEndian.PutUint64(counter[:], round.Number)
+	p.stream = cipher.NewCTR(block, counter[:])
 }

@@ -26,7 +26,7 @@ func newMaskers(sites int) []*Masker {
 
 func share(m *Masker, f Format, part []float64, number uint64) []uint64 {
 	dst := make([]uint64, f.Words(len(part)))
-	m.Share(dst, f, part, number)
+	m.Share(dst, f, part, Round{Number: number})
 	return dst
 }
 
@@ -149,7 +149,7 @@ func BenchmarkShare(b *testing.B) {
 		b.Run(fmt.Sprintf("hessian=2000/sites=%d", sites), func(b *testing.B) {
 			m := newMaskers(sites)[0]
 			for b.Loop() {
-				m.Share(dst, narrow, part, 1)
+				m.Share(dst, narrow, part, Round{Number: 1})
 			}
 		})
 	}

@@ -33,7 +33,21 @@ type claim struct {
 	standing standing
 	// silence is the ticks after which a rival counts as gone, and quiet those since it spoke.
 	silence, quiet int
+	// challenged counts down the ticks for which a worker that asked for the name counts as still there.
+	challenged int
+	// unreported is set when one of revision 0 has asked. It asks only once, so it counts until a job has been told.
+	unreported bool
 }
+
+// asked takes another worker's request for the name, which it repeats while it stands by.
+func (c *claim) asked(rival workerID, revision uint8) {
+	if rival != c.id && c.standing == serving {
+		c.challenged, c.unreported = c.silence, c.unreported || revision == 0
+	}
+}
+
+// contested reports whether another worker has, or wants, the name.
+func (c *claim) contested() bool { return c.standing == standingBy || c.challenged > 0 || c.unreported }
 
 // heard takes another worker's word that it is serving.
 func (c *claim) heard(rival workerID) {
@@ -51,7 +65,8 @@ func (c *claim) unopposed() {
 }
 
 func (c *claim) tick() {
-	if c.quiet++; c.standing == standingBy && c.quiet > c.silence {
+	c.quiet, c.challenged = c.quiet+1, max(0, c.challenged-1)
+	if c.standing == standingBy && c.quiet > c.silence {
 		c.standing = serving
 	}
 }

@@ -2,7 +2,7 @@
 // [round.Network], and [Serve] runs a site's worker. docs/protocol.md describes what they say.
 //
 // The rules live in types without I/O or clocks, which are told of frames and ticks:
-// link (delivery), membership (membership) and claim (one worker for each name).
+// link (delivery), membership (who is in the ring) and claim (one worker for each name).
 package transport
 
 import (
@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/ringsolve/ringsolve/internal/network/identity"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
@@ -32,6 +33,7 @@ type JobConfig struct {
 	// under such a name holds other data, and stays out.
 	Local []string
 	// MinSites is the fewest sites that the job runs with. With no Sites, it starts with that many.
+	// If it is 0, the job may start with one site, but does not shrink to one.
 	MinSites int
 	// LateJoin takes in any worker that appears.
 	LateJoin bool
@@ -41,8 +43,11 @@ type JobConfig struct {
 	Wait time.Duration
 	// Secure seals every message and masks every total.
 	Secure bool
-	Log    *zap.Logger
-	Timing Timing
+	// Identity, unless nil, signs the job. Roster, unless nil, admits only the sites that it lists.
+	Identity *identity.Identity
+	Roster   *identity.Roster
+	Log      *zap.Logger
+	Timing   Timing
 }
 
 // NewJobID returns an ID that no other job has.
@@ -59,6 +64,10 @@ type WorkerConfig struct {
 	OnlyJob string
 	// Secure refuses jobs that are not sealed and masked.
 	Secure bool
+	// Identity, unless nil, signs the worker's job keys.
+	Identity *identity.Identity
+	// Roster, unless nil, is asked at each opening of a job for the parties that the worker works with.
+	Roster func() (*identity.Roster, error)
 	Log    *zap.Logger
 	Meter  Meter
 	// MaxJobs is how many jobs may be open at once.

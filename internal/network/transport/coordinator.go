@@ -16,12 +16,8 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
-const (
-	// farewellTime is how long Close waits for the End to reach the broker.
-	farewellTime = time.Second
-	// maxRefusal bounds the text of a Refuse, in characters.
-	maxRefusal = 200
-)
+// farewellTime is how long Close waits for the End to reach the broker.
+const farewellTime = time.Second
 
 var errClosed = errors.New("the job has been closed")
 
@@ -42,9 +38,15 @@ type coordinator struct {
 	key     *secagg.Key
 	// senders has the ring's sites, by the subject of their data.
 	senders map[string]*peer
+	tree    tree
+	// unpad takes the tree's pads off a sum. It is nil until the epoch first needs it.
+	unpad *secagg.Masker
 	// opened reports that every site has opened this epoch.
 	opened bool
 	round  activeRound
+	echo   echo
+	// inbound measures the coordinator's link, for the sites that do not measure it themselves.
+	inbound throughput
 	// failure, once set, ends every call.
 	failure error
 	rounds  int
@@ -63,7 +65,6 @@ func coordinate(conn connection, config JobConfig) (round.Network, error) {
 		return nil, err
 	}
 	config.ID = cmp.Or(config.ID, NewJobID())
-	config.MinSites = max(config.MinSites, 1)
 	config.Wait = cmp.Or(config.Wait, DefaultWait)
 	config.Log = cmp.Or(config.Log, zap.NewNop())
 	config.Timing = config.Timing.withDefaults()
@@ -140,80 +141,6 @@ func (c *coordinator) wake() {
 	}
 }
 
-func (c *coordinator) tick() {
-	if c.failure == nil {
-		c.failure = c.port.failure()
-	}
-	if c.epoch == 0 {
-		return
-	}
-	c.members.tick(c.port.IsConnected())
-	c.pingAll()
-	for _, p := range c.senders {
-		p.link.tick()
-	}
-	if c.round.idle++; !c.round.active || len(c.members.absent()) > 0 {
-		c.round.idle = 0
-	}
-}
-
-func (c *coordinator) pingAll() {
-	if c.members.acceptsJoiners() {
-		c.ping(protocol.AllSites)
-		return
-	}
-	for _, p := range c.members.ring {
-		c.ping(p.party)
-	}
-}
-
-func (c *coordinator) ping(party protocol.Party) {
-	body := pingBody{key: c.key.Public}
-	if party == protocol.AllSites {
-		body.local = c.local
-	} else if slices.Contains(c.local, party) {
-		body.local = []protocol.Party{party}
-	}
-	ping := protocol.Frame{Kind: protocol.Ping, Epoch: c.epoch, Round: c.round.number, Body: body.encode()}
-	if c.round.active {
-		ping.Round--
-	}
-	if c.Secure {
-		ping.Flags = protocol.Secure
-	}
-	c.port.tell(party, protocol.ControlLane, c.ID, ping)
-}
-
-func (c *coordinator) receiveControl(msg *nats.Msg) {
-	subject, ok := protocol.ParseSubject(msg.Subject)
-	frame, err := protocol.Decode(msg.Data)
-	if !ok || c.epoch == 0 || errors.Is(err, protocol.ErrMalformed) {
-		return
-	}
-	p := c.members.lookUp(subject.From)
-	var other *protocol.VersionError
-	switch {
-	case p == nil:
-	case subject.Job == protocol.NoJob || frame.Kind == protocol.Arrive:
-		c.ping(p.party)
-	case errors.As(err, &other) && slices.Contains(c.local, p.party):
-		// A bound worker is of our own version. This is a namesake that could not read the Ping.
-	case errors.As(err, &other):
-		c.members.refuse(p, usererr.New("its worker speaks protocol version %d and this coordinator version %d", other.Version, protocol.Version).
-			WithFix("run the same release of ringsolve at both"))
-	case frame.Kind == protocol.Refuse:
-		c.members.refuse(p, usererr.New("%.*s", maxRefusal, frame.Body))
-	case frame.Kind == protocol.Pong && frame.Epoch == c.epoch:
-		if g, ok := decodePong(frame.Body); ok {
-			c.members.pong(p, g)
-			p.reached = frame.Round
-			if p.member && frame.Flags&protocol.Working != 0 {
-				c.round.idle = 0
-			}
-		}
-	}
-}
-
 // Grown implements [round.Network].
 func (c *coordinator) Grown() bool {
 	c.mu.Lock()
@@ -228,7 +155,11 @@ func (c *coordinator) Stats() round.Stats {
 	stats := round.Stats{Rounds: c.rounds, Bytes: c.bytes, Sites: make([]round.SiteStats, len(c.members.ring))}
 	for i, p := range c.members.ring {
 		stats.Sites[i] = round.SiteStats{Name: p.name, Busy: p.busy, Missing: c.members.missing(p)}
+		if c.round.active && c.round.progress.ticks >= slowRound {
+			stats.Sites[i].Moved, stats.Sites[i].Due = c.transfer(p)
+		}
 	}
+	stats.Contested = slices.Clone(c.members.contested)
 	return stats
 }
 

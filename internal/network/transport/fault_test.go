@@ -7,9 +7,10 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/ringsolve/ringsolve/internal/network/secagg"
+	"github.com/ringsolve/ringsolve/internal/network/identity"
 	"github.com/ringsolve/ringsolve/internal/network/wordbuf"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
 // The seed fixes each run's job, restarts and draws; which frame meets which draw is up to the scheduler.
@@ -102,7 +103,10 @@ func TestARestartInTheMiddleOfARoundIsAReset(t *testing.T) {
 func FuzzMessages(f *testing.F) {
 	call := round.Call{Op: "test.plain", Args: []float64{1}}
 	f.Add(wordbuf.Bytes(encodeRequest(nil, call, 2, 2, batonLength(2, 2, 1, false))))
-	f.Add(wordbuf.Bytes(opening{brief: []byte("brief"), sites: []string{"a"}, keys: []secagg.PublicKey{{}}}.encode()))
+	openings := []protocol.Kind{protocol.Open, protocol.OpenExtended}
+	for _, kind := range openings {
+		f.Add(wordbuf.Bytes(opening{brief: []byte("brief"), sites: []openedSite{{name: "a", signature: identity.New().Sign(nil)}}}.encode(kind)))
+	}
 	f.Add(wordbuf.Bytes(encodeFailure(errMalformed)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		message := make([]uint64, len(data)/wordbuf.Size)
@@ -110,8 +114,10 @@ func FuzzMessages(f *testing.F) {
 		if r, err := decodeRequest(message); err == nil && len(r.call.Args)+len(r.baton) > len(message) {
 			t.Errorf("a request outgrew its message: %+v", r)
 		}
-		if o, err := decodeOpening(message); err == nil && len(o.keys) != len(o.sites) {
-			t.Errorf("sites and keys differ in number: %+v", o)
+		for _, kind := range openings {
+			if o, err := decodeOpening(kind, message); err == nil && len(o.encode(kind)) != len(message) {
+				t.Errorf("an opening differs from its message: %+v", o)
+			}
 		}
 		if decodeFailure(message) == nil {
 			t.Error("a failure became a success")

@@ -1,7 +1,7 @@
 package transport
 
 import (
-	"context"
+	"crypto/sha256"
 	"sync"
 
 	"github.com/nats-io/nats.go"
@@ -22,8 +22,9 @@ type workerJob struct {
 	subscription *nats.Subscription
 
 	// Guarded by the worker's lock.
-	admitted bool
-	quiet    int
+	admitted, toldOfRival bool
+	// quiet is the ticks since the job last showed life, and unpinged those since its last Ping.
+	quiet, unpinged int
 
 	// mu guards epoch and its links. It is not held while the session computes.
 	mu    sync.Mutex
@@ -36,30 +37,8 @@ type workerJob struct {
 	reply   []uint64
 	// part is the last masked part, which a Widen asks for again.
 	part []float64
-}
-
-// epoch is a site's keys, links and progress from one opening of a job to the next.
-type epoch struct {
-	number uint32
-	key    *secagg.Key
-	masked bool
-	// links is keyed by the subject that each receives on.
-	links       map[string]*link
-	coordinator *link
-	// position is nil until the Open has arrived.
-	position *position
-
-	// round is the latest round begun, source the link that it comes by, and received its bytes.
-	round    uint64
-	source   *link
-	received int
-	// over is the latest round that the coordinator no longer waits for.
-	over uint64
-	// computing and moved make the Working flag.
-	computing, moved bool
-
-	ctx    context.Context
-	cancel context.CancelFunc
+	// partRequest is the digest of the request that part answers, where masks are bound.
+	partRequest [sha256.Size]byte
 }
 
 func newWorkerJob(w *worker, id string) (*workerJob, error) {
@@ -75,83 +54,50 @@ func (j *workerJob) epochNumber() uint32 {
 	if j.epoch == nil {
 		return 0
 	}
-	return j.epoch.number
+	return j.epoch.scope.epoch
 }
 
 // pinged returns the Pong for a Ping that is not stale.
 func (j *workerJob) pinged(ping protocol.Frame, coordinator secagg.PublicKey) (protocol.Frame, bool) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if j.epoch == nil || ping.Epoch > j.epoch.number {
+	if j.epoch == nil || ping.Epoch > j.epoch.scope.epoch {
 		j.beginEpoch(ping, coordinator)
 	}
 	e := j.epoch
-	if e == nil || ping.Epoch != e.number {
+	if e == nil || ping.Epoch != e.scope.epoch {
 		return protocol.Frame{}, false
 	}
 	e.over = max(e.over, ping.Round)
 	if e.round <= e.over {
 		e.abandon()
 	}
-	pong := protocol.Frame{
-		Kind: protocol.Pong, Epoch: e.number, Round: e.round,
-		Body: pongBody{key: e.key.Public, worker: j.worker.claim.id}.encode(),
-	}
-	if e.computing || e.moved {
-		pong.Flags = protocol.Working
-	}
-	e.moved = false
-	return pong, true
+	j.quiet, j.unpinged = 0, 0
+	return e.pong(j.worker.claim.id), true
 }
 
-func (j *workerJob) beginEpoch(ping protocol.Frame, coordinator secagg.PublicKey) {
-	e := &epoch{number: ping.Epoch, key: secagg.NewKey(), masked: ping.Flags&protocol.Secure != 0, links: map[string]*link{}}
-	var err error
-	if e.coordinator, err = j.connect(e, protocol.Coordinator, coordinator); err != nil {
-		return
-	}
-	e.ctx, e.cancel = context.WithCancel(context.Background())
-	if j.epoch != nil {
-		j.epoch.cancel()
-	}
-	j.epoch = e
-}
-
-func (j *workerJob) connect(e *epoch, peer protocol.Party, key secagg.PublicKey) (*link, error) {
-	port, meter := j.worker.port, j.worker.Meter
-	l := &link{
-		out: port, subject: port.to(peer, protocol.DataLane, j.id).String(), epoch: e.number,
-		sentBytes: func(n int) { meter.Traffic(0, n) },
-	}
-	if e.masked {
-		var err error
-		if l.channel, err = e.key.Channel(key); err != nil {
-			return nil, err
-		}
-	}
-	e.links[port.from(peer, protocol.DataLane, j.id).String()] = l
-	return l, nil
-}
-
-// abandon stops all work on the current round.
-func (e *epoch) abandon() {
-	for _, l := range e.links {
-		l.abandon()
-	}
-	if e.computing {
-		e.cancel()
-		e.ctx, e.cancel = context.WithCancel(context.Background())
-	}
-}
-
-func (j *workerJob) tick() {
+// tick returns a Pong to send unasked, if the job is at work and its Pings are overdue:
+// they may be waiting behind the data that it is being sent.
+func (j *workerJob) tick() (protocol.Frame, bool) {
+	const unaskedEvery = 3
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if j.epoch != nil {
-		for _, l := range j.epoch.links {
-			l.tick()
-		}
+	j.quiet, j.unpinged = j.quiet+1, j.unpinged+1
+	e := j.epoch
+	if e == nil {
+		return protocol.Frame{}, false
 	}
+	for _, l := range e.links {
+		l.tick()
+	}
+	j.reportProgress(e)
+	if e.moved {
+		j.quiet = 0
+	}
+	if j.unpinged%unaskedEvery != 0 || !e.moved && !e.computing {
+		return protocol.Frame{}, false
+	}
+	return e.pong(j.worker.claim.id), true
 }
 
 // end stops the job's traffic and cancels its computing.
@@ -180,17 +126,27 @@ func (j *workerJob) closeSession() {
 
 func (j *workerJob) receive(msg *nats.Msg) {
 	j.worker.Meter.Traffic(len(msg.Data), 0)
+	j.turn.Lock()
+	defer j.turn.Unlock()
+	j.handle(msg)
+}
+
+func (j *workerJob) handle(msg *nats.Msg) {
 	frame, err := protocol.Decode(msg.Data)
 	if err != nil {
 		return
 	}
-	j.turn.Lock()
-	defer j.turn.Unlock()
-	if t, complete := j.assemble(msg, frame); complete {
-		answer := j.perform(t)
-		j.mu.Lock()
-		defer j.mu.Unlock()
-		j.finish(t, answer)
+	t, complete := j.assemble(msg, frame)
+	if !complete {
+		return
+	}
+	answer := j.perform(t)
+	j.mu.Lock()
+	j.finish(t, answer)
+	early := t.epoch.takeEarly()
+	j.mu.Unlock()
+	for _, msg := range early {
+		j.handle(msg)
 	}
 }
 
@@ -199,17 +155,28 @@ func (j *workerJob) assemble(msg *nats.Msg, frame protocol.Frame) (task, bool) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	e := j.epoch
-	if e == nil || e.links[msg.Subject] == nil {
+	if e == nil || e.links[msg.Subject] == nil || frame.Epoch != e.scope.epoch {
 		return task{}, false
 	}
 	from := e.links[msg.Subject]
+	child := e.childOf(from)
+	if child >= 0 && frame.Round > e.served {
+		e.keepEarly(msg, frame)
+		return task{}, false
+	}
+	acked := from.sending.acked
 	p, ok := from.receive(frame)
+	e.moved = e.moved || from.sending.acked > acked
 	if !ok {
+		return task{}, false
+	}
+	if child >= 0 {
+		e.addFromChild(child, p)
 		return task{}, false
 	}
 	if p.offset == 0 && p.round > e.round && e.expects(p.kind, from) {
 		e.abandon()
-		e.round, e.source, e.received = p.round, from, 0
+		e.round, e.source, e.received, e.progress = p.round, from, 0, progress{}
 	}
 	if p.round != e.round || from != e.source || p.round <= e.over {
 		from.skip()
@@ -227,23 +194,16 @@ func (j *workerJob) assemble(msg *nats.Msg, frame protocol.Frame) (task, bool) {
 	return t, e.computing
 }
 
-// expects reports whether a request of this kind may come by this link.
-func (e *epoch) expects(kind protocol.Kind, from *link) bool {
-	if e.position == nil {
-		return kind == protocol.Open && e.round == 0
-	}
-	if kind == protocol.Lap {
-		return from == e.position.previous
-	}
-	return from == e.coordinator && (kind == protocol.Sum || kind == protocol.Widen && e.masked)
-}
-
 // finish sends a task's answer, if anyone still waits for it.
 func (j *workerJob) finish(t task, out answer) {
 	e := t.epoch
-	e.computing = false
-	if e == j.epoch && t.round > e.over && out.to != nil {
-		out.to.send(out.kind, t.round, out.message, out.window)
+	e.computing, e.served = false, t.round
+	switch {
+	case e != j.epoch || t.round <= e.over || out.message == nil:
+	case out.to == nil:
+		e.passUp(t.round, out.message, out.format)
+	default:
+		out.to.send(outgoing{kind: out.kind, round: t.round, message: out.message, bounds: out.bounds})
 	}
 }
 

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"math/bits"
 	"sync"
 
 	"github.com/ringsolve/ringsolve/internal/network/secagg"
@@ -8,18 +9,8 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
-// Sizes in words.
-const (
-	// maxChunk is small enough that a slow link shows signs of life between chunks.
-	maxChunk = 128 << 10 / wordbuf.Size
-	// maxWindow is how much of a message may be on its way, ahead of the heartbeats behind it.
-	maxWindow = 1 << 20 / wordbuf.Size
-	// fanWindow is shared by all sites when they talk with the coordinator at once.
-	// It stays well below the 64 MiB backlog at which NATS gives up on a reader.
-	fanWindow = 16 << 20 / wordbuf.Size
-)
-
-func windowAmong(sites int) int { return min(maxWindow, fanWindow/sites) }
+// maxProbeGap is the most heartbeats between Probes. They come ever less often, so as not to add to a queue.
+const maxProbeGap = 8
 
 // link carries messages to and from one peer in one epoch, at most one each way in a round.
 // It hands each word to the receiver once and in order, whatever the network does to frames.
@@ -36,20 +27,28 @@ type link struct {
 	// sentBytes is told the length of each frame sent.
 	sentBytes func(int)
 
-	sending   outgoing
-	receiving incoming
-	header    [protocol.Overhead]byte
+	sending    outgoing
+	receiving  incoming
+	throughput throughput
+	header     [protocol.Overhead]byte
 }
 
+// outgoing is a message, which must stay unchanged until the next send or abandon.
 type outgoing struct {
-	kind        protocol.Kind
-	round       uint64
-	message     []uint64
-	window      int
+	kind    protocol.Kind
+	round   uint64
+	message []uint64
+	bounds  bounds
+	// withheld is the words at the end that may still change, and are not sent yet.
+	withheld int
+
 	sent, acked int
 	attempt     uint8
-	// moved reports progress since the last tick.
+	// paced reports that the message has not fitted the window, so that each chunk is acknowledged.
+	paced bool
+	// moved reports progress since the last tick, and still counts the ticks without.
 	moved bool
+	still int
 }
 
 type incoming struct {
@@ -75,9 +74,15 @@ func (p *piece) addTo(message []uint64) []uint64 {
 	return message
 }
 
-// send starts on a message, which must stay unchanged until the next send or abandon.
-func (l *link) send(kind protocol.Kind, round uint64, message []uint64, window int) {
-	l.sending = outgoing{kind: kind, round: round, message: message, window: window}
+// send starts on a message.
+func (l *link) send(message outgoing) {
+	l.sending = message
+	l.fillWindow()
+}
+
+// withhold sends all of the message but for so many words at its end.
+func (l *link) withhold(words int) {
+	l.sending.withheld = words
 	l.fillWindow()
 }
 
@@ -89,15 +94,17 @@ func (l *link) skip() { l.receiving.received = l.receiving.length }
 
 func (l *link) fillWindow() {
 	s := &l.sending
-	room := (int(l.out.MaxPayload()) - protocol.Overhead - secagg.SealOverhead) / wordbuf.Size
-	chunk := max(1, min(maxChunk, s.window/2, room))
+	window := l.throughput.window(s.bounds)
+	s.paced = s.paced || len(s.message) > window
+	chunk := min(maxChunk, (int(l.out.MaxPayload())-protocol.Overhead-secagg.SealOverhead)/wordbuf.Size)
 	frame := protocol.Frame{Kind: s.kind, Round: s.round, Length: uint32(len(s.message))}
-	if len(s.message) > s.window {
-		frame.Flags = protocol.NeedsAck
+	if s.paced {
+		// Several chunks to a window keep the link busy while an Ack is on its way.
+		chunk, frame.Flags = min(chunk, window, max(window/4, leastWindow)), protocol.NeedsAck
 	}
 	for s.sent < len(s.message) {
-		end := min(s.sent+chunk, len(s.message))
-		if end > s.acked+s.window {
+		end := min(s.sent+max(1, chunk), len(s.message))
+		if end > s.acked+window || end > len(s.message)-s.withheld {
 			break
 		}
 		frame.Offset, frame.Body = uint32(s.sent), wordbuf.Bytes(s.message[s.sent:end])
@@ -106,15 +113,25 @@ func (l *link) fillWindow() {
 	}
 }
 
-// tick asks after a message that has stood still for a whole heartbeat.
+// tick measures the link, and asks after a message that has stood still for a whole heartbeat.
 func (l *link) tick() {
 	s := &l.sending
-	if !s.moved && s.acked < len(s.message) {
+	if s.acked == s.sent {
+		return
+	}
+	if s.paced || s.still > 0 { // an Ack is owed
+		l.throughput.tick()
+	}
+	if s.moved {
+		s.moved, s.still = false, 0
+		return
+	}
+	s.still++
+	if s.still%maxProbeGap == 0 || s.still < maxProbeGap && bits.OnesCount(uint(s.still)) == 1 {
 		l.publish(protocol.Frame{
 			Kind: protocol.Probe, Attempt: s.attempt, Round: s.round, Offset: uint32(s.sent), Length: uint32(len(s.message)),
 		})
 	}
-	s.moved = false
 }
 
 // receive takes any frame from the peer, and returns the piece of a message that it adds, if any.
@@ -172,6 +189,10 @@ func (l *link) advance(answer protocol.Frame) {
 	s := &l.sending
 	if answer.Round != s.round || int(answer.Length) != len(s.message) {
 		return
+	}
+	if s.paced && int(answer.Offset) > s.acked {
+		// One Ack at most doubles the window: a late one may cover what a faster link was sent at once.
+		l.throughput.delivered(min(int(answer.Offset)-s.acked, l.throughput.window(s.bounds)))
 	}
 	s.acked = max(s.acked, int(answer.Offset))
 	s.sent = max(s.sent, s.acked)

@@ -41,7 +41,7 @@ func newTransfer(length, window int) *transfer {
 	for i := range length {
 		x.message = append(x.message, uint64(i+1))
 	}
-	x.sender.send(protocol.Sum, 1, x.message, window)
+	x.sender.send(outgoing{kind: protocol.Sum, round: 1, message: x.message, bounds: bounds{window, window}})
 	return x
 }
 

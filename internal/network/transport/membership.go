@@ -3,7 +3,6 @@ package transport
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -22,10 +21,15 @@ type peer struct {
 	// rank is its place in the job's list of sites, or the length of that list.
 	rank int
 	pongBody
+	revision uint8
+	// lastWorker sent the latest Pong, and formerWorker the latest before it that another sent.
+	lastWorker, formerWorker workerID
 	// ponged reports that pongBody is of this epoch, and seen that there has ever been one.
 	ponged, seen bool
 	// quiet is the ticks since it was last heard.
 	quiet int
+	// backlog is the most words that rounds can have queued on its link, ahead of its heartbeats.
+	backlog int
 	// refusal is why it will not join in this epoch.
 	refusal error
 	// member reports that it is in the ring, and tentative that the job does not depend on it yet.
@@ -44,6 +48,8 @@ type membership struct {
 	config JobConfig
 	// silence and wait are in ticks.
 	silence, wait int
+	// toStart and toKeep are the fewest sites that the job starts with, and that it shrinks to.
+	toStart, toKeep int
 
 	peers map[protocol.Party]*peer
 	ring  []*peer
@@ -56,14 +62,20 @@ type membership struct {
 	// cutOff counts down the ticks in which silence may be the fault of the broker.
 	cutOff int
 	// short is the ticks for which the ring has had too few sites.
-	short     int
+	short int
+	// still is the ticks since any site was known to compute, or to send or receive a round's words.
+	still     int
 	connected bool
+	// contested has the names that two workers have laid claim to.
+	contested []string
 }
 
 func newMembership(config JobConfig) *membership {
 	m := &membership{
 		config: config, peers: map[protocol.Party]*peer{}, connected: true,
 		silence: config.Timing.ticks(config.Timing.Silence), wait: config.Timing.ticks(config.Wait),
+		// The total of one site is its own part, unmasked, so that must be asked for.
+		toStart: max(config.MinSites, 1), toKeep: cmp.Or(config.MinSites, 2),
 	}
 	for i, name := range config.Sites {
 		p := &peer{name: name, party: protocol.Site(name), rank: i, member: true}
@@ -99,7 +111,14 @@ func (m *membership) beginEpoch() {
 	}
 }
 
-func (m *membership) pong(p *peer, g pongBody) {
+func (m *membership) pong(p *peer, g pongBody, revision uint8) {
+	if g.worker != p.lastWorker {
+		// A restarted worker has a new ID, so one that comes back was there all along.
+		if g.worker == p.formerWorker {
+			m.contest(p)
+		}
+		p.lastWorker, p.formerWorker = g.worker, p.lastWorker
+	}
 	if m.fixed && p.member && g.key != p.key {
 		event := "a site has restarted"
 		if g.worker == p.worker {
@@ -108,8 +127,18 @@ func (m *membership) pong(p *peer, g pongBody) {
 		m.breakAt(p, event)
 		return
 	}
-	p.pongBody, p.ponged, p.seen, p.refusal = g, true, true, nil
+	if !p.ponged || g.key != p.key {
+		p.pongBody, p.revision = g, revision
+	}
+	p.ponged, p.seen, p.refusal = true, true, nil
 	m.hear(p)
+}
+
+func (m *membership) contest(p *peer) {
+	if !slices.Contains(m.contested, p.name) {
+		m.contested = append(m.contested, p.name)
+		m.config.Log.Warn(round.ContestedWarning(p.name), zap.String("site", p.name))
+	}
 }
 
 func (m *membership) hear(p *peer) {
@@ -155,8 +184,6 @@ func (m *membership) remove(p *peer) {
 	}
 }
 
-func (m *membership) missing(p *peer) bool { return !p.seen || p.quiet > m.silence }
-
 // eligible reports whether p is waiting to be taken in.
 func (m *membership) eligible(p *peer) bool {
 	return !p.member && m.acceptsJoiners() && !m.missing(p) && p.refusal == nil && p.worker != p.rejected
@@ -183,7 +210,7 @@ func (m *membership) gathered() (bool, error) {
 		}
 	}
 	var refusals []error
-	ready := len(m.ring) >= m.config.MinSites
+	ready := len(m.ring) >= m.toStart
 	for _, p := range m.ring {
 		if p.refusal != nil {
 			refusals = append(refusals, &round.SiteError{Site: p.name, Err: p.refusal})
@@ -207,106 +234,4 @@ func (m *membership) confirm() {
 		p.tentative = false
 	}
 	m.started = true
-}
-
-func (m *membership) tick(connected bool) {
-	m.connected = connected
-	for _, p := range m.peers {
-		p.quiet++
-	}
-	m.cutOff--
-	if !connected || !slices.ContainsFunc(m.ring, func(p *peer) bool { return p.quiet <= (m.silence+1)/2 }) {
-		m.cutOff = 2 * m.silence
-	}
-	for _, p := range m.ring {
-		if p.tentative && m.missing(p) {
-			m.remove(p)
-		}
-	}
-	if m.short++; len(m.ring) >= m.config.MinSites {
-		m.short = 0
-	}
-	m.dropLost()
-	m.reportWaiting()
-}
-
-// dropLost goes on without silent sites, if the job allows it. When everyone is silent, or has
-// just been, the broker is the likelier cause, and no site is dropped for that.
-func (m *membership) dropLost() {
-	present := len(m.ring) - len(m.absent())
-	if !m.config.ContinueOnLoss || m.cutOff > 0 || present < m.config.MinSites {
-		return
-	}
-	for _, p := range m.ring {
-		if m.missing(p) && (p.seen || p.quiet >= m.wait) {
-			m.config.Log.Warn("going on without a lost site", zap.String("site", p.name))
-			m.remove(p)
-		}
-	}
-}
-
-func (m *membership) absent() []string {
-	var names []string
-	for _, p := range m.ring {
-		if m.missing(p) {
-			names = append(names, p.name)
-		}
-	}
-	return names
-}
-
-// reportWaiting says who is missing as soon as that changes, and then now and again.
-func (m *membership) reportWaiting() {
-	const firstReport = 2
-	due := func(ticks int) bool { return ticks%(10*m.silence) == firstReport }
-	report := false
-	for _, p := range m.ring {
-		if m.missing(p) && p.quiet >= firstReport {
-			report = report || !p.reported || due(p.quiet)
-			p.reported = true
-		}
-	}
-	if report {
-		m.config.Log.Warn("waiting for "+strings.Join(m.absent(), ", "), zap.Duration("limit", m.config.Wait))
-	}
-	if due(m.short) {
-		m.config.Log.Warn("waiting for more workers: "+m.headcount(), zap.Duration("limit", m.config.Wait))
-	}
-}
-
-func (m *membership) headcount() string {
-	text := fmt.Sprintf("%d of the %d needed are here", len(m.ring), m.config.MinSites)
-	if len(m.ring) > 0 {
-		text += " (" + strings.Join(m.names(), ", ") + ")"
-	}
-	return text
-}
-
-func (m *membership) names() []string {
-	names := make([]string, len(m.ring))
-	for i, p := range m.ring {
-		names[i] = p.name
-	}
-	return names
-}
-
-// overdue returns an error once the wait has run out.
-func (m *membership) overdue() error {
-	var lost round.LostError
-	switch late := slices.IndexFunc(m.ring, func(p *peer) bool { return m.missing(p) && p.quiet >= m.wait }); {
-	case late >= 0 && m.ring[late].seen:
-		lost = round.LostError{Sites: m.absent(), Cause: fmt.Sprintf("fell silent and did not return within %v", m.config.Wait)}
-	case late >= 0:
-		lost = round.LostError{Sites: m.absent(), Cause: fmt.Sprintf("did not appear within %v", m.config.Wait)}
-	case m.short >= m.wait:
-		lost.Cause = fmt.Sprintf("too few workers appeared within %v: %s", m.config.Wait, m.headcount())
-	default:
-		return nil
-	}
-	if m.connected {
-		lost.Cause += "; start the missing workers, or wait longer: membership.wait, or --wait in a check"
-	} else {
-		lost.Cause += "; the broker cannot be reached"
-	}
-	return &lost
 }

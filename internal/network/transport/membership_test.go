@@ -13,7 +13,7 @@ import (
 
 // runningMembership has the default timing, and has opened a job at a, b and c.
 func runningMembership(config JobConfig) *membership {
-	config.Sites, config.Wait, config.MinSites = []string{"a", "b", "c"}, time.Minute, max(1, config.MinSites)
+	config.Sites, config.Wait = []string{"a", "b", "c"}, time.Minute
 	config.Log, config.Timing = zap.NewNop(), Timing{}.withDefaults()
 	r := newMembership(config)
 	pass(r, time.Second, true, config.Sites...)
@@ -28,7 +28,7 @@ func pass(r *membership, span time.Duration, connected bool, answering ...string
 		r.tick(connected)
 		for _, name := range answering {
 			if p := r.lookUp(protocol.Site(name)); p != nil {
-				r.pong(p, pongBody{worker: workerID{1}})
+				r.pong(p, pongBody{worker: workerID{1}}, protocol.Revision)
 			}
 		}
 	}

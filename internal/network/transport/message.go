@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/network/secagg"
@@ -14,79 +13,6 @@ import (
 )
 
 var errMalformed = errors.New("a message of the round is malformed")
-
-// pingBody is the body of a Ping.
-type pingBody struct {
-	key secagg.PublicKey
-	// local has the receivers that only a bound worker may answer for.
-	local []protocol.Party
-}
-
-func (s pingBody) encode() []byte {
-	body := s.key[:]
-	for _, party := range s.local {
-		body = append(append(body, ' '), party...)
-	}
-	return body
-}
-
-func decodePing(body []byte) (s pingBody, ok bool) {
-	for _, party := range strings.Fields(string(body[copy(s.key[:], body):])) {
-		s.local = append(s.local, protocol.Party(party))
-	}
-	return s, len(body) >= len(s.key)
-}
-
-// pongBody is the body of a Pong.
-type pongBody struct {
-	// key is new in each epoch, and whenever the worker has lost the job, secure or not.
-	key    secagg.PublicKey
-	worker workerID
-}
-
-func (g pongBody) encode() []byte { return slices.Concat(g.key[:], g.worker[:]) }
-
-func decodePong(body []byte) (g pongBody, ok bool) {
-	if len(body) != len(g.key)+len(g.worker) {
-		return g, false
-	}
-	copy(g.worker[:], body[copy(g.key[:], body):])
-	return g, true
-}
-
-// opening is an Open message: the brief, then the name and the key of each site.
-type opening struct {
-	brief []byte
-	sites []string
-	keys  []secagg.PublicKey
-}
-
-func (o opening) encode() []uint64 {
-	message := wordbuf.AppendText(nil, o.brief)
-	for i, name := range o.sites {
-		message = wordbuf.AppendText(wordbuf.AppendText(message, []byte(name)), o.keys[i][:])
-	}
-	return message
-}
-
-func decodeOpening(message []uint64) (opening, error) {
-	brief, rest, ok := wordbuf.CutText(message)
-	if !ok {
-		return opening{}, errMalformed
-	}
-	o := opening{brief: slices.Clone(brief)}
-	for len(rest) > 0 {
-		var name, key []byte
-		name, rest, _ = wordbuf.CutText(rest)
-		key, rest, _ = wordbuf.CutText(rest)
-		if protocol.CheckName(string(name)) != nil || len(key) != len(secagg.PublicKey{}) ||
-			len(o.sites) == secagg.MaxSites || slices.Contains(o.sites, string(name)) {
-			return opening{}, errMalformed
-		}
-		o.sites, o.keys = append(o.sites, string(name)), append(o.keys, secagg.PublicKey(key))
-	}
-	return o, nil
-}
 
 // request is a Sum or Lap message: the op, the lengths of the arguments, the point and the
 // total, the arguments, and in a Lap the baton. Its slices are views of the message.
@@ -156,7 +82,7 @@ func shareLength(entries int, masked bool) int {
 }
 
 // remoteError is a Failure message: an error as it may leave a site.
-// The JSON form of a fault.Error leaves out its private detail.
+// The JSON form of a usererr.Error leaves out its private detail.
 type remoteError struct {
 	Text   string           `json:"text"`
 	Faults []*usererr.Error `json:"faults,omitempty"`

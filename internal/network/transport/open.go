@@ -47,8 +47,13 @@ func (c *coordinator) openEpoch(ctx context.Context, brief []byte) ([]round.Memb
 		return nil, err
 	}
 	o.brief = brief
+	o.signature = c.Identity.Sign(c.scope().coordinatorStatement(o))
 	sites := c.members.ring
-	if err := c.play(ctx, activeRound{kind: protocol.Open, message: o.encode()}); err != nil {
+	err = c.play(ctx, activeRound{
+		kind: protocol.Open, message: o.encode(protocol.Open),
+		revisedKind: protocol.OpenExtended, revisedMessage: o.encode(protocol.OpenExtended),
+	})
+	if err != nil {
 		return nil, err
 	}
 	var members []round.Member
@@ -97,7 +102,7 @@ func (c *coordinator) gather(ctx context.Context) error {
 // connectRing fixes the ring for this epoch, and makes a link to each of its sites.
 func (c *coordinator) connectRing() (opening, error) {
 	c.members.fixed = true
-	o := opening{sites: c.members.names()}
+	var o opening
 	senders := map[string]*peer{}
 	for _, p := range c.members.ring {
 		p.link = &link{
@@ -112,8 +117,8 @@ func (c *coordinator) connectRing() (opening, error) {
 		}
 		p.answered, p.reached = 0, 0
 		senders[c.port.from(p.party, protocol.DataLane, c.ID).String()] = p
-		o.keys = append(o.keys, p.key)
+		o.sites = append(o.sites, openedSite{name: p.name, key: p.key, revision: p.revision, signature: p.signature})
 	}
-	c.senders = senders
+	c.senders, c.tree, c.unpad = senders, treeOf(o.sites), nil
 	return o, nil
 }

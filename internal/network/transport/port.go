@@ -80,6 +80,7 @@ func (p *port) to(receiver protocol.Party, lane protocol.Lane, job string) proto
 // tell sends a control frame. Each is repeated or outlived by a lease, so one may be lost,
 // and none is left to grow stale in the reconnect buffer.
 func (p *port) tell(receiver protocol.Party, lane protocol.Lane, job string, frame protocol.Frame) {
+	frame.Attempt = protocol.Revision
 	if p.IsConnected() {
 		_ = p.Publish(p.to(receiver, lane, job).String(), frame.Append(nil))
 	}

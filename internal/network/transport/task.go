@@ -25,20 +25,14 @@ type task struct {
 
 // answer is what a site sends when it has served a round. The zero value sends nothing.
 type answer struct {
+	// to is nil for a masked Reply that goes by the tree, in the given format.
 	to      *link
+	format  secagg.Format
 	kind    protocol.Kind
 	message []uint64
-	window  int
+	bounds  bounds
 	// busy is the word of the message that takes the time spent.
 	busy *uint64
-}
-
-// position is a site's place in the ring.
-type position struct {
-	place, sites   int
-	previous, next *link
-	// masker is nil in a job that is not secure.
-	masker *secagg.Masker
 }
 
 var errPanic = errors.New("the worker failed unexpectedly; the details are in its own log")
@@ -68,9 +62,9 @@ func (j *workerJob) perform(t task) answer {
 func (j *workerJob) dispatch(t task) (out answer, err error) {
 	defer j.survive(&err)
 	switch t.kind {
-	case protocol.Open:
+	case protocol.Open, protocol.OpenExtended:
 		return j.open(t)
-	case protocol.Widen:
+	case protocol.Widen, protocol.TreeWiden:
 		return j.widen(t)
 	}
 	r, err := decodeRequest(j.message)
@@ -88,7 +82,10 @@ func (j *workerJob) dispatch(t task) (out answer, err error) {
 		return j.lap(t, r)
 	}
 	j.reply = wordbuf.Resize(j.reply, 1+shareLength(r.entries, t.epoch.masked))
-	return t.replyWith(j.reply), j.serve(t, r, nil, j.reply[1:])
+	if err := j.serve(t, r, nil, j.reply[1:]); err != nil {
+		return answer{}, err
+	}
+	return t.replyWithShare(j.reply, secagg.FormatFor(r.entries)), nil
 }
 
 func (j *workerJob) failed(t task, err error) answer {
@@ -101,67 +98,27 @@ func (j *workerJob) failed(t task, err error) answer {
 		}
 		j.log.Warn(event, zap.Error(err))
 	}
-	return answer{to: t.epoch.coordinator, kind: protocol.Failure, message: encodeFailure(err), window: maxChunk}
+	return answer{to: t.epoch.coordinator, kind: protocol.Failure, message: encodeFailure(err), bounds: alone}
 }
 
 // replyWith answers the coordinator with a message whose first word is left for the time spent.
 func (t task) replyWith(message []uint64) answer {
 	return answer{
 		to: t.epoch.coordinator, kind: protocol.Reply, message: message,
-		window: windowAmong(t.epoch.position.sites), busy: &message[0],
+		bounds: among(t.epoch.position.sites), busy: &message[0],
 	}
 }
 
-func (j *workerJob) open(t task) (answer, error) {
-	o, err := decodeOpening(j.message)
-	if err != nil {
-		return answer{}, err
+// replyWithShare is replyWith for a site's share of a total, which may have to go by the tree.
+func (t task) replyWithShare(message []uint64, format secagg.Format) answer {
+	if t.kind != protocol.TreeSum && t.kind != protocol.TreeWiden {
+		return t.replyWith(message)
 	}
-	place := slices.Index(o.sites, j.worker.Name)
-	if place < 0 || o.keys[place] != t.epoch.key.Public {
-		// It was meant for this worker's predecessor, as the next Pong tells the coordinator.
-		return answer{}, nil
+	pad := t.epoch.position.pad
+	if pad != nil {
+		pad.Mask(message[1:], format, secagg.Round{Number: t.round})
 	}
-	if err := j.worker.admit(j); err != nil {
-		return answer{}, err
-	}
-	s, err := j.takePosition(t.epoch, o, place)
-	if err != nil {
-		return answer{}, err
-	}
-	if j.session == nil {
-		j.session = j.worker.Site.NewSession()
-	}
-	j.part = j.part[:0]
-	reply, err := j.session.Open(t.ctx, round.Job{ID: j.id, Sites: o.sites, Masked: t.epoch.masked, Brief: o.brief})
-	if err != nil {
-		return answer{}, err
-	}
-	// Only now are rounds accepted: a site that has refused the job serves none.
-	t.epoch.position = s
-	return t.replyWith(wordbuf.AppendText([]uint64{0}, reply)), nil
-}
-
-func (j *workerJob) takePosition(e *epoch, o opening, place int) (*position, error) {
-	s := &position{place: place, sites: len(o.sites)}
-	if e.masked {
-		var err error
-		if s.masker, err = e.key.Masker(o.keys, place); err != nil {
-			return nil, err
-		}
-	}
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	neighbour := func(i int) (*link, error) {
-		if i < 0 || i == s.sites {
-			return e.coordinator, nil
-		}
-		return j.connect(e, protocol.Site(o.sites[i]), o.keys[i])
-	}
-	var errPrevious, errNext error
-	s.previous, errPrevious = neighbour(place - 1)
-	s.next, errNext = neighbour(place + 1)
-	return s, errors.Join(errPrevious, errNext)
+	return answer{format: format, message: message, busy: &message[0]}
 }
 
 // serve has the session answer a request, and sets share to its part as it may leave the site.
@@ -175,7 +132,7 @@ func (j *workerJob) serve(t task, r request, point []float64, share []uint64) er
 	if err := j.session.Serve(t.ctx, r.call, point, j.part); err != nil {
 		return err
 	}
-	t.epoch.position.masker.Share(share, secagg.FormatFor(r.entries), j.part, t.round)
+	t.epoch.position.masker.Share(share, secagg.FormatFor(r.entries), j.part, j.maskRound(t, j.message[:len(j.message)-len(r.baton)]))
 	return nil
 }
 
@@ -189,7 +146,7 @@ func (j *workerJob) lap(t task, r request) (answer, error) {
 	if s.previous != e.coordinator {
 		*b.relayed += uint64(e.received)
 	}
-	out := answer{to: s.next, kind: protocol.Lap, message: j.message, window: maxWindow, busy: &b.busy[s.place]}
+	out := answer{to: s.next, kind: protocol.Lap, message: j.message, bounds: alone, busy: &b.busy[s.place]}
 	if s.next == e.coordinator {
 		out.kind, out.message = protocol.Reply, r.baton
 	}
@@ -215,9 +172,14 @@ func (j *workerJob) widen(t task) (answer, error) {
 	if err := j.checkSize(len(j.part) + length); err != nil {
 		return answer{}, err
 	}
+	if auditor, ok := j.session.(round.Auditor); ok {
+		if err := auditor.Resending(len(values)); err != nil {
+			return answer{}, err
+		}
+	}
 	j.reply = wordbuf.Resize(j.reply, length)
-	t.epoch.position.masker.Share(j.reply[1:], secagg.Wide, values, t.round)
-	return t.replyWith(j.reply), nil
+	t.epoch.position.masker.Share(j.reply[1:], secagg.Wide, values, j.maskRound(t, j.message))
+	return t.replyWithShare(j.reply, secagg.Wide), nil
 }
 
 // checkRoundSize takes lengths in words.

@@ -16,16 +16,16 @@ const maxWidened = 1024
 
 // buffers are reused from round to round.
 type buffers struct {
-	request, sum, chunk []uint64
-	parts               [][]float64
+	message, sum, pads, chunk []uint64
+	parts                     [][]float64
 }
 
 // Sum implements [round.Ring].
 func (c *coordinator) Sum(ctx context.Context, call round.Call, total []float64) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.request = encodeRequest(c.request, call, 0, len(total), 0)
-	r := activeRound{kind: protocol.Sum, message: c.request, replyLength: 1 + shareLength(len(total), c.Secure)}
+	c.message = encodeRequest(c.message, call, 0, len(total), 0)
+	r := activeRound{kind: protocol.Sum, message: c.message, replyLength: 1 + shareLength(len(total), c.Secure)}
 	if c.Secure {
 		r.format = secagg.FormatFor(len(total))
 		if err := c.addShares(ctx, r); err != nil {
@@ -49,14 +49,14 @@ func (c *coordinator) Lap(ctx context.Context, call round.Call, point, total []f
 	if err := checkMessageSize(length); err != nil {
 		return err
 	}
-	c.request = encodeRequest(c.request, call, len(point), len(total), length)
-	sent := viewBaton(c.request[len(c.request)-length:], len(point), len(sites))
+	c.message = encodeRequest(c.message, call, len(point), len(total), length)
+	sent := viewBaton(c.message[len(c.message)-length:], len(point), len(sites))
 	copy(sent.point, point)
 	if c.Secure {
 		// Without a pad, the masks of the running sum would cancel at the last site.
 		secagg.Randomize(sent.carried)
 	}
-	if err := c.ask(ctx, activeRound{kind: protocol.Lap, message: c.request, replyLength: length}); err != nil {
+	if err := c.ask(ctx, activeRound{kind: protocol.Lap, message: c.message, replyLength: length}); err != nil {
 		return err
 	}
 	back := viewBaton(sites[len(sites)-1].reply, len(point), len(sites))
@@ -111,7 +111,39 @@ func (c *coordinator) addShares(ctx context.Context, r activeRound) error {
 	c.sum = wordbuf.Resize(c.sum, r.replyLength)[:r.replyLength-1]
 	clear(c.sum)
 	r.sum = c.sum
+	if c.opened && c.members.broken == nil && c.tree.saves(len(c.sum)) {
+		return c.addByTree(ctx, r)
+	}
 	return c.ask(ctx, r)
+}
+
+// addByTree has the sites add their shares on the way, and takes off the pads that hid those from each other.
+func (c *coordinator) addByTree(ctx context.Context, r activeRound) error {
+	if c.unpad == nil {
+		var padded []secagg.PublicKey
+		for _, place := range c.tree[1:] {
+			padded = append(padded, c.members.ring[place].key)
+		}
+		var err error
+		if c.unpad, err = c.key.Unpad(padded); err != nil {
+			return err
+		}
+	}
+	r.root, r.revisedKind, r.revisedMessage = c.members.ring[c.tree[0]], protocol.TreeSum, r.message
+	if r.kind == protocol.Widen {
+		r.revisedKind = protocol.TreeWiden
+	}
+	r.meanwhile = func(number uint64) {
+		c.pads = wordbuf.Resize(c.pads, len(r.sum))
+		clear(c.pads)
+		c.unpad.Mask(c.pads, r.format, secagg.Round{Number: number})
+	}
+	if err := c.ask(ctx, r); err != nil {
+		return err
+	}
+	r.format.Add(r.sum, 0, c.pads)
+	c.bytes += int64(len(c.tree)-1) * int64(len(r.sum)) * wordbuf.Size
+	return nil
 }
 
 // unmask sets total from the sum of all shares, asking again for the blocks that did not fit.

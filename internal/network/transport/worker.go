@@ -21,6 +21,7 @@ const (
 	maxPendingJobs = 256
 	// closingTime is how long a stopping worker waits for sessions that are still computing.
 	closingTime = time.Second
+	onlySecure  = "this worker serves only jobs that are sealed and masked"
 )
 
 // worker answers heartbeats for one site. Each job computes in a goroutine of its own.
@@ -136,12 +137,16 @@ func (w *worker) tick() {
 	if w.port.IsConnected() {
 		w.claim.tick()
 	}
-	if w.claim.standing == serving {
+	switch w.claim.standing {
+	case serving:
 		w.tellNamesakes(protocol.Taken)
+	case standingBy:
+		w.tellNamesakes(protocol.Claim)
 	}
 	for _, job := range w.jobs {
-		job.quiet++
-		job.tick()
+		if pong, ok := job.tick(); ok {
+			w.port.tell(protocol.Coordinator, protocol.ControlLane, job.id, pong)
+		}
 	}
 	w.leaveSilent(w.Timing.Lease)
 }
@@ -156,14 +161,15 @@ func (w *worker) receive(msg *nats.Msg) {
 	switch {
 	case subject.Lane == protocol.ClaimLane:
 		w.receiveClaim(frame)
+	case frame.Kind == protocol.Ping:
+		w.answerPing(subject.Job, frame)
 	case w.claim.standing != serving:
 	case errors.As(err, &other):
 		w.refuse(subject.Job, fmt.Sprintf("the coordinator speaks protocol version %d and this worker version %d",
 			other.Version, protocol.Version))
-	case frame.Kind == protocol.Ping:
-		w.answerPing(subject.Job, frame)
 	case frame.Kind == protocol.End:
 		if job := w.jobs[subject.Job]; job != nil && frame.Epoch >= job.epochNumber() {
+			w.claim.unreported = w.claim.unreported && !job.toldOfRival
 			w.leave(job, "the coordinator ended it")
 		}
 	}
@@ -175,6 +181,7 @@ func (w *worker) receiveClaim(frame protocol.Frame) {
 	case frame.Kind == protocol.Taken:
 		w.claim.heard(workerID(frame.Body))
 	case frame.Kind == protocol.Claim && w.claim.standing == serving:
+		w.claim.asked(workerID(frame.Body), frame.Attempt)
 		w.tellNamesakes(protocol.Taken)
 	}
 }
@@ -184,8 +191,14 @@ func (w *worker) answerPing(id string, ping protocol.Frame) {
 	if !ok || !w.bound() && slices.Contains(called.local, w.port.self) {
 		return
 	}
+	if w.claim.contested() {
+		w.port.tell(protocol.Coordinator, protocol.ControlLane, id, protocol.Frame{Kind: protocol.Claim})
+	}
+	if w.claim.standing != serving {
+		return
+	}
 	if w.Secure && ping.Flags&protocol.Secure == 0 {
-		w.refuse(id, "this worker serves only jobs that are sealed and masked")
+		w.refuse(id, onlySecure)
 		return
 	}
 	job := w.jobs[id]
@@ -200,45 +213,10 @@ func (w *worker) answerPing(id string, ping protocol.Frame) {
 		}
 		w.jobs[id] = job
 	}
+	job.toldOfRival = w.claim.contested()
 	if pong, ok := job.pinged(ping, called.key); ok {
-		job.quiet = 0
 		w.port.tell(protocol.Coordinator, protocol.ControlLane, id, pong)
 	}
-}
-
-// refuse answers in the clear, so cause says nothing of the site's data.
-func (w *worker) refuse(job, cause string) {
-	w.port.tell(protocol.Coordinator, protocol.ControlLane, job, protocol.Frame{Kind: protocol.Refuse, Body: []byte(cause)})
-	if len(w.refused) >= maxPendingJobs {
-		clear(w.refused)
-	}
-	if !w.refused[job] {
-		w.refused[job] = true
-		w.Log.Warn("refused a job: "+cause, zap.String("job", job))
-	}
-}
-
-// admit counts a job as open, unless too many are.
-func (w *worker) admit(job *workerJob) error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if job.admitted {
-		return nil
-	}
-	if w.open >= w.MaxJobs {
-		w.leaveSilent(w.Timing.Silence)
-	}
-	switch {
-	case w.jobs[job.id] != job:
-		return context.Canceled
-	case w.open >= w.MaxJobs:
-		return fmt.Errorf("the worker is at its limit of %d open jobs; try again when one has ended", w.MaxJobs)
-	}
-	job.admitted = true
-	w.open++
-	w.Meter.Jobs(w.open)
-	job.log.Info("joined a job")
-	return nil
 }
 
 func (w *worker) leave(job *workerJob, why string) {

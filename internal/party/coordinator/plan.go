@@ -9,6 +9,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/format/result"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -81,6 +82,9 @@ func (j *job) explain() (choices, warnings []string) {
 func (j *job) warnings() []string {
 	_, warnings := j.explain()
 	warnings = slices.Concat(warnings, j.saved.Changes, j.unkeyedDigests())
+	for _, name := range j.stats().Contested {
+		warnings = append(warnings, round.ContestedWarning(name))
+	}
 	if j.checkpointFailing {
 		warnings = append(warnings, "the checkpoint "+j.options.Checkpoint+" could not be written, and holds an earlier cycle")
 	}

@@ -49,7 +49,7 @@ func (w *watch) stop() {
 func (w *watch) ring() {
 	var sites []result.Presence
 	for _, s := range w.network.Stats().Sites {
-		sites = append(sites, result.Presence{Name: s.Name, Missing: s.Missing, Busy: s.Busy})
+		sites = append(sites, result.Presence{Name: s.Name, Missing: s.Missing, Busy: s.Busy, Moved: s.Moved, Due: s.Due})
 	}
 	w.tell(func(o result.Observer) { o.Ring(sites) })
 }

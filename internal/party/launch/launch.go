@@ -88,6 +88,11 @@ func (o Options) checkSites(p *problemfile.Problem) error {
 }
 
 func (o Options) start(ctx context.Context, n *network, p *problemfile.Problem) error {
+	trusted, err := loadTrust(o.Connect)
+	if err != nil {
+		return err
+	}
+	trusted = trusted.withLocalSites(p.Sites)
 	dial := func(s *problemfile.Site) (*nats.Conn, error) { return o.dialBroker(ctx, n, s) }
 	if o.Private() {
 		server, err := transport.StartPrivate()
@@ -95,6 +100,7 @@ func (o Options) start(ctx context.Context, n *network, p *problemfile.Problem) 
 			return err
 		}
 		n.atClose(server.Close)
+		trusted = trust{} // no other party takes part
 		dial = func(*problemfile.Site) (*nats.Conn, error) { return server.Connect() }
 	}
 	conn, err := dial(nil)
@@ -105,9 +111,7 @@ func (o Options) start(ctx context.Context, n *network, p *problemfile.Problem) 
 	config := transport.JobConfig{
 		ID: transport.NewJobID(), Sites: p.SiteNames(), MinSites: p.Membership.MinSites, LateJoin: p.Membership.LateJoin,
 		ContinueOnLoss: p.Membership.ContinueOnLoss, Wait: p.Membership.Wait, Secure: !o.Private(), Log: o.Log,
-	}
-	if len(p.Sites) == 0 {
-		config.MinSites = max(1, config.MinSites)
+		Identity: trusted.identity, Roster: trusted.roster,
 	}
 	for _, spec := range p.Sites {
 		if spec.Remote() {
@@ -121,6 +125,7 @@ func (o Options) start(ctx context.Context, n *network, p *problemfile.Problem) 
 		config.Local = append(config.Local, spec.Name)
 		n.serve(siteConn, transport.WorkerConfig{
 			Name: spec.Name, Site: site.New(spec, localOptions()), OnlyJob: config.ID, Secure: config.Secure, Log: o.errorLog(spec.Name),
+			Identity: trusted.identity, Roster: trusted.fixedRoster(),
 		})
 	}
 	n.Network, err = transport.Coordinate(conn, config)

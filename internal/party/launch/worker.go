@@ -49,6 +49,10 @@ func (w Worker) serve(ctx context.Context) error {
 	if err := checkRole(w.Connect.Invite, &w.Site); err != nil {
 		return err
 	}
+	trusted, err := loadTrust(w.Connect)
+	if err != nil {
+		return err
+	}
 	held := site.New(w.Site, w.Options)
 	if err := held.KeepSecret(); err != nil && w.Options.State != "" {
 		return err
@@ -71,9 +75,10 @@ func (w Worker) serve(ctx context.Context) error {
 	defer conn.Close()
 	meter.Connected(conn)
 	w.Site.Name = conn.Name
+	trusted.warnIfUnlisted(w.Site.Name, w.Log)
 	config := transport.WorkerConfig{
 		Name: w.Site.Name, Secure: true, MaxJobs: w.MaxJobs, MaxRoundBytes: int(min(w.Options.MaxBytes, math.MaxInt)), Log: w.Log,
-		Site: held, Meter: meter,
+		Site: held, Meter: meter, Identity: trusted.identity, Roster: rosterAt(w.Connect.Roster),
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

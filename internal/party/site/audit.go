@@ -17,12 +17,15 @@ type auditLine struct {
 	Time    time.Time `json:"time"`
 	Job     string    `json:"job"`
 	// Event is asked, refused, joined, sending or closed.
-	Event   string         `json:"event"`
-	Sites   []string       `json:"sites,omitempty"`
-	Masked  *bool          `json:"masked,omitempty"`
-	Problem *jobspec.Brief `json:"problem,omitempty"`
-	Error   string         `json:"error,omitempty"`
-	Reply   *jobspec.Reply `json:"reply,omitempty"`
+	Event string `json:"event"`
+	// Coordinator is the roster's name for the party that signed the job with CoordinatorKey.
+	Coordinator    string         `json:"coordinator,omitempty"`
+	CoordinatorKey string         `json:"coordinator_key,omitempty"`
+	Sites          []string       `json:"sites,omitempty"`
+	Masked         *bool          `json:"masked,omitempty"`
+	Problem        *jobspec.Brief `json:"problem,omitempty"`
+	Error          string         `json:"error,omitempty"`
+	Reply          *jobspec.Reply `json:"reply,omitempty"`
 	// Sent has an entry for each operation.
 	Sent map[string]*sent `json:"sent,omitempty"`
 }
@@ -44,7 +47,9 @@ type auditLog struct {
 
 func (a *auditLog) asked(job round.Job, brief jobspec.Brief) error {
 	a.job = job.ID
-	return a.append(auditLine{Event: "asked", Sites: job.Sites, Masked: &job.Masked, Problem: &brief})
+	return a.append(auditLine{
+		Event: "asked", Coordinator: job.Asker.Name, CoordinatorKey: job.Asker.Key, Sites: job.Sites, Masked: &job.Masked, Problem: &brief,
+	})
 }
 
 func (a *auditLog) refused(cause error) error {

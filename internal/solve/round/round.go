@@ -42,6 +42,12 @@ type Job struct {
 	Masked bool
 	// Brief describes the problem. The network does not read it.
 	Brief []byte
+	Asker Asker
+}
+
+// Asker is who asks for a job. Key is empty unless it signed the job, and Name unless the site's roster lists that key.
+type Asker struct {
+	Name, Key string
 }
 
 // Session is a site's part in one job.
@@ -51,6 +57,14 @@ type Session interface {
 	Open(ctx context.Context, job Job) (reply []byte, err error)
 	// Close frees what the job held.
 	Close()
+}
+
+// Auditor is a [Session] that also records what the network does on its behalf.
+type Auditor interface {
+	// Refused records a job that the worker has turned away, in place of an Open.
+	Refused(job Job, cause error) error
+	// Resending records that so many numbers of the last part are about to be sent again.
+	Resending(numbers int) error
 }
 
 // Site starts a session for each job. Sessions run concurrently; one session's calls do not.
@@ -84,6 +98,14 @@ type Stats struct {
 	Rounds int
 	Bytes  int64
 	Sites  []SiteStats
+	// Contested has the sites whose name more than one worker has claimed.
+	Contested []string
+}
+
+// ContestedWarning says what a contested name may mean for the answer.
+func ContestedWarning(site string) string {
+	return "the name " + site + " is contested: two workers claim it, so the data used for that site may be another's, " +
+		"and be counted twice; stop the worker that has the wrong invite or --name"
 }
 
 // SiteStats is one site's share of [Stats].
@@ -93,6 +115,9 @@ type SiteStats struct {
 	Busy time.Duration
 	// Missing reports that the job is waiting for the site to appear or return.
 	Missing bool
+	// Moved and Due are the bytes of the site's request and answer that have arrived, and all of them,
+	// in a round that is taking its time. Otherwise both are 0.
+	Moved, Due int64
 }
 
 // ErrReset reports that a site restarted or was dropped. The job must be opened again.

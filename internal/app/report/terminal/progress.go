@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/ringsolve/ringsolve/internal/base/safetext"
 	"github.com/ringsolve/ringsolve/internal/format/result"
 )
@@ -31,10 +33,12 @@ type Progress struct {
 // NewProgress returns an observer that writes to console.
 func NewProgress(console *Console) *Progress { return &Progress{console: console} }
 
-// Ring implements [result.Observer]. Off a terminal the log says who is missing.
+// Ring implements [result.Observer]. Off a terminal the log says who is missing, and how far a slow round has come.
 func (p *Progress) Ring(sites []result.Presence) {
 	var missing []string
+	var moved, due int64
 	for _, site := range sites {
+		moved, due = moved+site.Moved, due+site.Due
 		if site.Missing {
 			missing = append(missing, safetext.Line(site.Name))
 		}
@@ -42,6 +46,8 @@ func (p *Progress) Ring(sites []result.Presence) {
 	switch {
 	case missing != nil:
 		p.console.show("waiting for " + strings.Join(missing, ", "))
+	case moved < due:
+		p.console.show("this round has moved " + humanize.Bytes(uint64(moved)) + " of " + humanize.Bytes(uint64(due)))
 	case p.summary == "":
 		p.console.show("opening the job at " + result.Plural(len(sites), "site"))
 	case p.last.Cycle == p.printed:
