@@ -31,6 +31,14 @@ func (s Stop) WithDefaults(fullAccuracy bool) Stop {
 	return s
 }
 
+// Accuracy is the residual that a method of full accuracy aims at. No rule but the residual's loosens it.
+func (s Stop) Accuracy() float64 {
+	if s.Rule == RuleResidual && s.Tolerance > 0 {
+		return s.Tolerance
+	}
+	return Stop{}.WithDefaults(true).Tolerance
+}
+
 func (s Stop) String() string {
 	text := fmt.Sprintf("when %s ≤ %g, or after %d cycles", s.Rule, s.Tolerance, s.MaxCycles)
 	if s.Cycles > 0 {

@@ -1,0 +1,134 @@
+package certificate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+)
+
+// Verdict is what a proposal was found to prove.
+type Verdict struct {
+	// Residual is the backward error of the optimality conditions, and ConstraintResidual the largest
+	// relative distance to a set. Both are infinite where something overflowed.
+	Residual, ConstraintResidual float64
+	// Stationarity and Gap are the two parts of Residual: the error in the sum of the subgradients, and
+	// the distance from X to the points at which those are subgradients.
+	Stationarity, Gap float64
+	// Infeasible reports that the sets' multipliers prove that the sets have no common point.
+	Infeasible bool
+	// Ray, unless nil, is a direction along which the objective falls for ever, from any feasible point.
+	// Fades reports that it falls towards a floor, as with separable classes, and not without end.
+	Ray   []float64
+	Fades bool
+
+	proposal *Proposal
+}
+
+// Judge reads the sum of all owners' tallies, which it leaves as it is. coordinates is nil, or has the
+// coordinator's function of each single variable. Those need no multipliers: each gets its best subgradient.
+func (t *Tally) Judge(coordinates []capability.Coordinate) Verdict {
+	p := t.proposal
+	v := Verdict{proposal: p, Gap: t.head[worstGap], ConstraintResidual: t.head[worstViolation], Infeasible: t.separates(coordinates)}
+	total := balance{slices.Clone(t.functions.sum), slices.Clone(t.functions.size)}
+	floats.Add(total.sum, t.sets.sum)
+	floats.Add(total.size, t.sets.size)
+	// own has the sizes that the derivatives along the directions still lack.
+	own := t.floors(total.size, coordinates)
+	floats.Add(total.size, own)
+	reach := t.variables().size
+	// In the frame, whatever is left on the pivot is taken off the other variables. So the pivot comes first.
+	settle := func(j int) float64 {
+		if coordinates == nil {
+			return 0
+		}
+		e := entry{coordinates[j], p.X[j], reach[j]}
+		size := total.settle(j, e)
+		v.ConstraintResidual = max(v.ConstraintResidual, distance(e.value, e.size, e.feasible()))
+		own[j] += size
+		return size
+	}
+	p.spread(total.size, settle(p.Frame.Pivot))
+	p.Frame.PullGradient(total.sum)
+	for j := range p.X {
+		if j != p.Frame.Pivot {
+			settle(j)
+		}
+		v.Stationarity = max(v.Stationarity, relative(total.sum[j], total.size[j]))
+	}
+	simd.Axpy(own, cancelledShare, total.size)
+	for k, direction := range t.variables().rates {
+		slope := simd.Dot(total.sum, p.Frame.Centred(direction.value))
+		v.Stationarity = max(v.Stationarity, relative(slope, t.along[k][slopeSize]+simd.Dot(own, direction.size)))
+		v.tryRay(slices.Clone(t.along[k]), direction, coordinates)
+	}
+	if t.head[unsettled] > 0 || v.Ray != nil {
+		v.Stationarity = max(v.Stationarity, 1)
+	}
+	v.Residual, v.ConstraintResidual = orInfinite(max(v.Stationarity, v.Gap)), orInfinite(v.ConstraintResidual)
+	return v
+}
+
+// settle adds to entry j the subgradient of e that leaves it least, and returns that subgradient's size.
+func (b balance) settle(j int, e entry) float64 {
+	slope, size, normal := e.subgradient(e.feasible(), -b.sum[j])
+	size += math.Abs(normal)
+	b.sum[j] += slope + normal
+	b.size[j] += size
+	return size
+}
+
+func (v *Verdict) tryRay(r ray, direction image, coordinates []capability.Coordinate) {
+	if coordinates != nil {
+		r.addEntries(func(j int) capability.Coordinate { return coordinates[j] }, direction)
+	}
+	if v.Ray == nil && (r.falls() || r.fades()) {
+		v.Ray, v.Fades = slices.Clone(direction.value), !r.falls()
+	}
+}
+
+func orInfinite(residual float64) float64 {
+	if math.IsNaN(residual) {
+		return math.Inf(1)
+	}
+	return residual
+}
+
+// floors returns a least size for each column on which a set acts, since its multipliers may all vanish.
+// The typical size is a geometric mean, which one vast cost does not spoil.
+func (t *Tally) floors(size []float64, coordinates []capability.Coordinate) []float64 {
+	p, logs, count := t.proposal, 0.0, 0.0
+	for j, function := range t.functions.size {
+		own := 0.0
+		if coordinates != nil {
+			_, own = entry{coordinates[j], p.X[j], t.variables().size[j]}.smoothSlope()
+			own += coordinates[j].Abs
+		}
+		if function+own > 0 {
+			logs, count = logs+math.Log((size[j]+own)/p.unit(j)), count+1
+		}
+	}
+	floors, typical := make([]float64, len(size)), math.Exp(logs/count)
+	for j, normal := range t.sets.size {
+		if normal > 0 && count > 0 {
+			floors[j] = floorShare * typical * p.unit(j)
+		}
+	}
+	return floors
+}
+
+// Stationarity is the residual of a point with no multipliers and no directions, from the gradient of the
+// smooth terms and the size of its parts. coordinates is as in [Tally.Judge].
+func Stationarity(x, gradient, size []float64, coordinates []capability.Coordinate) float64 {
+	total, worst := balance{slices.Clone(gradient), slices.Clone(size)}, 0.0
+	for j, value := range x {
+		if coordinates != nil {
+			total.settle(j, entry{coordinates[j], value, math.Abs(value)})
+		}
+		worst = max(worst, relative(total.sum[j], total.size[j]))
+	}
+	return orInfinite(worst)
+}

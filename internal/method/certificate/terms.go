@@ -1,0 +1,126 @@
+package certificate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+	"github.com/ringsolve/ringsolve/pkg/component"
+)
+
+// AddRows adds the constraints lower ≤ Ax ≤ upper. A multiplier is positive at an upper bound.
+func (t *Tally) AddRows(a matrix.Matrix, lower, upper, y []float64) {
+	t.addEntries(MapOfRows(a), func(i int) capability.Coordinate {
+		return capability.Coordinate{Lower: lower[i], Upper: upper[i]}
+	}, nil, y)
+}
+
+// AddCoordinates adds the sum of one function for each entry of a map's image, with a multiplier for each.
+func (t *Tally) AddCoordinates(m Map, coordinates []capability.Coordinate, y []float64) {
+	t.addEntries(m, func(i int) capability.Coordinate { return coordinates[i] }, nil, y)
+}
+
+// addEntries finds the points at which y is a subgradient, unless they are given.
+func (t *Tally) addEntries(m Map, coordinate func(i int) capability.Coordinate, points, y []float64) {
+	at := t.argument(m)
+	slopes, normals := newBalance(len(y)), newBalance(len(y))
+	for i, value := range at.value {
+		e := entry{coordinate(i), value, at.size[i]}
+		point := e.pointOf(y[i], t.proposal.Near)
+		if points != nil {
+			point = min(max(points[i], e.Lower), e.Upper)
+		}
+		slopes.sum[i], slopes.size[i], normals.sum[i] = e.subgradient(point, y[i])
+		normals.size[i] = math.Abs(normals.sum[i])
+		t.addSupport(normals.sum[i], point)
+		t.raise(worstGap, distance(value, e.size, point))
+		t.raise(worstViolation, distance(value, e.size, e.feasible()))
+	}
+	t.pull(t.functions, m, slopes)
+	t.pull(t.sets, m, normals)
+	floats.Add(slopes.size, normals.size)
+	t.addSlopeSizes(at, slopes.size)
+	for k, rates := range at.rates {
+		ray(t.along[k]).addEntries(coordinate, rates)
+	}
+}
+
+func (t *Tally) addSupport(normal, point float64) {
+	t.head[support] += normal * point
+	t.head[supportSize] += math.Abs(normal * point)
+}
+
+// AddPair adds any part, given a point of its term's argument and a subgradient y there, as a prox gives them.
+func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
+	m := MapOf(part, len(t.proposal.X))
+	if separable, ok := part.Term.(capability.Separable); ok {
+		t.addEntries(m, separable.Coordinate, point, y)
+		return
+	}
+	at, multiplier := t.argument(m), balance{y, magnitudes(y)}
+	for i, value := range at.value {
+		t.raise(worstGap, distance(value, at.size[i], point[i]))
+	}
+	if set, ok := part.Term.(capability.Indicator); ok {
+		nearest := slices.Clone(at.value)
+		set.Domain().Project(nearest)
+		for i, value := range at.value {
+			t.raise(worstViolation, distance(value, at.size[i], nearest[i]))
+			t.addSupport(y[i], point[i])
+		}
+		t.addTerm(t.sets, part.Term, m, at, multiplier)
+		return
+	}
+	// At its own minimum a norm's multiplier vanishes, so a share of its steepness counts too.
+	floats.AddConst(CurvatureShare*steepness(part.Term, len(y)), multiplier.size)
+	t.addTerm(t.functions, part.Term, m, at, multiplier)
+}
+
+// steepness returns the final slope of a term for each of its entries, or 0 if that is infinite or unknown.
+func steepness(term component.Term, entries int) float64 {
+	receding, ok := term.(capability.Receding)
+	if !ok {
+		return 0
+	}
+	slack, ones := make([]float64, entries), slices.Repeat([]float64{1}, entries)
+	slope := receding.Recede(ones, slack)
+	floats.Scale(-1, ones)
+	if slope = max(slope, receding.Recede(ones, slack)); math.IsInf(slope, 1) {
+		return 0
+	}
+	return slope / float64(entries)
+}
+
+// AddSmooth adds a part that has a gradient, or is an operator.
+func (t *Tally) AddSmooth(part *objective.Part) {
+	if t.addedAsRows(part) {
+		return
+	}
+	m, term := MapOf(part, len(t.proposal.X)), part.Term.(component.Smooth)
+	at := t.argument(m)
+	slopes, moved := newBalance(len(at.value)), slices.Clone(at.value)
+	term.AddGradient(slopes.sum, 1, at.value)
+	// The move's entries are uneven, so that no structure of the term cancels them.
+	for i, size := range at.size {
+		moved[i] += CurvatureShare * size * math.Copysign(1+math.Sin(float64(i))/2, math.Cos(float64(i*i)))
+	}
+	term.AddGradient(slopes.size, 1, moved)
+	simd.Axpy(slopes.size, -1, slopes.sum)
+	for i, slope := range slopes.sum {
+		slopes.size[i] = math.Abs(slope) + math.Abs(slopes.size[i])
+	}
+	t.addTerm(t.functions, term, m, at, slopes)
+}
+
+func (t *Tally) addTerm(to balance, term component.Term, m Map, at *argument, y balance) {
+	t.pull(to, m, y)
+	t.addSlopeSizes(at, y.size)
+	for k, rates := range at.rates {
+		ray(t.along[k]).addTerm(term, rates)
+	}
+}
