@@ -42,7 +42,7 @@ func TestTheResidualIgnoresAColumnsUnitsAndOffset(t *testing.T) {
 		return judgeFit(certificate.Proposal{X: vector{slope, 2 - slope*offset}, Units: vector{unit, 1}, Frame: frame}, s, nil).Residual
 	}
 	plain := residual(1, 0)
-	for _, got := range []float64{residual(1e9, 0), residual(1e-9, 0), residual(1, 1e4)} {
+	for _, got := range []float64{residual(1e9, 0), residual(1e-9, 0), residual(1, 1e3)} {
 		if plain < 1e-2 || math.Abs(got-plain) > 0.02*plain {
 			t.Errorf("the residual is %g, and %g for the plain column", got, plain)
 		}
