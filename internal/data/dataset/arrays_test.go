@@ -16,13 +16,16 @@ import (
 
 	"codeberg.org/sbinet/npyio"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ringsolve/ringsolve/internal/base/textenc"
+	"github.com/ringsolve/ringsolve/internal/data/npy"
 )
 
 const banner = "%%MatrixMarket matrix "
 
-func npy(element, shape, order string, data string) string {
+func npyFile(element, shape, order string, data string) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", element, order, shape)
-	return npyMagic + "\x01\x00" + string([]byte{byte(len(header)), 0}) + header + data
+	return npy.Magic + "\x01\x00" + string([]byte{byte(len(header)), 0}) + header + data
 }
 
 func matrixForms() map[string]string {
@@ -31,30 +34,30 @@ func matrixForms() map[string]string {
 	must(0, npyio.Write(&written, mat.NewDense(2, 3, []float64{1, 2.5, 0, 4, 0, -6})))
 	coordinates := banner + "coordinate real general\n% note\n\n2 3 5\n2 3 -6\n1 2 2\n1 1 1\n2 1 4\n1 2 0.5\n"
 	return map[string]string{
-		"1,2.5,0\n4,0,-6\n":                                              wide,
-		"1;2,5;0;\r\n\r\n4;0;-6;":                                        wide,
-		"# savetxt\n 1 2.5e0 0\n 4  0 -6\n":                              wide,
-		"Title\na,b,c\n1,2.5,0\n4,0,-6\n":                                wide,
-		",0,1,2\n0,1,2.5,0\n1,4,0,-6\n":                                  wide,
-		",a,b,c\nu,1,2.5,0\nv,4,0,-6\n":                                  wide,
-		"a b c\nu 1 2.5 0\nv 4 0 -6\n":                                   wide,
-		"0,1,2\n3,4,5\n":                                                 "[[0 1 2] [3 4 5]]",
-		"b\n1\n2\n":                                                      "[[1] [2]]",
-		written.String():                                                 wide,
-		zipped(written.String()):                                         wide,
-		coordinates:                                                      wide,
-		zipped(strings.ToUpper(coordinates)):                             wide,
-		encoded(utf16LE.encoding, byteOrderMark+coordinates):             wide,
-		banner + "array real general\n2 3\n1\n4\n2.5\n0\n0\n-6\n":        wide,
-		banner + "array integer symmetric\n2 2\n1\n2\n3\n":               symmetric,
-		banner + "array real skew-symmetric\n2 2\n2\n":                   skew,
-		banner + "coordinate real symmetric\n2 2 3\n1 1 1\n1 2 2\n2 2 3": symmetric,
-		banner + "coordinate real skew-symmetric\n2 2 1\n2 1 2\n":        skew,
-		banner + "coordinate pattern symmetric\n2 2 1\n2 1\n":            "[[0 1] [1 0]]",
-		npy(">i2", "2, 2", "True", "\x00\x01\xff\xfe\x01\x00\x00\x04"):   "[[1 256] [-2 4]]",
-		npy("<f4", "2,", "False", "\x00\x00\xc0\x3f\x00\x00\x80\xbf"):    "[[1.5] [-1]]",
-		npy("<f2", "1, 3", "False", "\x00\x3e\x00\xc0\x01\x00"):          "[[1.5 -2 5.960464477539063e-08]]",
-		npy("|u1", "", "False", "\xff"):                                  "[[255]]",
+		"1,2.5,0\n4,0,-6\n":                                                wide,
+		"1;2,5;0;\r\n\r\n4;0;-6;":                                          wide,
+		"# savetxt\n 1 2.5e0 0\n 4  0 -6\n":                                wide,
+		"Title\na,b,c\n1,2.5,0\n4,0,-6\n":                                  wide,
+		",0,1,2\n0,1,2.5,0\n1,4,0,-6\n":                                    wide,
+		",a,b,c\nu,1,2.5,0\nv,4,0,-6\n":                                    wide,
+		"a b c\nu 1 2.5 0\nv 4 0 -6\n":                                     wide,
+		"0,1,2\n3,4,5\n":                                                   "[[0 1 2] [3 4 5]]",
+		"b\n1\n2\n":                                                        "[[1] [2]]",
+		written.String():                                                   wide,
+		zipped(written.String()):                                           wide,
+		coordinates:                                                        wide,
+		zipped(strings.ToUpper(coordinates)):                               wide,
+		encoded(utf16LE, textenc.ByteOrderMark+coordinates):                wide,
+		banner + "array real general\n2 3\n1\n4\n2.5\n0\n0\n-6\n":          wide,
+		banner + "array integer symmetric\n2 2\n1\n2\n3\n":                 symmetric,
+		banner + "array real skew-symmetric\n2 2\n2\n":                     skew,
+		banner + "coordinate real symmetric\n2 2 3\n1 1 1\n1 2 2\n2 2 3":   symmetric,
+		banner + "coordinate real skew-symmetric\n2 2 1\n2 1 2\n":          skew,
+		banner + "coordinate pattern symmetric\n2 2 1\n2 1\n":              "[[0 1] [1 0]]",
+		npyFile(">i2", "2, 2", "True", "\x00\x01\xff\xfe\x01\x00\x00\x04"): "[[1 256] [-2 4]]",
+		npyFile("<f4", "2,", "False", "\x00\x00\xc0\x3f\x00\x00\x80\xbf"):  "[[1.5] [-1]]",
+		npyFile("<f2", "1, 3", "False", "\x00\x3e\x00\xc0\x01\x00"):        "[[1.5 -2 5.960464477539063e-08]]",
+		npyFile("|u1", "", "False", "\xff"):                                "[[255]]",
 	}
 }
 
@@ -92,12 +95,12 @@ func TestMatrixFaults(t *testing.T) {
 		banner + "array real general\n60000000 60000000\n":          "memory",
 		banner + "coordinate complex general\n":                     "complex",
 		banner + "coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n": "keep one triangle",
-		npy("<f8", "60000000, 60000000", "False", ""):               "memory",
-		npy("<f8", "5000, 5000", "False", "12345678"):               "cut short",
-		npy("<f8", "2, 2, 2", "False", ""):                          "more than two dimensions",
-		npy("|O", "2,", "False", ""):                                "plain real numbers",
-		npy("<f2", "1,", "False", "\x01\x7e"):                       "row 1, column 1 has a missing value or NaN",
-		npyMagic + "\x02\x00\xff\xff\xff\xff":                       "cut short",
+		npyFile("<f8", "60000000, 60000000", "False", ""):           "memory",
+		npyFile("<f8", "5000, 5000", "False", "12345678"):           "cut short",
+		npyFile("<f8", "2, 2, 2", "False", ""):                      "more than two dimensions",
+		npyFile("|O", "2,", "False", ""):                            "plain real numbers",
+		npyFile("<f2", "1,", "False", "\x01\x7e"):                   "row 1, column 1 has a missing value or NaN",
+		npy.Magic + "\x02\x00\xff\xff\xff\xff":                      "cut short",
 	} {
 		_, err := ReadMatrix(save(t, content))
 		wantFault(t, err, want)

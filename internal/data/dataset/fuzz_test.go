@@ -6,21 +6,18 @@ import (
 	"testing"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/data/table"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
-// fromMemory reads content as a file, and requires that any error is reported as bad input.
-func fromMemory[T any](t *testing.T, content string, read func(*source) (T, error)) (T, bool) {
-	s := &source{path: "data", limit: 1 << 22, data: inMemory([]byte(content))}
-	var value T
-	err := s.sniff()
-	if err == nil {
-		value, err = read(s)
-	}
+const fuzzLimit = 1 << 22
+
+// succeeds requires that any error is reported as bad input.
+func succeeds(t *testing.T, err error) bool {
 	if err != nil && !usererr.Is(err) {
 		t.Fatalf("not a fault: %v", err)
 	}
-	return value, err == nil
+	return err == nil
 }
 
 func checkWellFormed(t *testing.T, a matrix.Matrix) {
@@ -51,10 +48,12 @@ func FuzzRows(f *testing.F) {
 	f.Add(cleanBody)
 	f.Add(cleanLIBSVM)
 	named := clinic()
-	named.Columns, named.DropMissing = []string{"age", "dose", "ward", "ill"}, true
+	named.Columns, named.DropMissing, named.MaxBytes = []string{"age", "dose", "ward", "ill"}, true, fuzzLimit
 	f.Fuzz(func(t *testing.T, content string) {
+		path := save(t, content)
 		for _, s := range []Selection{clinic(), named, {Target: "age"}, {Intercept: true}} {
-			if rows, ok := fromMemory(t, content, func(src *source) (*Rows, error) { return readRows(src, s, s.gaps()) }); ok {
+			s.MaxBytes = fuzzLimit
+			if rows, err := ReadRows(path, s); succeeds(t, err) {
 				s.Features, s.FeatureCount = rows.Features, rows.FeatureCount
 				if count, width := rows.Matrix.Dims(); count != len(rows.Target) || width != len(s.Names()) {
 					t.Fatalf("%d × %d for %d targets and %d names", count, width, len(rows.Target), len(s.Names()))
@@ -62,8 +61,12 @@ func FuzzRows(f *testing.F) {
 				checkWellFormed(t, rows.Matrix)
 			}
 		}
-		fromMemory(t, content, func(src *source) (*Rows, error) { return readRows(src, named, gapsKeep) })
-		fromMemory(t, content, func(src *source) (*Inspection, error) { return inspect(src, Selection{}) })
+		_, err := ReadNewRows(path, named)
+		succeeds(t, err)
+		_, err = ReadTable(path, table.Request{Columns: []table.Want{{Name: "ill", Kind: table.Text}}, Others: true, MaxBytes: fuzzLimit})
+		succeeds(t, err)
+		_, err = Inspect(path, Selection{MaxBytes: fuzzLimit})
+		succeeds(t, err)
 	})
 }
 
@@ -72,7 +75,7 @@ func FuzzMatrix(f *testing.F) {
 		f.Add(content)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
-		if a, ok := fromMemory(t, content, func(s *source) (matrix.Matrix, error) { return readArray(s, kindNumber) }); ok {
+		if a, err := ReadMatrixWithin(save(t, content), fuzzLimit); succeeds(t, err) {
 			checkWellFormed(t, a)
 		}
 	})
@@ -81,24 +84,8 @@ func FuzzMatrix(f *testing.F) {
 func FuzzSheet(f *testing.F) {
 	f.Add(`<row r="3"><c r="B3" s="1"><f>A1</f><v>1.5</v></c><c t="s"><v>0</v></c></row><row><c t="str"><v>1,234</v></c><c t="b"><v>1</v></c></row>`)
 	f.Fuzz(func(t *testing.T, cells string) {
-		if rows, ok := fromMemory(t, packed("", cells), func(s *source) (*Rows, error) { return readRows(s, Selection{Target: "y"}, gapsDrop) }); ok {
+		if rows, err := ReadRows(save(t, packed("", cells)), Selection{Target: "y", DropMissing: true, MaxBytes: fuzzLimit}); succeeds(t, err) {
 			checkWellFormed(t, rows.Matrix)
-		}
-	})
-}
-
-// FuzzChunks checks that a chunk, wherever its buffer ends, ends where a record does.
-func FuzzChunks(f *testing.F) {
-	f.Add("a,\"b\n\"\"c\",d\r\n\"e\"f,\"\n\",5\" g\n", uint8(20), uint8(3))
-	f.Fuzz(func(t *testing.T, content string, cut, separator uint8) {
-		text, d := []byte(content), separators[int(separator)%len(separators)].dialect
-		end := d.lastRecordEnd(text[:min(int(cut), len(text))])
-		for i := 0; i != end; {
-			cells, next := d.record(nil, text, i)
-			if inChunk, _ := d.record(nil, text[:end], i); next > end || len(inChunk) != len(cells) {
-				t.Fatalf("the chunk ends at %d, and a record runs from %d to %d", end, i, next)
-			}
-			i = next
 		}
 	})
 }

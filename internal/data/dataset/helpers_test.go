@@ -10,9 +10,17 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+)
+
+var (
+	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	utf32LE = utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
 )
 
 func must[T any](value T, err error) T {
@@ -61,14 +69,14 @@ func entriesOf(a matrix.Matrix) string {
 	return fmt.Sprint(all)
 }
 
-// numbersOf reads content and spells out its matrix and target.
+// numbersOf reads content and spells out its matrix, target and warnings.
 func numbersOf(t *testing.T, content string, s Selection) string {
 	t.Helper()
 	rows, err := ReadRows(save(t, content), s)
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprint(entriesOf(rows.Matrix), " ", rows.Target)
+	return fmt.Sprint(entriesOf(rows.Matrix), " ", rows.Target) + warningsOf(rows.Warnings)
 }
 
 // wantFault checks for bad input with a fix, whose text after the file's name has want, and returns that text.
@@ -82,6 +90,13 @@ func wantFault(t *testing.T, err error, want string) string {
 	text := strings.ReplaceAll(err.Error(), all[0].File, "")
 	if !strings.Contains(text, want) {
 		t.Errorf("got %q, want %q", text, want)
+	}
+	return text
+}
+
+func warningsOf(warnings []*usererr.Error) (text string) {
+	for _, w := range warnings {
+		text += fmt.Sprintf(" warning:%d: %s", w.Line, w.Cause)
 	}
 	return text
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ringsolve/ringsolve/internal/data/split"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
@@ -48,9 +49,9 @@ func TestDecimalMarkFromALateRow(t *testing.T) {
 }
 
 func TestLinesLongerThanAChunk(t *testing.T) {
-	line := strings.Repeat("0.125,", chunkBytes/2) + "7\n"
+	line := strings.Repeat("0.125,", split.ChunkBytes/2) + "7\n"
 	a := must(ReadMatrix(save(t, line+line)))
-	if rows, cols := a.Dims(); rows != 2 || cols != chunkBytes/2+1 || a.At(1, cols-1) != 7 {
+	if rows, cols := a.Dims(); rows != 2 || cols != split.ChunkBytes/2+1 || a.At(1, cols-1) != 7 {
 		t.Errorf("got %d × %d", rows, cols)
 	}
 }

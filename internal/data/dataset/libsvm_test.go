@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ringsolve/ringsolve/internal/base/textenc"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
@@ -13,7 +14,7 @@ const cleanLIBSVM = "+1 1:0.5 3:-2\n-1\n-1 2:1e3\n"
 func TestLIBSVMForms(t *testing.T) {
 	const want = "[[0.5 0 -2 1] [0 0 0 1] [0 1000 0 1]] [1 0 0]"
 	for _, content := range []string{
-		cleanLIBSVM, zipped(cleanLIBSVM), encoded(utf16LE.encoding, byteOrderMark+cleanLIBSVM),
+		cleanLIBSVM, zipped(cleanLIBSVM), encoded(utf16LE, textenc.ByteOrderMark+cleanLIBSVM),
 		replaced(cleanLIBSVM, "\n", " \r\n", " ", "\t"),
 		"# by hand\n\n 1.0 qid:3 3:-2  1:.5 2:0 # unsorted\n0 #\n0 2:1000",
 	} {

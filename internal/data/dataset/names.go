@@ -3,40 +3,12 @@ package dataset
 import (
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
-	"golang.org/x/text/width"
 )
-
-// SameName reports whether two column names or labels match, whatever their letter case and stray spaces.
-func SameName(a, b string) bool { return NameKey(a) == NameKey(b) }
-
-// NameKey is equal for the spellings of a name that look alike on a screen.
-func NameKey(name string) string {
-	if isASCII(name) {
-		return strings.ToLower(tidyName(name))
-	}
-	return norm.NFC.String(cases.Fold().String(width.Fold.String(tidyName(name))))
-}
-
-// tidyName drops invisible characters and leaves single spaces between words.
-func tidyName(name string) string {
-	visible := strings.Map(func(r rune) rune {
-		if r == 0 || unicode.Is(unicode.Cf, r) {
-			return -1
-		}
-		return r
-	}, name)
-	return strings.Join(strings.Fields(visible), " ")
-}
 
 // Names returns the variables' names: Features with their levels expanded, or else x1… up to
 // FeatureCount, and then the intercept.
 func (s Selection) Names() []string {
-	names := slices.Grow([]string(nil), max(len(s.Features), s.FeatureCount)+int(oneIf(s.Intercept)))
+	names := slices.Grow([]string(nil), max(len(s.Features), s.FeatureCount)+1)
 	categories := s.levelsByKey()
 	for _, feature := range s.Features {
 		levels := categories[NameKey(feature)]

@@ -1,103 +1,120 @@
 package dataset
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/data/cell"
+	"github.com/ringsolve/ringsolve/internal/data/libsvm"
+	"github.com/ringsolve/ringsolve/internal/data/source"
+	"github.com/ringsolve/ringsolve/internal/data/split"
+	"github.com/ringsolve/ringsolve/internal/data/table"
+	"github.com/ringsolve/ringsolve/internal/data/xlsx"
 )
 
-// ReadRows reads a site's rows for a model. No error holds a cell, except in its Private part.
+// ReadRows reads a site's rows for a model. No error or warning holds a cell, except in its Private part.
 func ReadRows(path string, s Selection) (*Rows, error) {
-	return withSource(path, s.MaxBytes, func(src *source) (*Rows, error) { return readRows(src, s, s.gaps()) })
+	if s.DropMissing {
+		return readRows(path, s, table.Drop)
+	}
+	return readRows(path, s, table.Refuse)
 }
 
 // ReadNewRows reads rows to predict. It keeps every row, with NaN for a missing cell.
 // Target is nil if the file has none.
-func ReadNewRows(path string, s Selection) (*Rows, error) {
-	return withSource(path, s.MaxBytes, func(src *source) (*Rows, error) { return readRows(src, s, gapsKeep) })
-}
+func ReadNewRows(path string, s Selection) (*Rows, error) { return readRows(path, s, table.Keep) }
 
-// gapRule says what becomes of a row with a missing cell.
-type gapRule uint8
-
-const (
-	gapsFail gapRule = iota
-	gapsDrop
-	gapsKeep // as NaN
-)
-
-func (s Selection) gaps() gapRule {
-	if s.DropMissing {
-		return gapsDrop
-	}
-	return gapsFail
-}
-
-func readRows(src *source, s Selection, gaps gapRule) (*Rows, error) {
-	read := readTableRows
+func readRows(path string, s Selection, gaps table.Gaps) (rows *Rows, err error) {
+	origin, target := source.New(path, s.MaxBytes), s.targetField()
 	if s.Target == "" && s.Features == nil {
-		read = readLIBSVM
+		rows, err = readSparse(origin, s, target, gaps)
+	} else {
+		rows, err = withColumns(origin, s.Format, s.search(gaps), func(from table.Source) (*Rows, error) {
+			return readDense(origin, from, s, target, gaps)
+		})
 	}
-	rows, err := read(src, s, gaps)
 	if err != nil {
 		return nil, err
 	}
 	switch count, _ := rows.Matrix.Dims(); {
 	case count == 0 && rows.Dropped > 0:
-		return nil, src.fault(0, "no rows are left: every row has a missing value in a column that the model uses").
+		return nil, origin.Fault(0, "no rows are left: every row has a missing value in a column that the model uses").
 			WithFix("leave out the column that this site lacks, or the site")
 	case count == 0:
-		return nil, src.fault(0, "the file has no rows of data").WithFix("export the data again, or leave the site out")
+		return nil, table.NoRows(origin)
 	case s.TargetKind == TargetBinary:
-		if err := rows.settleClasses(src, s.Target); err != nil {
+		name := cmp.Or(s.Target, "label")
+		counts, err := table.SettleClasses(origin, name, rows.Target)
+		if err != nil {
 			return nil, err
 		}
+		rows.noteRarest(name, counts)
+		met, values := target.Met.Entries()
+		target.Labels.WarnOfClasses(origin, target.Title, met, values)
 	}
-	rows.Reading = src.reading
+	rows.Reading, rows.Warnings = origin.Reading, origin.Warnings
 	return rows, nil
 }
 
-func readTableRows(src *source, s Selection, gaps gapRule) (*Rows, error) {
-	wanted := s.wanted()
-	t, err := openTable(src, s.Format, wanted, len(s.Columns))
-	if err != nil {
-		return nil, err
+func (s Selection) targetField() cell.Field {
+	const mostLabels = 1 << 10 // enough for a warning
+	f := cell.Field{Kind: cell.Number, Name: s.Target, Title: table.Title(s.Target), Advice: "correct the cell, or list it under missing_values"}
+	if s.Target == "" {
+		f.Title = "the label"
 	}
-	needTarget, needed := gaps != gapsKeep, len(wanted)
-	if !needTarget {
-		needed = len(s.Features)
-		s.Columns = t.columnsLessTarget(s)
+	switch s.TargetKind {
+	case TargetCount:
+		f.Kind = cell.Count
+	case TargetBinary:
+		f.Kind, f.Labels, f.Met = cell.Class, cell.NewClasses(s.Positive, s.Negative), &cell.Dictionary{Most: mostLabels}
 	}
-	if err := t.nameColumns(s, needed); err != nil {
-		return nil, err
-	}
-	p, err := t.plan(s, needTarget)
-	if err != nil {
-		return nil, err
-	}
-	if err := t.refuseUnits(p); err != nil {
-		return nil, err
-	}
-	d := &denseReader{table: t, plan: p, gaps: gaps, gapFault: missingCell, intercept: s.Intercept}
-	if err := d.read(); err != nil {
-		return nil, err
-	}
-	rows := &Rows{Features: []string{}, Matrix: d.out, Dropped: d.dropped}
-	if p.hasTarget {
-		rows.Target = d.target
-	}
-	for k, f := range p.features() {
-		rows.Features = append(rows.Features, f.name)
-		rows.noteRarest(f.name, d.levelCounts[k])
-	}
-	return rows, nil
+	return f
 }
 
-// columnsLessTarget leaves the target out of the names for a file with no header that is one column short.
-func (t *table) columnsLessTarget(s Selection) []string {
-	if t.width != len(s.Columns)-1 {
-		return s.Columns
+// search lists the column names that s mentions. Rows to predict need no target.
+func (s Selection) search(gaps table.Gaps) table.Search {
+	search := table.Search{Names: slices.Concat(s.Features, slices.Sorted(maps.Keys(s.Categories))), Columns: s.Columns}
+	if s.Target != "" {
+		search.Names = append(search.Names, s.Target)
+		if gaps == table.Keep {
+			search.Optional = []string{s.Target}
+		}
 	}
-	return slices.DeleteFunc(slices.Clone(s.Columns), func(name string) bool { return SameName(name, s.Target) })
+	return search
+}
+
+func readSparse(origin *source.Origin, s Selection, label cell.Field, gaps table.Gaps) (*Rows, error) {
+	needsTarget := origin.Fault(0, "the model names no target, and this is not a LIBSVM file").
+		WithFix("add target: with the column to explain, and list any features by name")
+	if s.Format.Database != nil {
+		return nil, needsTarget
+	}
+	return source.With(origin, func(file *source.File) (*Rows, error) {
+		if file.StartsWith(xlsx.Magic) {
+			return nil, needsTarget
+		}
+		text, err := split.Decode(file, s.Format.Encoding)
+		if err != nil {
+			return nil, err
+		}
+		if !libsvm.Is(text) {
+			return nil, needsTarget
+		}
+		missing := cell.NewCodes(slices.Concat(s.MissingValues[table.EveryColumn], s.Format.MissingValues[table.EveryColumn]))
+		read, err := libsvm.Read(file, libsvm.Model{
+			Label: label, Features: s.FeatureCount, Intercept: s.Intercept, Gaps: gaps, Missing: missing, Mark: s.Format.Mark(),
+		})
+		if err != nil {
+			return nil, err
+		}
+		rows := &Rows{FeatureCount: read.Features, Matrix: read.Matrix, Dropped: read.Dropped}
+		if slices.ContainsFunc(read.Labels, func(b float64) bool { return !math.IsNaN(b) }) {
+			rows.Target = read.Labels
+		}
+		return rows, nil
+	})
 }
 
 func (r *Rows) noteRarest(column string, counts []int) {
@@ -106,24 +123,4 @@ func (r *Rows) noteRarest(column string, counts []int) {
 			r.RarestColumn, r.RarestCount = column, count
 		}
 	}
-}
-
-// settleClasses turns a target's -1 into 0, and counts the classes.
-func (r *Rows) settleClasses(src *source, name string) error {
-	var counts [3]int
-	for i, class := range r.Target {
-		if !math.IsNaN(class) {
-			counts[int(class)+1]++
-			r.Target[i] = max(class, 0)
-		}
-	}
-	if name == "" {
-		name = "label"
-	}
-	if counts[0] > 0 && counts[1] > 0 {
-		return src.fault(0, "the target %q has both 0 and -1, so it is not clear which classes are meant", name).
-			WithFix("set positive: 1 in the model if both are the other class, or leave the cells of an unknown class empty")
-	}
-	r.noteRarest(name, counts[:])
-	return nil
 }

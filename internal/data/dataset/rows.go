@@ -1,7 +1,11 @@
-// Package dataset reads tables, LIBSVM files, matrices and images as people save them.
+// Package dataset is the door to a site's data: it finds the format, and returns a table, a model's rows, a matrix or an image.
 package dataset
 
-import "github.com/ringsolve/ringsolve/internal/numeric/matrix"
+import (
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/data/table"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+)
 
 // InterceptName is the name of the variable that an intercept adds.
 const InterceptName = "(intercept)"
@@ -23,6 +27,10 @@ type Selection struct {
 	TargetKind TargetKind `json:"target_kind"`
 	// Positive lists the target's values that mean 1; nil means 1, against 0 or -1.
 	Positive []string `json:"positive,omitempty"`
+	// Negative lists those that mean 0. With it, any other is an error.
+	Negative []string `json:"negative,omitempty"`
+	// MissingValues are the model's further codes for a missing value.
+	MissingValues table.Codes `json:"missing_values,omitempty"`
 	// Features is nil for all other columns, in the file's order.
 	Features []string `json:"features,omitzero"`
 	// FeatureCount is the width of a LIBSVM file; 0 means its highest index.
@@ -39,17 +47,8 @@ type Selection struct {
 	MaxBytes int64 `json:"-"`
 }
 
-// Format settles what a file leaves ambiguous. Empty fields are detected.
-type Format struct {
-	// Encoding is a name such as "utf-8" or "windows-1250".
-	Encoding string
-	// Separator is ",", ";", "|", "tab" or "space".
-	Separator string
-	// Decimal is "." or ",".
-	Decimal string
-	// Sheet names a workbook's sheet.
-	Sheet string
-}
+// Format is what a site says of its own data.
+type Format = table.Format
 
 // Rows is a file as a model sees it.
 type Rows struct {
@@ -67,4 +66,8 @@ type Rows struct {
 	RarestCount  int
 	// Reading says how the file was read: encoding, separator, header and so on.
 	Reading []string
+	// Warnings hold no cell, except in their Private part.
+	Warnings []*usererr.Error
+	// YesNo lists the features that were written as yes and no.
+	YesNo []string
 }

@@ -9,8 +9,8 @@ import (
 	"os"
 
 	"github.com/ringsolve/ringsolve/internal/base/safetext"
+	"github.com/ringsolve/ringsolve/internal/base/textenc"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
-	"github.com/ringsolve/ringsolve/internal/data/dataset"
 )
 
 // WriteJSON writes the result file.
@@ -55,7 +55,7 @@ func Read(path string) (*Result, error) {
 		return nil, usererr.Unreadable(path, err).WithFix(fix)
 	}
 	// A shell's redirection may have written UTF-16.
-	text, err := dataset.DecodeText(raw)
+	text, err := textenc.Decode(raw)
 	if err != nil {
 		return nil, usererr.At(at, "the file is not text").WithFix(fix)
 	}

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/ringsolve/ringsolve/internal/base/textenc"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
-	"github.com/ringsolve/ringsolve/internal/data/dataset"
 )
 
 // decode returns a file's text, or false after a fault. Each line stays where it is.
@@ -25,7 +25,7 @@ func decode(path string, data []byte, faults *Faults) (string, bool) {
 		}
 	}
 	at := usererr.Position{File: path}
-	decoded, err := dataset.DecodeText(data)
+	decoded, err := textenc.Decode(data)
 	switch {
 	case err != nil:
 		faults.At(at, "this is not a text file").WithFix("save it as plain text, in UTF-8")
