@@ -16,7 +16,7 @@ const (
 	// chanceInPart refuses a labelled row that matches in some columns, and warns of any other that matches in most.
 	chanceInPart = 1e-4
 	// chanceOfDoubt warns of a row with no label that matches in every column.
-	chanceOfDoubt = 3e-3
+	chanceOfDoubt = 1e-2
 	// chanceWithoutLabel is for a row that matches in every column.
 	chanceWithoutLabel = 1e-6
 )
