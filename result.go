@@ -1,6 +1,7 @@
 package ringsolve
 
 import (
+	"encoding/json"
 	"io"
 	"time"
 
@@ -45,8 +46,13 @@ type Result struct {
 	X []float64
 	// Average is the penalty methods' average of the iterates, weighted by their steps; else nil.
 	Average []float64
-	// StandardErrors is nil unless the problem is a plain least-squares, logistic or Poisson model.
-	StandardErrors               []float64
+	// StandardErrors is nil unless the problem is a likelihood with no other term and no constraint.
+	StandardErrors []float64
+	// PValues and the 95% intervals are Wald's, and are there with the standard errors. So is the Covariance, up to 500 variables.
+	PValues, Lower95, Upper95 []float64
+	Covariance                [][]float64
+	// Fit has the measures that apply, under their names in the result file, such as "aic" and "deviance".
+	Fit                          map[string]float64
 	Objective, ConstraintValue   float64
 	Residual, ConstraintResidual float64
 	// Cycles counts iterations, and Rounds every wait on the sites.
@@ -63,9 +69,16 @@ func newResult(r *result.Result) *Result {
 	exported := &Result{
 		Status: Status(r.Status), Message: r.Message, Warnings: r.Warnings, Method: r.Method,
 		Names: r.Names, X: r.X, Average: r.Average, StandardErrors: r.StandardErrors,
+		PValues: r.PValues, Lower95: r.Lower95, Upper95: r.Upper95,
 		Objective: float64(r.Objective), ConstraintValue: float64(r.ConstraintValue),
 		Residual: float64(r.Residual), ConstraintResidual: float64(r.ConstraintResidual),
 		Cycles: r.Cycles, Rounds: r.Rounds, Bytes: r.Bytes, Elapsed: time.Duration(r.Seconds * float64(time.Second)), file: *r,
+	}
+	for _, row := range r.Covariance {
+		exported.Covariance = append(exported.Covariance, row)
+	}
+	if fit, err := json.Marshal(r.Fit); err == nil {
+		_ = json.Unmarshal(fit, &exported.Fit) // it is null, or a map of numbers
 	}
 	for _, site := range r.Sites {
 		exported.Sites = append(exported.Sites, site.Name)

@@ -2,10 +2,7 @@ package result
 
 import "math"
 
-// z95 is the 97.5th percentile of the standard normal distribution.
-const z95 = 1.959963984540054
-
-// Coefficient is one variable with its Wald test and 95% interval. NaN stands for unknown.
+// Coefficient is one variable with its Wald test and 95% interval. Z is also Student's t. NaN stands for unknown.
 type Coefficient struct {
 	Name                           string
 	Value, Average                 Number
@@ -18,8 +15,8 @@ func (r *Result) Coefficient(j int) Coefficient {
 	z := value / standardError
 	return Coefficient{
 		Name: r.Names[j], Value: Number(value), Average: Number(r.Average.at(j)),
-		StandardError: Number(standardError), Z: Number(z), P: Number(math.Erfc(math.Abs(z) / math.Sqrt2)),
-		Low: Number(value - z95*standardError), High: Number(value + z95*standardError),
+		StandardError: Number(standardError), Z: Number(z), P: Number(r.PValues.at(j)),
+		Low: Number(r.Lower95.at(j)), High: Number(r.Upper95.at(j)),
 	}
 }
 

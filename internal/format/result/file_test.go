@@ -57,7 +57,8 @@ func TestOtherFilesAreRefused(t *testing.T) {
 }
 
 func TestCSVHasWaldTestsAndNoFormulas(t *testing.T) {
-	r := Result{Status: driver.Solved, Names: []string{"=cmd()", "b"}, X: Vector{z95, 2}, StandardErrors: Vector{1, math.NaN()}}
+	r := Result{Status: driver.Solved, Names: []string{"=cmd()", "b"}, X: Vector{2, 2}, StandardErrors: Vector{1, math.NaN()}}
+	r.PValues, r.Lower95, r.Upper95 = Vector{0.05, math.NaN()}, Vector{0, math.NaN()}, Vector{4, math.NaN()}
 	var text strings.Builder
 	if err := r.WriteCSV(&text); err != nil {
 		t.Fatal(err)

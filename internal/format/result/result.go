@@ -26,11 +26,12 @@ type Result struct {
 	Residual           Number        `json:"residual"`
 	ConstraintResidual Number        `json:"constraint_residual"`
 	StandardErrors     Vector        `json:"standard_errors,omitempty"`
-	Cycles             int           `json:"cycles"`
-	Rounds             int           `json:"rounds"`
-	Sites              []Site        `json:"sites"`
-	Bytes              int64         `json:"bytes"`
-	Seconds            float64       `json:"seconds"`
+	Inference
+	Cycles  int     `json:"cycles"`
+	Rounds  int     `json:"rounds"`
+	Sites   []Site  `json:"sites"`
+	Bytes   int64   `json:"bytes"`
+	Seconds float64 `json:"seconds"`
 }
 
 // Model is what a prediction needs besides the coefficients.

@@ -138,11 +138,16 @@ func (b *Basis) solve(v []float64) {
 	}
 }
 
-// InverseForm returns vᵀM⁻¹v over the members, M being their matrix.
-func (b *Basis) InverseForm(v []float64) float64 {
-	entries := b.gather(v)
-	b.forward(entries)
-	return simd.Dot(entries, entries)
+// InverseRow returns row r of the factor's inverse, as a vector of all variables. The matrix is the identity along those rows.
+func (b *Basis) InverseRow(r int) []float64 {
+	entries := make([]float64, r+1)
+	entries[r] = 1
+	vector := make([]float64, b.n)
+	for i, row := range slices.Backward(b.rows[:r+1]) {
+		vector[b.Members[i]] = entries[i] / row[i]
+		simd.Axpy(entries[:i], -entries[i]/row[i], row[:i])
+	}
+	return vector
 }
 
 // Cancel sets the members' entries of v so that the matrix maps v to 0 on the members.

@@ -59,10 +59,10 @@ func (m *relay) Save() driver.State {
 	return m.Method.Save()
 }
 
-// StandardErrors implements [driver.Estimator].
-func (m *relay) StandardErrors(ctx context.Context) ([]float64, error) {
+// InverseHessian implements [driver.Estimator].
+func (m *relay) InverseHessian(ctx context.Context) (*driver.InverseHessian, error) {
 	if estimator, ok := m.Method.(driver.Estimator); ok {
-		return estimator.StandardErrors(ctx)
+		return estimator.InverseHessian(ctx)
 	}
 	return nil, nil
 }

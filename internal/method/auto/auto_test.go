@@ -160,11 +160,11 @@ func TestAnotherMethodsPointIsMeasured(t *testing.T) {
 	}
 }
 
-func TestStandardErrorsAtAnotherMethodsPoint(t *testing.T) {
+func TestTheInverseHessianAtAnotherMethodsPoint(t *testing.T) {
 	// The variance of the log odds of 1 in 4 is 1/1 + 1/3.
 	s := methodtest.Of(component.Logistic(), vector{1}, vector{0}, vector{0}, vector{0})
 	p, direct := drivertest.Setup(t, s.Problem(), s.Sites(2), auto.Families)
-	methodtest.Near(t, must(auto.StandardErrors(t.Context(), p, direct, vector{-math.Log(3)})), vector{math.Sqrt(4.0 / 3)}, 1e-12)
+	methodtest.Near(t, must(auto.InverseHessian(t.Context(), p, direct, vector{-math.Log(3)})).Diagonal(1), vector{4 * 4.0 / 3}, 1e-12)
 }
 
 func TestSetsAloneGiveACommonPoint(t *testing.T) {

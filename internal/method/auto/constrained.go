@@ -117,11 +117,11 @@ func cheapToMeasure(p *driver.Problem) bool {
 	return true
 }
 
-// StandardErrors returns the standard errors at a point that another method found, for one round.
-// Where the problem has none it returns nil, and makes no round.
-func StandardErrors(ctx context.Context, p *driver.Problem, r round.Ring, x []float64) ([]float64, error) {
+// InverseHessian returns that of a plain likelihood at a point that another method found, for one round.
+// For any other problem it returns nil, and makes no round.
+func InverseHessian(ctx context.Context, p *driver.Problem, r round.Ring, x []float64) (*driver.InverseHessian, error) {
 	if fits := newton.Fits(p) == nil; !fits || len(p.Constraint) > 0 {
 		return nil, nil
 	}
-	return newton.New(p, r, wholeObjective).StandardErrorsAt(ctx, x)
+	return newton.New(p, r, wholeObjective).InverseHessianAt(ctx, x)
 }

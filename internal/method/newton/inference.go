@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/activeset"
 	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
@@ -18,74 +19,53 @@ func (m *Method) hasStandardErrors() bool {
 	return p.Model.Loss.Traits().Dispersion != datafit.NoLikelihood
 }
 
-// StandardErrors implements [solver.Estimator]. It makes no round.
-func (m *Method) StandardErrors(context.Context) ([]float64, error) {
+// InverseHessian implements [driver.Estimator]. It makes no round.
+func (m *Method) InverseHessian(context.Context) (*driver.InverseHessian, error) {
 	if !m.hasStandardErrors() || m.here == nil || m.ended != nil {
 		return nil, nil
 	}
-	n, rows := len(m.units), float64(m.problem.Model.Rows)
-	inverse := m.inverse()
-	// The model is the mean loss, and the variances come from the summed one.
-	dispersion := 1 / m.problem.Model.Weight
-	if freedom := rows - float64(len(inverse.members)); m.problem.Model.Loss.Traits().Dispersion == datafit.Estimated {
-		if dispersion = 2 * m.here.head[sumExact] / freedom; freedom <= 0 {
-			dispersion = math.NaN()
-		}
+	n := len(m.units)
+	members, axes, nullSpace := m.factorInverse()
+	inverse := &driver.InverseHessian{Axes: axes}
+	inflation := inverse.Diagonal(n)
+	for j := range inflation {
+		inflation[j] *= m.here.hessian[j*n+j]
 	}
-	errors, inflation := make([]float64, n), make([]float64, n)
-	parallel.For(n, n*n*n, func(from, to int) {
-		for j := from; j < to; j++ {
-			variance := inverse.diagonal(j)
-			if errors[j] = math.Sqrt(dispersion * variance); m.common.frame.Shift == nil || j != m.common.frame.Pivot {
-				inflation[j] = variance * m.here.hessian[j*n+j]
-			}
-		}
-	})
-	// A coefficient that can change without changing the fit is not identified.
+	if m.common.frame.Shift != nil {
+		inflation[m.common.frame.Pivot] = 0
+	}
+	inverse.Warnings = m.collinearity(members, inflation)
 	const rounding = 1e-6
-	for _, null := range inverse.nullSpace {
+	for _, null := range nullSpace {
 		for j, v := range m.inData(m.asRay(null, rounding)) {
 			if math.Abs(v)*m.units[j] > rounding {
-				errors[j] = math.NaN()
+				inverse.Unidentified = append(inverse.Unidentified, j)
 			}
 		}
 	}
-	m.warnings = m.collinearity(inverse.members, inflation)
-	return errors, nil
+	return inverse, nil
 }
 
-// inverse is that of the Hessian on a largest set of independent variables.
-type inverse struct {
-	members []int
-	// diagonal is in the data's variables, and nullSpace in the frame.
-	diagonal  func(j int) float64
-	nullSpace [][]float64
-}
-
-func (m *Method) inverse() inverse {
+// factorInverse returns a largest set of independent variables, their axes in the data's variables, and the null space in the frame.
+func (m *Method) factorInverse() (members []int, axes, nullSpace [][]float64) {
 	n, frame := len(m.units), m.common.frame
 	if m.axes == nil {
 		basis := activeset.NewBasis(m.here.hessian, n, activeset.LastFirst(n))
-		return inverse{basis.Members, func(j int) float64 {
-			coefficient := make([]float64, n)
-			coefficient[j] = 1
-			frame.PullGradient(coefficient)
-			return basis.InverseForm(coefficient)
-		}, basis.NullSpace()}
+		axes = make([][]float64, len(basis.Members))
+		parallel.For(len(axes), n*n*n, func(from, to int) {
+			for r := from; r < to; r++ {
+				axes[r] = frame.Uncentred(basis.InverseRow(r))
+			}
+		})
+		return basis.Members, axes, basis.NullSpace()
 	}
-	found := inverse{diagonal: func(j int) (sum float64) {
-		for _, a := range m.axes.live {
-			sum += a.direction[j] * a.direction[j]
-		}
-		return sum
-	}}
 	for _, a := range m.axes.live {
-		found.members = append(found.members, a.variable)
+		members = append(members, a.variable)
 	}
 	for _, a := range m.axes.flat {
-		found.nullSpace = append(found.nullSpace, frame.Centred(a.direction))
+		nullSpace = append(nullSpace, frame.Centred(a.direction))
 	}
-	return found
+	return members, m.axes.directions(), nullSpace
 }
 
 // collinearity warns of the columns outside the basis, and of those whose variance is so inflated
@@ -111,17 +91,13 @@ func (m *Method) collinearity(basis []int, inflation []float64) (warnings []stri
 	return warnings
 }
 
-// Explain implements [solver.Explainer]. It has something to say only after [Method.StandardErrors].
-func (m *Method) Explain() (choices, warnings []string) { return nil, m.warnings }
-
-// StandardErrorsAt returns the standard errors at x, for one round, or nil and for none
-// where the problem has none. The method must not have run.
-func (m *Method) StandardErrorsAt(ctx context.Context, x []float64) ([]float64, error) {
+// InverseHessianAt is [Method.InverseHessian] at x, for one round or, where it is nil, for none. The method must not have run.
+func (m *Method) InverseHessianAt(ctx context.Context, x []float64) (*driver.InverseHessian, error) {
 	if !m.hasStandardErrors() {
 		return nil, nil
 	}
 	if err := m.begin(ctx, x); err != nil {
 		return nil, err
 	}
-	return m.StandardErrors(ctx)
+	return m.InverseHessian(ctx)
 }

@@ -47,8 +47,9 @@ func TestHighPowersOfAnUncentredColumnFitAsWellAsCentredOnes(t *testing.T) {
 					continue
 				}
 				methodtest.Near(t, got.X[degree-1:degree], want.X[degree-1:degree], 1e-5)
-				if errors := must(want.method.StandardErrors(t.Context())); errors != nil {
-					methodtest.Near(t, must(got.method.StandardErrors(t.Context()))[degree-1:degree], errors[degree-1:degree], 1e-5)
+				if inverse := must(want.method.InverseHessian(t.Context())); inverse != nil {
+					methodtest.Near(t, must(got.method.InverseHessian(t.Context())).Diagonal(len(got.X))[degree-1:degree],
+						inverse.Diagonal(len(got.X))[degree-1:degree], 2e-5)
 				}
 			}
 		}

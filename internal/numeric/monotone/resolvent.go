@@ -27,7 +27,7 @@ type Resolvent struct {
 	pivots       []int
 	factoredStep float64
 
-	cg krylov.CG
+	cg                    krylov.CG
 	right, residual, back []float64
 }
 

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/ringsolve/ringsolve/internal/format/result"
-	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -18,6 +17,8 @@ const lastWordWait = 2 * time.Second
 type ending struct {
 	driver.Outcome
 	standardErrors []float64
+	inference      result.Inference
+	warnings       []string
 }
 
 // measure asks the sites for what the method has not told of the final point.
@@ -36,11 +37,7 @@ func (j *job) measure(ctx context.Context, outcome driver.Outcome) (ending, erro
 	if !end.Status.Succeeded() {
 		return end, nil
 	}
-	if estimator, ok := s.method.(driver.Estimator); ok {
-		end.standardErrors, err = estimator.StandardErrors(ctx)
-	} else if j.mayMeasure() {
-		end.standardErrors, err = auto.StandardErrors(ctx, s.problem, j.network, end.X)
-	}
+	err = j.infer(ctx, &end)
 	return end, err
 }
 
@@ -78,8 +75,8 @@ func (j *job) result(end ending) *result.Result {
 	spent := j.cost()
 	r := &result.Result{
 		Version: result.Version, Name: j.problem.Name, Method: j.problem.Settings.Name,
-		Status: end.Status, Message: end.Cause, Warnings: j.warnings(),
-		Names: []string{}, X: end.X, Average: end.Average, StandardErrors: end.standardErrors,
+		Status: end.Status, Message: end.Cause, Warnings: append(j.warnings(), end.warnings...),
+		Names: []string{}, X: end.X, Average: end.Average, StandardErrors: end.standardErrors, Inference: end.inference,
 		Objective: result.Number(end.Objective), ConstraintValue: result.Number(end.ConstraintValue),
 		Residual: result.Number(end.Residual), ConstraintResidual: result.Number(end.ConstraintResidual),
 		Cycles: end.Cycles, Rounds: spent.Rounds, Bytes: spent.Bytes, Seconds: spent.Elapsed.Seconds(),

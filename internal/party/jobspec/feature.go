@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -19,6 +20,7 @@ type feature struct {
 
 var features = []feature{
 	{name: KeyedDigest},
+	{name: inference.Feature, neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Errors != "" }},
 	{name: splitting.ControlVariates},
 }
 

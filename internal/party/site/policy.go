@@ -10,6 +10,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -31,6 +32,9 @@ func (s *Site) families(method string) driver.Families {
 		if jobspec.Allows(s.spec.Policy.Methods, auto.MethodOf(prefix)) {
 			families[prefix] = newSite
 		}
+	}
+	if jobspec.Allows(s.spec.Policy.Methods, auto.Newton) {
+		families[inference.Family] = inference.NewSite
 	}
 	if slices.Contains(splitting.Names, method) {
 		families[splitting.Family] = splitting.NewSite

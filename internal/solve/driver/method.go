@@ -74,8 +74,32 @@ type Explainer interface {
 	Explain() (choices, warnings []string)
 }
 
-// Estimator is a method that can give standard errors at its last iterate.
+// Estimator is a method that ends with the Hessian at hand.
 type Estimator interface {
-	// StandardErrors returns nil where the problem has none. An entry is NaN if it is not identified.
-	StandardErrors(ctx context.Context) ([]float64, error)
+	// InverseHessian is that of the objective at the last iterate. It is nil unless the problem is a plain likelihood.
+	InverseHessian(ctx context.Context) (*InverseHessian, error)
+}
+
+// InverseHessian is a generalised inverse as a factor: the sum of ddᵀ over the axes d, along which the Hessian is the identity.
+type InverseHessian struct {
+	// Axes are in the data's variables. Their count is the rank.
+	Axes [][]float64
+	// Unidentified lists the variables that can change without changing the fit.
+	Unidentified []int
+	// Warnings name the collinear columns.
+	Warnings []string
+}
+
+// Diagonal has NaN for a variable that is not identified.
+func (h *InverseHessian) Diagonal(variables int) []float64 {
+	diagonal := make([]float64, variables)
+	for _, axis := range h.Axes {
+		for j, entry := range axis {
+			diagonal[j] += entry * entry
+		}
+	}
+	for _, j := range h.Unidentified {
+		diagonal[j] = math.NaN()
+	}
+	return diagonal
 }

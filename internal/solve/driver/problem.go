@@ -93,6 +93,8 @@ type Holdings struct {
 	ModelIsConstraint bool
 	// Terms are the other private terms, in order.
 	Terms []objective.Part
+	// Cluster numbers the cluster of each of the model's rows from 0, or is nil.
+	Cluster []int32
 	// LogPrices, unless nil, is told the shadow prices of the site's own rows. They go nowhere else.
 	LogPrices func([]Prices)
 }

@@ -125,7 +125,7 @@ func (s *Site) survey(pooledWeight float64, part []float64) error {
 	if model.Term, err = lossterm.New(s.rows.Loss, s.rows.Data(s.holdings.Variables.Blocks(), 1/pooledWeight)); err != nil {
 		return err
 	}
-	s.holdings.Model, s.pooledWeight = &model, pooledWeight
+	s.holdings.Model, s.holdings.Cluster, s.pooledWeight = &model, s.rows.Cluster, pooledWeight
 	s.moments = measureMoments(s.rows)
 
 	part = part[len(counters):]

@@ -34,6 +34,7 @@ func TestTheTableHasTestsAndIntervalsWhereErrorsAreKnown(t *testing.T) {
 	text := written(t, &result.Result{
 		Status: driver.Solved, Names: []string{"dose", "twin"},
 		X: result.Vector{3.92, 1}, StandardErrors: result.Vector{2, math.NaN()},
+		Inference: result.Inference{PValues: result.Vector{0.05}, Lower95: result.Vector{7.2e-5}, Upper95: result.Vector{7.8399}, Test: "z"},
 	})
 	wantMatches(t, text, `^dose +3\.92 +2 +1\.96 +0\.05 +7\.2\d*e-05 +7\.8399$`, `^twin +1( +-){5}$`, `^solved: `)
 }

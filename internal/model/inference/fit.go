@@ -1,0 +1,83 @@
+package inference
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
+)
+
+// Fit has the measures of a fit. Those that do not apply are NaN.
+type Fit struct {
+	Rows, Events, Clusters float64
+	Deviance, NullDeviance float64
+	LogLikelihood, AIC     float64
+	Dispersion, RSquared   float64
+	// DegreesOfFreedom are the rows less the rank.
+	DegreesOfFreedom float64
+}
+
+func describe(r Request, sums *fitSums, nullDeviance float64) Fit {
+	loss, rank, none := r.Problem.Model.Loss, len(r.Inverse.Axes), math.NaN()
+	traits := loss.Traits()
+	fit := Fit{
+		Rows: sums.Rows, Events: none, Clusters: none, Deviance: sums.Deviance, NullDeviance: nullDeviance,
+		LogLikelihood: datafit.LogLikelihood(loss, sums.Totals), Dispersion: none, RSquared: none, DegreesOfFreedom: none,
+	}
+	if traits.Target == datafit.Binary || traits.Target == datafit.Event {
+		fit.Events = sums.Events
+	}
+	if traits.Target == datafit.Event { // a partial likelihood has no saturated model
+		fit.Deviance, fit.NullDeviance = none, none
+	}
+	if traits.Shape == datafit.Quadratic {
+		fit.RSquared = 1 - fit.Deviance/fit.NullDeviance
+	}
+	if r.Errors == Clustered {
+		fit.Clusters = sums.clusters
+	}
+	if _, single := loss.(datafit.RowLoss); single {
+		fit.DegreesOfFreedom, fit.Dispersion = fit.Rows-float64(rank), 1
+	}
+	if estimatesDispersion(r) {
+		fit.Dispersion = fit.pearsonDispersion(sums.Totals)
+	}
+	parameters := rank + r.ShapeParameters
+	if traits.Dispersion == datafit.Estimated {
+		parameters++
+	} else if r.Errors == Quasi { // a quasi-likelihood is no likelihood
+		fit.LogLikelihood = none
+	}
+	fit.AIC = 2 * (float64(parameters) - fit.LogLikelihood)
+	return fit
+}
+
+func (f Fit) pearsonDispersion(t datafit.Totals) float64 {
+	if !(f.DegreesOfFreedom > 0) {
+		return math.NaN()
+	}
+	return t.Pearson / f.DegreesOfFreedom
+}
+
+const (
+	// Counts are called overdispersed where the true errors would be a fifth wider or more, and Pearson's test rules out chance.
+	notableDispersion = 1.2 * 1.2
+	dispersionLevel   = 1e-3
+	// fewClusters is the usual count below which clustered errors are too narrow (Cameron and Miller, 2015).
+	fewClusters = 20
+)
+
+func (f Fit) warnings(r Request, t datafit.Totals) (warnings []string) {
+	dispersion := f.pearsonDispersion(t)
+	if r.Problem.Model.Loss.Traits().Target == datafit.Count && r.Errors == Model && r.ShapeParameters == 0 &&
+		dispersion >= notableDispersion && (distuv.ChiSquared{K: f.DegreesOfFreedom}).Survival(t.Pearson) < dispersionLevel {
+		warnings = append(warnings, fmt.Sprintf("the counts are overdispersed: they vary %.3g times as much as the model allows, "+
+			"so the standard errors are too small; set errors: quasi, or loss: negative_binomial", dispersion))
+	}
+	if f.Clusters < fewClusters {
+		warnings = append(warnings, fmt.Sprintf("the clusters number only %.0f, so the clustered errors are likely too small, and need two at least", f.Clusters))
+	}
+	return warnings
+}

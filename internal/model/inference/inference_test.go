@@ -1,0 +1,95 @@
+package inference_test
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/method/methodtest"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
+	"github.com/ringsolve/ringsolve/internal/party/launch"
+)
+
+type vector = []float64
+
+// solve fits a model to 24 generated rows at two sites. Each cluster lies at one.
+func solve(t *testing.T, text string) *result.Result {
+	t.Helper()
+	dir, tables := t.TempDir(), map[string]string{}
+	for i := range 24 {
+		name := []string{"a.csv", "b.csv"}[i/12]
+		if tables[name] == "" {
+			tables[name] = "u,v,count,event,size,w,group\n"
+		}
+		tables[name] += fmt.Sprintf("%d,%g,%d,%d,%d,%d,%d\n", i%7, float64(i*i%11)/2, i*i*3%13, min(1, i%3), 1+i*5%9, 1+i%4, i/3)
+	}
+	tables["problem.yaml"] = text + "\nsites: [{name: a, data: a.csv}, {name: b, data: b.csv}]"
+	for name, content := range tables {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	p, err := problemfile.Load(filepath.Join(dir, "problem.yaml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := coordinator.Run(t.Context(), p, coordinator.Options{Dial: launch.Direct, Private: true})
+	if err != nil || !r.Status.Succeeded() {
+		t.Fatalf("%s: %v, %+v", text, err, r)
+	}
+	return r
+}
+
+// The wanted values are from R's glm, MASS, survival and sandwich on the same rows: the first variable's
+// standard error, p and lower bound; its covariance with the second; the deviance, the null deviance and the AIC, with 0 for none.
+func TestInferenceAgreesWithR(t *testing.T) {
+	for model, want := range map[string]vector{
+		"loss: least_squares, target: count, features: [u, v]":                   {0.455052922, 0.688415089, -1.13135936, -0.00884668587, 419.238979, 422.625, 144.758344},
+		"loss: least_squares, target: count, features: [u, v], intercept: false": {0.423185041, 0.0868933175, -0.119270413, -0.168590961, 633.516759, 1251, 152.666633},
+		"loss: logistic, target: event, features: [u, v]":                        {0.2175039, 0.83589923, -0.381245692, -0.00246546313, 30.4462467, 30.5526801, 36.4462467},
+		"loss: poisson, target: count, features: [u, v]":                         {0.042312598, 0.453950011, -0.114616789, -6.18266603e-05, 85.5393524, 86.1175876, 167.430851},
+		"loss: poisson, target: count, features: [u, v], errors: robust":         {0.0661046398, 0.631707282, -0.161248334, -5.6476033e-05, 85.5393524, 86.1175876, 167.430851},
+		"loss: poisson, target: count, features: [u, v], errors: quasi":          {0.077935166, 0.688442007, -0.193760671, -0.000209750659, 85.5393524, 86.1175876, 0},
+	} {
+		t.Run(model, func(t *testing.T) {
+			r := solve(t, "model: {"+model+"}")
+			got := vector{r.StandardErrors[0], r.PValues[0], r.Lower95[0], r.Covariance[0][1]}
+			for _, measure := range []*result.Number{r.Fit.Deviance, r.Fit.NullDeviance, r.Fit.AIC} {
+				if got = append(got, 0); measure != nil {
+					got[len(got)-1] = float64(*measure)
+				}
+			}
+			for k := range want {
+				if !(math.Abs(got[k]-want[k]) <= 1e-6*math.Abs(want[k])) {
+					t.Fatalf("got %v, want %v", got, want)
+				}
+			}
+		})
+	}
+}
+
+func TestEveryMethodGivesTheSameErrors(t *testing.T) {
+	const model = "model: {loss: logistic, target: event, features: [u, v], errors: robust}\nmethod: "
+	want := solve(t, model+"newton")
+	for _, method := range []string{"auto", "admm", "working-set", "fista"} {
+		methodtest.Near(t, solve(t, model+method).StandardErrors, want.StandardErrors, 1e-4)
+	}
+}
+
+func TestWarningsNameTheRemedy(t *testing.T) {
+	const counts = "model: {loss: poisson, target: count, features: [u, v]"
+	for text, want := range map[string]string{
+		counts + "}":                "errors: quasi",
+		counts + ", errors: quasi}": "",
+		counts + ", errors: robust}\nterms: [{type: l1, weight: 0.1}]": "no standard errors",
+	} {
+		if got := strings.Join(solve(t, text).Warnings, " "); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s warns %q, want %q", text, got, want)
+		}
+	}
+}
