@@ -1,6 +1,13 @@
 package result
 
-import "math"
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ringsolve/ringsolve/internal/data/dataset"
+)
 
 // Coefficient is one variable with its Wald test and 95% interval. Z is also Student's t. NaN stands for unknown.
 type Coefficient struct {
@@ -18,6 +25,31 @@ func (r *Result) Coefficient(j int) Coefficient {
 		StandardError: Number(standardError), Z: Number(z), P: Number(r.PValues.at(j)),
 		Low: Number(r.Lower95.at(j)), High: Number(r.Upper95.at(j)),
 	}
+}
+
+// IsIntercept reports whether c is an intercept, which in a multinomial model follows its level.
+func (c Coefficient) IsIntercept() bool { return strings.HasSuffix(c.Name, dataset.InterceptName) }
+
+// AsRatio returns c with its value and interval on the scale of [Inference.Ratio].
+func (c Coefficient) AsRatio() Coefficient {
+	exp := func(n Number) Number { return Number(math.Exp(float64(n))) }
+	c.Value, c.Low, c.High = exp(c.Value), exp(c.Low), exp(c.High)
+	return c
+}
+
+// ReferenceLevels lists the levels that the others are compared with, as column=level.
+func (r *Result) ReferenceLevels() []string {
+	if r.Model == nil {
+		return nil
+	}
+	var list []string
+	for _, column := range slices.Sorted(maps.Keys(r.Model.Categories)) {
+		level := column + "=" + r.Model.Categories[column][0]
+		if !slices.Contains(r.Names, level) {
+			list = append(list, level)
+		}
+	}
+	return list
 }
 
 func (v Vector) at(j int) float64 {

@@ -8,7 +8,9 @@ type Inference struct {
 	Upper95 Vector `json:"upper_95,omitempty"`
 	Test    string `json:"test,omitempty"`
 	// Errors is their kind: model, quasi, robust or clustered.
-	Errors     string   `json:"errors,omitempty"`
+	Errors string `json:"errors,omitempty"`
+	// Ratio names the exponential of a coefficient, such as "odds ratio", where that has a meaning.
+	Ratio      string   `json:"ratio,omitempty"`
 	Covariance []Vector `json:"covariance,omitempty"`
 	Fit        *Fit     `json:"fit,omitempty"`
 }

@@ -33,6 +33,7 @@ func (j *job) infer(ctx context.Context, end *ending) error {
 		return err
 	}
 	end.standardErrors, end.inference = found.StandardErrors, describeInference(found, j.errorKind())
+	end.inference.Ratio = j.stage.problem.Model.Loss.Traits().Ratio
 	end.warnings = append(end.warnings, found.Warnings...)
 	return nil
 }

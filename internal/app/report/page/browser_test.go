@@ -24,6 +24,9 @@ type browser struct {
 
 func openBrowser(t *testing.T, flags ...chromedp.ExecAllocatorOption) browser {
 	path, err := exec.LookPath("chromium")
+	if err != nil && os.Getenv("CI") != "" {
+		t.Fatal("CI must install Chromium")
+	}
 	if err != nil || testing.Short() {
 		t.Skip("needs Chromium")
 	}

@@ -35,8 +35,11 @@ type view struct {
 	Plan    *result.Plan
 	Charts  []chart
 	Answer  *answer
-	Sites   sites
-	Style   template.CSS
+	// Fit has the measures of a model's fit, and Errors the kind of its standard errors.
+	Fit    []figure
+	Errors string
+	Sites  sites
+	Style  template.CSS
 	// Script is empty unless the page is live. ScriptHash lets the browser run it, and no other.
 	Script     template.JS
 	ScriptHash string
@@ -57,6 +60,7 @@ func (r *Recorder) Write(w io.Writer) error { return render(w, r.snapshot(), fal
 func render(w io.Writer, j job, live bool) error {
 	v := view{Name: j.name, Verdict: verdictOf(j), Plan: j.plan, Charts: chartsOf(j.history), Sites: sitesOf(j), Style: template.CSS(style)}
 	if j.final != nil && len(j.final.X) > 0 {
+		v.Fit, v.Errors = figuresOf(j.final.Fit), j.final.Errors
 		var err error
 		if v.Answer, err = answerOf(j.final); err != nil {
 			return err
@@ -68,6 +72,20 @@ func render(w io.Writer, j job, live bool) error {
 		v.Script, v.ScriptHash = template.JS(source), base64.StdEncoding.EncodeToString(sum[:])
 	}
 	return pageTemplate.Execute(w, v)
+}
+
+func figuresOf(fit *result.Fit) (figures []figure) {
+	if fit == nil {
+		return nil
+	}
+	for _, m := range fit.Measures() {
+		value := significant(m.Value, 6)
+		if m.Count {
+			value = humanize.Commaf(float64(m.Value))
+		}
+		figures = append(figures, figure{m.Label, value})
+	}
+	return figures
 }
 
 func verdictOf(j job) verdict {

@@ -42,6 +42,7 @@ func running(name string, cycles int) (*Recorder, *result.Result) {
 	return r, &result.Result{
 		Status: driver.Solved, Message: "the residuals are within tolerance", Warnings: []string{name}, Sites: sites, Model: &result.Model{},
 		Names: []string{"dose", name, "(intercept)"}, X: result.Vector{1.5, -0.25, 3}, StandardErrors: result.Vector{0.5, 0.25, unknown},
+		Inference: result.Inference{PValues: result.Vector{0.0027, 0.32}, Lower95: result.Vector{0.52, -0.74}, Upper95: result.Vector{2.48, 0.24}, Test: "z"},
 		Objective: 0.41, Residual: 2e-9, Cycles: cycles, Rounds: cycles + 2, Bytes: 20480, Seconds: 0.123,
 	}
 }
@@ -79,6 +80,22 @@ func TestPageFollowsTheJob(t *testing.T) {
 	wantOnPage(t, r, `class="fair"`)
 	final.Status, final.X[0], final.Objective = driver.Diverged, math.Inf(1), result.Number(unknown)
 	wantOnPage(t, r, `class="bad"`, "not a solution")
+}
+
+func TestAModelLeadsWithItsRatios(t *testing.T) {
+	r, final := running("job", 6)
+	final.Ratio, final.Errors, final.Fit = "odds ratio", "robust", &result.Fit{Events: result.IfKnown(1234)}
+	final.Model.Categories = map[string][]string{"ward": {"general", "cardiac"}}
+	r.Finish(final)
+	inOrder := []string{"odds ratio", ">4.482<", "1.682 to 11.94", "ward=general", "1,234", "robust standard errors", "computing time", "Convergence"}
+	rest := wantOnPage(t, r)
+	for _, want := range inOrder {
+		_, after, found := strings.Cut(rest, want)
+		if !found {
+			t.Fatalf("%q is missing or out of order", want)
+		}
+		rest = after
+	}
 }
 
 func TestLargeAnswersMakeSmallPages(t *testing.T) {

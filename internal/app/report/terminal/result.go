@@ -12,12 +12,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/format/result"
 )
 
-const (
-	// A table of more than maxRows variables shows only the first shownRows that are not 0.
-	maxRows   = 200
-	shownRows = 40
-)
-
 // WriteResult writes the answer as a table, and then the verdict.
 func WriteResult(w io.Writer, r *result.Result) error {
 	var text strings.Builder
@@ -54,46 +48,6 @@ func WriteVerdict(w io.Writer, r *result.Result) {
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(w, "  warning: %s\n", safetext.Line(warning))
 	}
-}
-
-func writeCoefficients(w io.Writer, r *result.Result) {
-	header := []string{"variable", "value"}
-	if r.Average != nil {
-		header = append(header, "average")
-	}
-	if r.StandardErrors != nil {
-		header = append(header, "std. error", "z", "p", "95% from", "to")
-	}
-	rows, nonZero, long := [][]string{header}, 0, len(r.X) > maxRows
-	for j, value := range r.X {
-		if value != 0 {
-			nonZero++
-		}
-		if !long || value != 0 && nonZero <= shownRows {
-			rows = append(rows, coefficientRow(r, r.Coefficient(j)))
-		}
-	}
-	WriteTable(w, rows)
-	if long {
-		fmt.Fprintf(w, "%d of %s are not 0, and %d of those are shown; --json and --out have all\n",
-			nonZero, result.Plural(len(r.X), "variable"), len(rows)-1)
-	}
-	fmt.Fprintln(w)
-}
-
-func coefficientRow(r *result.Result, c result.Coefficient) []string {
-	row := []string{c.Name, number("%.8g", c.Value)}
-	if r.Average != nil {
-		row = append(row, number("%.8g", c.Average))
-	}
-	if r.StandardErrors != nil {
-		p := number("%.3g", c.P)
-		if c.P < 1e-15 {
-			p = "<1e-15"
-		}
-		row = append(row, number("%.5g", c.StandardError), number("%.2f", c.Z), p, number("%.5g", c.Low), number("%.5g", c.High))
-	}
-	return row
 }
 
 // WriteTable aligns the first column to the left and the others to the right.
