@@ -2,6 +2,7 @@ package cell
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -52,7 +53,7 @@ func NewClasses(positive, negative []string) *Labels {
 func newLabels(list []string, meaning func(k int) int) *Labels {
 	l := &Labels{List: list, bySpelling: map[string]int{}, byName: map[string]int{}, byValue: map[float64]int{}}
 	for k, label := range list {
-		enter(l.bySpelling, spelling(label), meaning(k))
+		enter(l.bySpelling, Spelling(label), meaning(k))
 		enter(l.byName, NameKey(label), meaning(k))
 		if value, ok := PlainNumber(truthAsDigit(split.Trim([]byte(label))), '.'); ok {
 			enter(l.byValue, value, meaning(k))
@@ -66,6 +67,11 @@ func enter[K comparable](index map[K]int, key K, meaning int) {
 		meaning = none
 	}
 	index[key] = meaning
+}
+
+// LookAlike reports whether two of the labels differ only in case or in a number's spelling.
+func (l *Labels) LookAlike() bool {
+	return slices.Contains(slices.Collect(maps.Values(l.byName)), none) || slices.Contains(slices.Collect(maps.Values(l.byValue)), none)
 }
 
 // Find returns the place of a label, whose decimal mark is a point.
@@ -95,7 +101,7 @@ func (l *Labels) Match(cell []byte, value float64) int {
 // matchText also returns the cell in the code page in which it matches.
 func (l *Labels) matchText(cell []byte) (place int, decoded string) {
 	for text := range textenc.Readings(cell) {
-		if place, found := l.bySpelling[spelling(text)]; found {
+		if place, found := l.bySpelling[Spelling(text)]; found {
 			return place, text
 		}
 		if place, found := l.byName[NameKey(text)]; found {

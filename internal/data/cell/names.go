@@ -33,8 +33,8 @@ func Tidy(name string) string {
 	return strings.Join(strings.Fields(visible), " ")
 }
 
-// spelling is a label as it is written, less the differences that nobody can see.
-func spelling(label string) string { return norm.NFC.String(Tidy(label)) }
+// Spelling is a label as it is written, less the differences that nobody can see.
+func Spelling(label string) string { return norm.NFC.String(Tidy(label)) }
 
 // LookUp finds a cell among name keys. The right code page is that in which the cell spells a known name.
 func LookUp[T any](known map[string]T, cell []byte) (value T, found bool) {

@@ -171,7 +171,7 @@ func (f *Field) meaning(cell []byte, value float64, doubt *Complaint) (float64, 
 	case !math.IsNaN(value):
 		return value, nil
 	}
-	if _, isFlag := YesNo(spelling(textenc.String(cell))); isFlag && f.Met != nil {
+	if _, isFlag := YesNo(Spelling(textenc.String(cell))); isFlag && f.Met != nil {
 		return f.label(cell, value), nil
 	}
 	return 0, WhyNoNumber(f, cell)
@@ -186,13 +186,13 @@ func (f *Field) label(cell []byte, value float64) float64 {
 	if math.IsInf(value, 0) {
 		value = math.NaN()
 	}
-	return boxed(f.Met.add(spelling(text), value))
+	return boxed(f.Met.add(Spelling(text), value))
 }
 
 func (f *Field) survey(cell []byte, value float64, isDoubtful, isCode bool) float64 {
 	switch {
 	case isCode:
-		return boxed(f.Met.add(spelling(textenc.String(cell))+RecodedAs, math.NaN()))
+		return boxed(f.Met.add(Spelling(textenc.String(cell))+RecodedAs, math.NaN()))
 	case isDoubtful:
 		return 0 // a number, whatever its size
 	case !math.IsNaN(value):

@@ -95,7 +95,12 @@ func readGrid(s *source.File, kind cell.Kind) (matrix.Matrix, error) {
 
 // ReadImage reads a PNG, JPEG or GIF file as a [picture.Picture]'s values and shape.
 func ReadImage(path string) (values []float64, shape []int, err error) {
-	image, err := source.With(source.New(path, 0), picture.Read)
+	return ReadImageWithin(path, 0)
+}
+
+// ReadImageWithin is [ReadImage] with a limit on memory; 0 means that of the machine.
+func ReadImageWithin(path string, maxBytes int64) (values []float64, shape []int, err error) {
+	image, err := source.With(source.New(path, maxBytes), picture.Read)
 	return image.Values, image.Shape, err
 }
 

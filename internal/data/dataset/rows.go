@@ -3,6 +3,7 @@ package dataset
 
 import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/data/cell"
 	"github.com/ringsolve/ringsolve/internal/data/table"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
@@ -45,6 +46,17 @@ type Selection struct {
 	Format Format `json:"-"`
 	// MaxBytes limits the memory that the rows may take. It is never sent; 0 means the memory of the machine.
 	MaxBytes int64 `json:"-"`
+}
+
+// HasExactLabels reports whether s has what the first release would misread: negative, codes for a missing value,
+// or levels that differ only in case or in a number's spelling.
+func (s Selection) HasExactLabels() bool {
+	for _, levels := range s.Categories {
+		if cell.NewLabels(levels).LookAlike() {
+			return true
+		}
+	}
+	return s.Negative != nil || s.MissingValues != nil
 }
 
 // Format is what a site says of its own data.

@@ -2,7 +2,9 @@ package table
 
 import (
 	"cmp"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/data/cell"
 )
@@ -33,6 +35,21 @@ type Database struct {
 	Query string
 	// Folder is where a relative FILE starts.
 	Folder string
+}
+
+// File returns the path of the file that a URL names, if it is SQLite's.
+func (d *Database) File(url string) (path string, isFile bool) {
+	path, isFile = strings.CutPrefix(url, "sqlite:")
+	path = strings.TrimPrefix(path, "//")
+	if !filepath.IsAbs(path) && !strings.HasPrefix(path, "${") {
+		path = filepath.Join(d.Folder, path)
+	}
+	return path, isFile
+}
+
+// IsPostgres reports whether a URL names a PostgreSQL server.
+func IsPostgres(url string) bool {
+	return strings.HasPrefix(url, "postgres://") || strings.HasPrefix(url, "postgresql://")
 }
 
 // Codes maps a column to its further codes for a missing value. Those of [EveryColumn] apply to all.

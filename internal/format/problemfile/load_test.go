@@ -81,13 +81,14 @@ func TestALossFromTheNetworkIsChecked(t *testing.T) {
 	}
 }
 
-func TestColumnsAreDistinctByNameAndLevelsAlsoByValue(t *testing.T) {
+func TestColumnsAreDistinctByNameAndLevelsBySpelling(t *testing.T) {
 	folder(t)
 	for keys, isTwice := range map[string]bool{
 		"features: [1.1, 1.10]":          false,
 		`features: [a b, "A  b"]`:        true,
-		"categories: {c: [1.1, 1.10]}":   true,
-		`categories: {c: [a b, "A  b"]}`: true,
+		"categories: {c: [1.1, 1.10]}":   false,
+		`categories: {c: [a b, "a  b"]}`: true,
+		"categories: {c: [AA, Aa]}":      false,
 	} {
 		_, err := load(t, "model: {loss: least_squares, target: y, "+keys+"}")
 		if (err != nil) != isTwice || isTwice && !strings.Contains(err.Error(), "listed twice") {

@@ -34,10 +34,11 @@ func (s *scope) matrix(key string) matrix.Matrix {
 
 func (b *builder) readMatrix(node *yamltree.Node, key string) matrix.Matrix {
 	if node.Kind() == yamltree.Scalar {
-		m, err := dataset.ReadMatrix(resolve(node))
+		m, err := dataset.ReadMatrixWithin(resolve(node), b.room)
 		if b.unread(node, err); err != nil {
 			return nil
 		}
+		b.take(matrix.Bytes(m))
 		return m
 	}
 	rows := node.Items()

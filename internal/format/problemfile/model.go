@@ -2,9 +2,9 @@ package problemfile
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/ringsolve/ringsolve/internal/data/cell"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/format/schema"
 	"github.com/ringsolve/ringsolve/internal/format/yamltree"
@@ -18,7 +18,7 @@ func newModelForm() schema.Form {
 	fields := []schema.Field{
 		schema.Optional("target", textForm.Called("a column's name"), "the column to explain"),
 		schema.Optional("features", schema.Either("a list of columns, or a count for LIBSVM files",
-			schema.Whole(1, MaxVariables), schema.NotNumber, nameList).Named("features"), "the columns to explain it by"),
+			schema.Whole(1, MaxVariables), schema.NotNumber, schema.List("a list of names", 0, textForm)).Named("features"), "the columns to explain it by"),
 		schema.Optional("columns", nameList, "the names of the columns of files that have no header"),
 		schema.Optional("categories", schema.Dictionary("a map from columns to their levels", nameList.Called("a list of levels")),
 			"each category's levels, the reference first"),
@@ -30,7 +30,7 @@ func newModelForm() schema.Form {
 	}
 	var variants []schema.Variant
 	for _, kind := range datafit.Kinds {
-		variants = append(variants, schema.Variant{Name: kind.Name, Help: kind.Formula, Fields: slices.Concat(fields, designFields, parameterFields(kind))})
+		variants = append(variants, schema.Variant{Name: kind.Name, Help: kind.Formula, Fields: slices.Concat(fields, labelFields, designFields, parameterFields(kind))})
 	}
 	return schema.Tagged("model", "loss", variants...)
 }
@@ -55,6 +55,7 @@ func (l *loader) model(node *yamltree.Node) *Model {
 	}
 	l.features(&selection, node)
 	l.categories(&selection, node.Get("categories"))
+	l.labels(&selection, node)
 	model := &Model{
 		Loss: loss, Selection: selection,
 		Standardize: node.Get("standardize").Bool(false),
@@ -77,7 +78,9 @@ func (l *loader) features(selection *dataset.Selection, model *yamltree.Node) {
 		}
 		return
 	}
-	selection.Features = features.Texts()
+	if features != nil {
+		selection.Features = append([]string{}, features.Texts()...) // nil would mean all columns
+	}
 	l.checkDistinct(features, "feature")
 	named := features != nil || model.Get("columns") != nil || model.Get("categories") != nil
 	if named && selection.Target == "" && l.Count() == 0 {
@@ -105,21 +108,12 @@ func (l *loader) categories(selection *dataset.Selection, categories *yamltree.N
 			l.Add(bad.WithFix("add it to features, or %s", bad.Fix))
 		}
 		seen[dataset.NameKey(column)] = true
-		l.checkDistinctBy(entry.Value, "level", levelKey)
+		l.checkDistinctBy(entry.Value, "level", cell.Spelling)
 		if selection.Categories == nil {
 			selection.Categories = map[string][]string{}
 		}
 		selection.Categories[column] = entry.Value.Texts()
 	}
-}
-
-// levelKey is equal for levels that match the same cells: by name, or as numbers by value.
-func levelKey(level string) string {
-	key := dataset.NameKey(level)
-	if value, err := strconv.ParseFloat(key, 64); err == nil {
-		return strconv.FormatFloat(value, 'g', -1, 64)
-	}
-	return key
 }
 
 func readUse(node *yamltree.Node) objective.Use {

@@ -77,7 +77,7 @@ const (
 // Site is one party: an entry under `sites`, or a site file. Paths are ready to open.
 type Site struct {
 	Name string
-	// Data is the file with the model's rows, or empty.
+	// Data is the file with the model's rows, or empty. For Format.Database it only names the rows in errors.
 	Data    string
 	Columns []string
 	Format  dataset.Format

@@ -15,10 +15,19 @@ type builder struct {
 	yamltree.Faults
 	variables objective.Variables
 	digest    hash.Hash
+	// room is the memory left for what is read from files; 0 is no bound.
+	room int64
 	// repeated counts the entries of the vectors that were written as one number.
 	repeated int
 	// byName spares long lists of names a search for each. It is made when first needed.
 	byName map[string]int
+}
+
+// take counts bytes against the room.
+func (b *builder) take(bytes int) {
+	if b.room > 0 {
+		b.room = max(1, b.room-int64(bytes))
+	}
 }
 
 // note adds numbers to the digest.

@@ -31,14 +31,14 @@ var policyForm = schema.Record("policy",
 )
 
 // holdingFields are what an entry under `sites` and a site file share.
-var holdingFields = []schema.Field{
+var holdingFields = slices.Concat([]schema.Field{
 	schema.Optional("data", fileForm, "the file with the site's rows for the model"),
 	schema.Optional("terms", termsForm, "the site's private terms"),
 	schema.Optional("columns", nameList, "the names of the columns of a data file that has no header"),
 	schema.Optional("format", formatForm, "how the data file is written, where that cannot be detected"),
 	schema.Optional("policy", policyForm, "what the site agrees to"),
 	schema.Optional("invite", fileForm, "the invite of a site that the coordinator runs itself"),
-}
+}, readingFields)
 
 var siteEntryForm = schema.Either("a name, or a map such as {name: a, data: a.csv}", textForm,
 	schema.Record("the site", slices.Concat([]schema.Field{
@@ -67,8 +67,8 @@ func LoadSite(path string) (Site, error) {
 func (l *loader) siteFile(path string) *yamltree.Node {
 	known := l.Count()
 	root := l.open(path, "the site file", siteFileForm)
-	if l.Count() == known && root.Get("data") == nil && len(root.Get("terms").Items()) == 0 {
-		l.At(root.At, "the site file has neither data nor terms").WithFix("add data: FILE, or terms:")
+	if l.Count() == known && root.Get("data") == nil && root.Get("database") == nil && len(root.Get("terms").Items()) == 0 {
+		l.At(root.At, "the site file has neither data nor terms").WithFix("add data: FILE, database: or terms:")
 	}
 	return root
 }
@@ -135,7 +135,7 @@ func (l *loader) site(entry, file *yamltree.Node) Site {
 		Invite: l.path(get("invite")),
 		Origin: entry.At,
 	}
-	site.Data, _ = l.existing(get("data"))
+	l.reading(&site, get)
 	if err := protocol.CheckName(site.Name); err != nil && site.Name != "" {
 		l.At(name.At, "%v", err).WithFix("choose a short, plain name")
 	}

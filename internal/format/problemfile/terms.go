@@ -31,6 +31,17 @@ var (
 type terms struct {
 	nodes []*yamltree.Node
 	role  role
+	// maxBytes bounds what is read from the terms' files; 0 is no bound.
+	maxBytes int64
+}
+
+// Within returns terms that refuse to read more than maxBytes of matrices and vectors from their files.
+func Within(list Terms, maxBytes int64) Terms {
+	if own, isOwn := list.(terms); isOwn {
+		own.maxBytes = maxBytes
+		return own
+	}
+	return list
 }
 
 func (l *loader) terms(node *yamltree.Node, role role) Terms {
@@ -44,13 +55,13 @@ func (l *loader) terms(node *yamltree.Node, role role) Terms {
 		if l.Count() == known {
 			l.sound = append(l.sound, func(variables objective.Variables) (err error) {
 				if termForm.Accepts(term) {
-					_, _, err = terms{[]*yamltree.Node{term}, role}.Build(variables)
+					_, _, err = terms{nodes: []*yamltree.Node{term}, role: role}.Build(variables)
 				}
 				return err
 			})
 		}
 	}
-	return terms{node.Items(), role}
+	return terms{nodes: node.Items(), role: role}
 }
 
 // checkTerm reports keys that contradict each other.
@@ -76,7 +87,7 @@ func setOf(term *yamltree.Node) *yamltree.Node {
 }
 
 func (t terms) Build(variables objective.Variables) ([]objective.Part, []byte, error) {
-	b := &builder{variables: variables, digest: sha256.New()}
+	b := &builder{variables: variables, digest: sha256.New(), room: t.maxBytes}
 	var parts []objective.Part
 	for _, node := range t.nodes {
 		if parts = append(parts, b.parts(node, t.role)...); b.Full() {

@@ -111,11 +111,13 @@ var imageSuffixes = []string{".png", ".jpg", ".jpeg", ".gif"}
 func (b *builder) vectorFile(node *yamltree.Node, key string, over space) []float64 {
 	path := resolve(node)
 	if over.image == nil || !slices.Contains(imageSuffixes, strings.ToLower(filepath.Ext(path))) {
-		values, err := dataset.ReadVector(path)
+		values, err := dataset.ReadVectorWithin(path, b.room)
+		b.take(8 * len(values))
 		b.unread(node, err)
 		return values
 	}
-	values, shape, err := dataset.ReadImage(path)
+	values, shape, err := dataset.ReadImageWithin(path, b.room)
+	b.take(8 * len(values))
 	if b.unread(node, err); err != nil {
 		return nil
 	}

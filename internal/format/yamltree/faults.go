@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
@@ -14,6 +15,9 @@ const maxShown = 30
 
 // maxKept bounds the memory that a file of nothing but faults takes.
 const maxKept = 10_000
+
+// secret matches a database's URL or password, which a fault would quote if it were written under the wrong key.
+var secret = regexp.MustCompile(`(?i)(postgres(?:ql)?://)[^\s"]+|(password\s*=\s*)[^\s"]+`)
 
 // Faults gathers what is wrong with a file, so that the user sees all of it at once.
 type Faults struct {
@@ -52,6 +56,7 @@ func (f *Faults) Err() error {
 	var distinct []*usererr.Error
 	seen, fileOrder := map[usererr.Error]bool{}, map[string]int{}
 	for _, bad := range f.list {
+		bad.Cause = secret.ReplaceAllString(bad.Cause, "$1$2…")
 		if !seen[*bad] {
 			seen[*bad] = true
 			distinct = append(distinct, bad)

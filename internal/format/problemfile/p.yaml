@@ -1,0 +1,1 @@
+model: {loss: logistic, target: y, features: [], positive: AA, negative: [Aa, aa], missing_values: [-9]}
