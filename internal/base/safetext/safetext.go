@@ -29,11 +29,11 @@ func Lines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// Cell puts an apostrophe before text that a spreadsheet would run as a formula.
+// Cell is [Line], with an apostrophe before text that a spreadsheet would run as a formula.
 func Cell(text string) string {
 	start := strings.TrimLeftFunc(text, unicode.IsSpace)
 	if _, err := strconv.ParseFloat(text, 64); err == nil || start == "" || !strings.ContainsRune("=+-@", rune(start[0])) {
-		return text
+		return Line(text)
 	}
-	return "'" + text
+	return "'" + Line(text)
 }

@@ -12,7 +12,8 @@ func TestTextStaysText(t *testing.T) {
 		{Cell("-1.5"), "-1.5"},
 		{Cell(""), ""},
 		{Cell("=SUM(A1)"), "'=SUM(A1)"},
-		{Cell("\t@x"), "'\t@x"},
+		{Cell("\t@x"), `'\t@x`},
+		{Cell("a\x1b[2J\r\nb"), `a\x1b[2J\r\nb`},
 	} {
 		if c.got != c.want {
 			t.Errorf("got %q, want %q", c.got, c.want)

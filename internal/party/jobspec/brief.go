@@ -3,6 +3,7 @@ package jobspec
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
@@ -41,6 +42,10 @@ type Reply struct {
 	// Features, or FeatureCount for a LIBSVM file, answers a brief that leaves the features open.
 	Features     []string `json:"features,omitzero"`
 	FeatureCount int      `json:"feature_count,omitempty"`
+	// YesNo lists those of a plain list of features that the site writes as yes and no.
+	YesNo []string `json:"yes_no,omitempty"`
+	// Warnings are doubts about the site's data. Like its errors, they name a column or a line, and never a cell.
+	Warnings []*usererr.Error `json:"warnings,omitempty"`
 	// Pending reports that the site must be opened again once the features are agreed.
 	Pending bool `json:"pending,omitempty"`
 	// Methods are those that the site's policy allows; nil means all.
@@ -108,19 +113,25 @@ func (b Brief) checkNames(names []string) error {
 	}
 	places := make(map[string]int, len(names))
 	for j, name := range names {
-		if _, taken := places[dataset.NameKey(name)]; taken {
+		if _, taken := places[variableKey(name)]; taken {
 			return usererr.At(b.Model.Origin, "two of the model's variables would be named %q", name).
 				WithFix("rename the column of that name, or leave it out of features")
 		}
-		places[dataset.NameKey(name)] = j
+		places[variableKey(name)] = j
 	}
 	for j, name := range b.Declared.Names {
-		if k, found := places[dataset.NameKey(name)]; found && k != j {
+		if k, found := places[variableKey(name)]; found && k != j {
 			return usererr.At(b.Model.Origin, "variables puts %q in place %d, and the model has it in place %d", name, j+1, k+1).
 				WithFix("leave out variables: the model gives them, in the order of its features")
 		}
 	}
 	return nil
+}
+
+// variableKey is equal for the same variable. Levels such as AA and Aa are distinct.
+func variableKey(name string) string {
+	column, level, _ := strings.Cut(name, "=")
+	return dataset.NameKey(column) + "=" + level
 }
 
 func checkVariables(v objective.Variables) error {
