@@ -68,3 +68,6 @@ func optional(x []float64, n int) []float64 {
 	}
 	return x[:n]
 }
+
+// Exp replaces each entry of x, none above [PoissonLimit], by its exponential.
+func Exp(x []float64) { poisson(nil, nil, x, x, x) }

@@ -52,7 +52,7 @@ type Expansion struct {
 	Gradient []float64
 	// Size is that of the parts that each entry of the gradient is summed from: Σᵢ |aᵢⱼ·slopeᵢ|.
 	Size []float64
-	// Diagonal is the Hessian's.
+	// Diagonal is the Hessian's, or an upper bound on it for Cox's loss on compressed rows.
 	Diagonal []float64
 	Hessian  []float64
 }

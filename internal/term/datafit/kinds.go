@@ -11,6 +11,10 @@ var Kinds = []Kind{
 	huberKind,
 	absoluteKind,
 	quantileKind,
+	gammaKind,
+	negativeBinomialKind,
+	multinomialKind,
+	coxKind,
 }
 
 // Kind is a loss before its parameter is known.

@@ -55,6 +55,7 @@ type Traits struct {
 	// ShiftInvariant reports that adding a constant to all margins changes nothing, so there is no intercept.
 	ShiftInvariant bool
 	Dispersion     Dispersion
+	Nuisance       Nuisance
 	// Ratio names the exponential of a coefficient, where that has a meaning.
 	Ratio string
 	// Prediction says what is predicted, and Scores how that is judged.

@@ -137,11 +137,15 @@ func squareRoots(values []float64) []float64 {
 }
 
 // AddGramProduct implements [Fit].
-func (r *Rows) AddGramProduct(dst, x []float64) {
-	matrix.SumBlocks(dst, r.Matrix, x, func(partial []float64, b matrix.Block) {
+func (r *Rows) AddGramProduct(dst, v []float64) {
+	addGramProduct(dst, r.Matrix, r.Weights, r.Weight, v)
+}
+
+func addGramProduct(dst []float64, a matrix.Matrix, weights []float64, weight float64, v []float64) {
+	matrix.SumBlocks(dst, a, v, func(partial []float64, b matrix.Block) {
 		for k := range b.Margin {
-			b.Margin[k] *= r.WeightOf(b.From + k)
+			b.Margin[k] *= weight * entry(weights, b.From+k, 1)
 		}
-		r.Matrix.AddRows(partial, b.From, b.Margin)
+		a.AddRows(partial, b.From, b.Margin)
 	})
 }

@@ -160,13 +160,17 @@ func squaredNorm(a matrix.Matrix, weights []float64) float64 {
 
 // Recede implements [Fit].
 func (r *Rows) Recede(direction []float64, tolerance float64) Recession {
-	return sumRecession(r.Matrix, direction, func(sum *Recession, b matrix.Block) {
+	total := make([]float64, recessionFields)
+	matrix.SumBlocks(total, r.Matrix, direction, func(partial []float64, b matrix.Block) {
+		var sum Recession
 		for k, rate := range b.Margin {
 			if i := b.From + k; rate != 0 && !(math.Abs(rate) <= tolerance*matrix.AbsRowDot(r.Matrix, i, direction)) {
 				sum.add(r.Tails(i).Along(rate))
 			}
 		}
+		sum.addTo(partial)
 	})
+	return recessionOf(total)
 }
 
 // add counts one row with that final slope.
@@ -180,14 +184,12 @@ func (r *Recession) add(slope float64, fades bool) {
 	}
 }
 
-func sumRecession(a matrix.Matrix, direction []float64, visit func(*Recession, matrix.Block)) Recession {
-	total := make([]float64, 3)
-	matrix.SumBlocks(total, a, direction, func(partial []float64, b matrix.Block) {
-		var sum Recession
-		visit(&sum, b)
-		floats.Add(partial, []float64{sum.Slope, sum.Rising, sum.Fading})
-	})
-	return Recession{Slope: total[0], Rising: total[1], Fading: total[2]}
+const recessionFields = 3
+
+func (r *Recession) addTo(sums []float64) { floats.Add(sums, []float64{r.Slope, r.Rising, r.Fading}) }
+
+func recessionOf(sums []float64) Recession {
+	return Recession{Slope: sums[0], Rising: sums[1], Fading: sums[2]}
 }
 
 // Moved implements [Fit].
