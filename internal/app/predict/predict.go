@@ -8,20 +8,26 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/format/result"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // Predictions has an entry for every row of a file, in its order.
 type Predictions struct {
-	family family
-	model  *result.Model
-	status driver.Status
-	// margins are NaN for a row with a missing feature. Observed is nil if the file has no target.
-	margins, observed []float64
+	loss    datafit.Loss
+	classes []string
+	status  driver.Status
+	// rows has no Target if the file has none.
+	rows datafit.Data
+	// margins has those of each row, offset included. They are NaN for a row with a missing feature.
+	margins [][]float64
 }
 
 // Rows predicts the rows of the file at path.
@@ -29,11 +35,12 @@ func Rows(r *result.Result, path string, format dataset.Format) (*Predictions, e
 	if r.Model == nil {
 		return nil, usererr.New("the result has no model to predict with").WithFix("give the result of a problem that has a model")
 	}
-	family, known := families[r.Model.Loss]
-	if !known {
-		return nil, usererr.New("the result's loss %q is not known", r.Model.Loss).WithFix("upgrade ringsolve")
+	spec := problemfile.Loss{Name: r.Model.Loss, Tau: r.Model.Tau, Delta: r.Model.Delta, Parameter: r.Model.Parameter}
+	loss, err := lossOf(spec)
+	if err != nil {
+		return nil, err
 	}
-	selection := selectionOf(r.Model, family, format)
+	selection := selectionOf(r.Model, spec.TargetKind(), format)
 	if !slices.EqualFunc(selection.Names(), r.Names, dataset.SameName) || len(r.X) != len(r.Names) {
 		return nil, usererr.New("the result's variables are not those of its model").WithFix("give the result file as solve wrote it")
 	}
@@ -44,7 +51,55 @@ func Rows(r *result.Result, path string, format dataset.Format) (*Predictions, e
 	if err != nil {
 		return nil, err
 	}
-	return &Predictions{family: family, model: r.Model, status: r.Status, margins: marginsOf(rows.Matrix, r.X), observed: rows.Target}, nil
+	return newPredictions(r, loss, datafit.Data{Matrix: rows.Matrix, Target: rows.Target}), nil
+}
+
+func lossOf(spec problemfile.Loss) (datafit.Loss, error) {
+	kind, known := datafit.Find(spec.Name)
+	if !known {
+		return nil, usererr.New("the result's loss %q is not known", spec.Name).WithFix("upgrade ringsolve")
+	}
+	if loss, err := spec.Build(); err == nil {
+		return loss, nil
+	}
+	// No prediction depends on the parameter.
+	return kind.Default(), nil
+}
+
+// newPredictions takes rows with a column for each variable of one block of r.X.
+func newPredictions(r *result.Result, loss datafit.Loss, rows datafit.Data) *Predictions {
+	count, width := rows.Matrix.Dims()
+	blocks := len(r.X) / width
+	p := &Predictions{loss: loss, classes: r.Model.Classes, status: r.Status, rows: rows}
+	p.margins = slices.Collect(slices.Chunk(make([]float64, count*blocks), blocks))
+	for k := range blocks {
+		for i, product := range marginsOf(rows.Matrix, r.X[k*width:(k+1)*width]) {
+			p.margins[i][k] = product
+			if rows.Offset != nil {
+				p.margins[i][k] += rows.Offset[i]
+			}
+		}
+	}
+	return p
+}
+
+// predicted returns the prediction for row i: a level's index where the target has levels.
+func (p *Predictions) predicted(i int) float64 {
+	z := p.margins[i][0]
+	if loss, ok := p.loss.(datafit.RowLoss); ok {
+		return loss.Mean(z)
+	}
+	if p.loss.Traits().Target == datafit.Level && !math.IsNaN(z) {
+		return float64(floats.MaxIdx(p.logChances(i)))
+	}
+	return math.Exp(z)
+}
+
+// logChances returns the logarithm of each level's probability in row i, the reference's first.
+func (p *Predictions) logChances(i int) []float64 {
+	logs := append([]float64{0}, p.margins[i]...)
+	floats.AddConst(-floats.LogSumExp(logs), logs)
+	return logs
 }
 
 // marginsOf adds a sparse row up in order, so that rows which differ only where x is 0 tie exactly, as AUC needs.
@@ -65,9 +120,9 @@ func marginsOf(a matrix.Matrix, x []float64) []float64 {
 	return margins
 }
 
-func selectionOf(m *result.Model, f family, format dataset.Format) dataset.Selection {
+func selectionOf(m *result.Model, target dataset.TargetKind, format dataset.Format) dataset.Selection {
 	s := dataset.Selection{
-		Target: m.Target, TargetKind: f.target, Positive: m.Positive,
+		Target: m.Target, TargetKind: target, Positive: m.Positive,
 		Columns: m.Columns, Categories: m.Categories, Intercept: m.Intercept, Format: format,
 	}
 	if m.Positive != nil {
@@ -81,25 +136,58 @@ func selectionOf(m *result.Model, f family, format dataset.Format) dataset.Selec
 	return s
 }
 
+// column is one column of the predictions' file.
+type column struct {
+	name string
+	cell func(row int) string
+}
+
+func numbers(name string, value func(row int) float64) column {
+	return column{name, func(row int) string { return result.Number(value(row)).Cell() }}
+}
+
+// levels is a column of the target's levels, given their indices.
+func (p *Predictions) levels(name string, index func(row int) float64) column {
+	return column{name, func(row int) string {
+		if level := index(row); !math.IsNaN(level) {
+			return p.classes[int(level)]
+		}
+		return ""
+	}}
+}
+
+func (p *Predictions) columns() []column {
+	target, ofTargets := p.loss.Traits().Target, numbers
+	if target == datafit.Level {
+		ofTargets = p.levels
+	}
+	columns := []column{{"row", func(i int) string { return strconv.Itoa(i + 1) }}, ofTargets("prediction", p.predicted)}
+	if target == datafit.Binary {
+		columns = append(columns, numbers("class", func(i int) float64 { return classOf(p.margins[i][0]) }))
+	}
+	for k, class := range p.classes {
+		columns = append(columns, numbers("probability="+class, func(i int) float64 { return math.Exp(p.logChances(i)[k]) }))
+	}
+	if p.rows.Time != nil {
+		columns = append(columns, numbers("time", func(i int) float64 { return p.rows.Time[i] }))
+	}
+	if p.rows.Target != nil {
+		columns = append(columns, ofTargets("observed", func(i int) float64 { return p.rows.Target[i] }))
+	}
+	return columns
+}
+
 // WriteCSV writes a line for each row. The prediction is empty where a feature is missing.
 func (p *Predictions) WriteCSV(w io.Writer) error {
-	classifies := p.family.target == dataset.TargetBinary
-	line := []string{"row", "prediction"}
-	if classifies {
-		line = append(line, "class")
+	columns := p.columns()
+	out, line := csv.NewWriter(w), make([]string, len(columns))
+	for k, c := range columns {
+		line[k] = c.name
 	}
-	if p.observed != nil {
-		line = append(line, "observed")
-	}
-	out := csv.NewWriter(w)
 	_ = out.Write(line) // the writer keeps its first error
-	for i, z := range p.margins {
-		line = append(line[:0], strconv.Itoa(i+1), result.Number(p.family.mean(z)).Cell())
-		if classifies {
-			line = append(line, result.Number(classOf(z)).Cell())
-		}
-		if p.observed != nil {
-			line = append(line, result.Number(p.observed[i]).Cell())
+	for i := range p.margins {
+		for k, c := range columns {
+			line[k] = c.cell(i)
 		}
 		_ = out.Write(line)
 	}

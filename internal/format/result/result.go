@@ -39,6 +39,10 @@ type Model struct {
 	Loss  string  `json:"loss"`
 	Tau   float64 `json:"tau,omitempty"`
 	Delta float64 `json:"delta,omitempty"`
+	// Parameter is that of any other loss, such as theta, as given or as estimated.
+	Parameter float64 `json:"parameter,omitempty"`
+	// Classes are the levels of a multinomial target, the reference first.
+	Classes []string `json:"classes,omitempty"`
 	// Target is empty for LIBSVM files.
 	Target     string              `json:"target"`
 	Features   []string            `json:"features"`

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -110,8 +111,11 @@ func (j *job) describeModel(sites []result.Site) *result.Model {
 	}
 	loss, s := j.brief.Model.Loss, j.brief.Model.Selection
 	model := &result.Model{
-		Loss: loss.Name, Tau: loss.Tau, Delta: loss.Delta, Target: s.Target, Features: s.Features,
+		Loss: loss.Name, Tau: loss.Tau, Delta: loss.Delta, Parameter: loss.Parameter, Target: s.Target, Features: s.Features,
 		Columns: s.Columns, Categories: s.Categories, Positive: s.Positive, Intercept: s.Intercept,
+	}
+	if j.stage != nil {
+		model.Parameter = cmp.Or(model.Parameter, j.stage.problem.Model.Loss.Traits().Nuisance.Value)
 	}
 	if s.FeatureCount > 0 {
 		model.Features = s.Names()[:s.FeatureCount]

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/model/family"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
@@ -82,6 +83,9 @@ func (j *job) explain() (choices, warnings []string) {
 func (j *job) warnings() []string {
 	_, warnings := j.explain()
 	warnings = slices.Concat(warnings, j.saved.Changes, j.unkeyedDigests())
+	if j.stage != nil {
+		warnings = append(warnings, family.Warnings(j.stage.problem.Model)...)
+	}
 	for _, name := range j.stats().Contested {
 		warnings = append(warnings, round.ContestedWarning(name))
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/model/family"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -45,11 +46,18 @@ func (j *job) setUp(ctx context.Context) (*stage, error) {
 	if j.saved.Start != nil {
 		p.Start, p.StartGiven = slices.Clone(j.saved.Start), true
 	}
+	fitted, err := family.Estimate(ctx, p, j.network, j.allowedByAll)
+	if err != nil {
+		return nil, err
+	}
 	s := &stage{problem: p, members: j.members, name: p.Settings.Name, cyclesBefore: j.saved.CyclesBefore}
 	if s.name == driver.Auto {
 		if s.name, s.reason, err = auto.Choose(p, j.allowedByAll); err != nil {
 			return nil, err
 		}
+	}
+	if fitted != nil && !s.fromPapers() {
+		p.Start, p.StartGiven = fitted, true
 	}
 	p.Stop = remaining(p.Stop.WithDefaults(!s.fromPapers()), s.cyclesBefore)
 	p.Stop.Watched = j.options.Watched

@@ -18,8 +18,12 @@ type feature struct {
 	neededBy func(Brief) bool
 }
 
+// firstLosses are those that every worker has.
+var firstLosses = []string{"least_squares", "logistic", "hinge", "poisson", "huber", "absolute", "quantile"}
+
 var features = []feature{
 	{name: KeyedDigest},
+	{name: "more-losses", neededBy: func(b Brief) bool { return b.Model != nil && !slices.Contains(firstLosses, b.Model.Loss.Name) }},
 	{name: inference.Feature, neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Errors != "" }},
 	{name: splitting.ControlVariates},
 }

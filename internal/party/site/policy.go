@@ -9,7 +9,9 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
+	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/model/family"
 	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -36,6 +38,7 @@ func (s *Site) families(method string) driver.Families {
 	if jobspec.Allows(s.spec.Policy.Methods, auto.Newton) {
 		families[inference.Family] = inference.NewSite
 	}
+	families[family.Prefix] = family.Site(families[newton.Prefix] != nil)
 	if slices.Contains(splitting.Names, method) {
 		families[splitting.Family] = splitting.NewSite
 	}

@@ -83,7 +83,12 @@ func (s *Site) Serve(ctx context.Context, call round.Call, point, part []float64
 		}
 		s.handlers[family] = s.families[family](&s.holdings)
 	}
-	return s.handlers[family].Serve(ctx, call, point, part)
+	handler, model := s.handlers[family], s.holdings.Model
+	err := handler.Serve(ctx, call, point, part)
+	if s.holdings.Model != model { // the other families hold the model that this round has replaced
+		s.handlers = map[string]round.Handler{family: handler}
+	}
+	return err
 }
 
 func (s *Site) weigh(part []float64) error {

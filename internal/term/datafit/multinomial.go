@@ -225,11 +225,3 @@ func (f *multinomialFit) AddHessianProduct(dst, x, v []float64) {
 		}
 	})
 }
-
-// Probabilities replaces a row's margins, the reference's 0 first, by the chance of each level.
-func Probabilities(margins []float64) {
-	floats.AddConst(-floats.LogSumExp(margins), margins)
-	for k, logChance := range margins {
-		margins[k] = math.Exp(logChance)
-	}
-}

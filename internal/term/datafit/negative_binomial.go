@@ -38,7 +38,10 @@ func (negativeBinomial) Name() string { return "negative_binomial" }
 
 func (n negativeBinomial) Traits() Traits {
 	traits := Poisson{}.Traits()
-	traits.Nuisance = Nuisance{Name: "theta", Value: n.theta, Estimated: n.estimated, Least: leastTheta, Most: mostTheta}
+	traits.Nuisance = Nuisance{
+		Name: "theta", Value: n.theta, Estimated: n.estimated, Least: leastTheta, Most: mostTheta,
+		AtMost: "the counts are not overdispersed, and the fit is that of loss: poisson",
+	}
 	return traits
 }
 

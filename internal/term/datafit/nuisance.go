@@ -8,6 +8,8 @@ type Nuisance struct {
 	// Estimated reports that Value was not given, and is to maximise the likelihood between Least and Most.
 	Estimated   bool
 	Least, Most float64
+	// AtMost says what an estimate of Most means.
+	AtMost string
 }
 
 // NuisanceLoss is a loss whose [Nuisance] can be estimated.
