@@ -47,6 +47,8 @@ var valuesAtX0 = map[string]float64{
 	"{type: logistic, matrix: [[0, 0, 1]], target: 1}":                           math.Ln2,
 	"{type: hinge, matrix: m.csv, target: 1}":                                    5,
 	"{type: poisson, matrix: [[0, 0, 1]], weight: 3}":                            3,
+	"{type: gamma, matrix: [[0, 0, 1]], target: 4}": 4,
+	"{type: negative_binomial, matrix: [[0, 0, 1]], target: 2, theta: 1}": 3 * math.Ln2,
 	"{type: huber, matrix: m.csv, delta: 2}":                                     10,
 	"{type: absolute, matrix: m.csv}":                                            7,
 	"{type: quantile, matrix: m.csv, tau: 0.25}":                                 3.25,
@@ -125,8 +127,12 @@ func TestTheDigestFollowsMeaningAlone(t *testing.T) {
 		"{type: l1, use: prox}", "{type: l1, over: a}", "{type: l1, over: b}", "{type: l1, transform: {type: haar}}",
 		"{type: l1, transform: {type: haar, levels: 1}}", "{type: box, lower: 1}", "{type: box, upper: 1}",
 		"{type: distance, set: {type: ball}}", "{type: distance, set: {type: l1_ball}}", "{type: distance, set: {type: ball, radius: 2}}",
-		"{type: huber, matrix: m.csv}", "{type: huber, matrix: m.csv, delta: 2}", "{type: huber, matrix: m.csv, batch: 2}",
-		"{type: huber, matrix: [[1, 0, 0], [0, 2, 0]]}", "{type: group_l2, groups: [[a, b]]}", "{type: group_l2, groups: [a, b]}",
+		"{type: gamma, matrix: [[0, 0, 1]], target: 4}": 4,
+	"{type: negative_binomial, matrix: [[0, 0, 1]], target: 2, theta: 1}": 3 * math.Ln2,
+	"{type: huber, matrix: m.csv}", "{type: huber, matrix: m.csv, delta: 2}", "{type: huber, matrix: m.csv, batch: 2}",
+		"{type: gamma, matrix: [[0, 0, 1]], target: 4}": 4,
+	"{type: negative_binomial, matrix: [[0, 0, 1]], target: 2, theta: 1}": 3 * math.Ln2,
+	"{type: huber, matrix: [[1, 0, 0], [0, 2, 0]]}", "{type: group_l2, groups: [[a, b]]}", "{type: group_l2, groups: [a, b]}",
 	} {
 		if twin, taken := seen[digest(term)]; taken {
 			t.Errorf("%s and %s have one digest", term, twin)

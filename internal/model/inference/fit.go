@@ -44,11 +44,14 @@ func describe(r Request, sums *fitSums, nullDeviance float64) Fit {
 	if estimatesDispersion(r) {
 		fit.Dispersion = fit.pearsonDispersion(sums.Totals)
 	}
-	parameters := rank + r.ShapeParameters
+	parameters := rank
 	if traits.Dispersion == datafit.Estimated {
 		parameters++
 	} else if r.Errors == Quasi { // a quasi-likelihood is no likelihood
 		fit.LogLikelihood = none
+	}
+	if loss.Traits().Nuisance.Estimated {
+		parameters++
 	}
 	fit.AIC = 2 * (float64(parameters) - fit.LogLikelihood)
 	return fit

@@ -37,8 +37,6 @@ type Request struct {
 	Objective float64
 	Inverse   *driver.InverseHessian
 	Errors    Errors
-	// ShapeParameters counts those of the loss that were estimated beside X.
-	ShapeParameters int
 }
 
 // Estimates are the answer. NaN stands for what is not identified, or does not apply.

@@ -33,7 +33,11 @@ func (j *job) infer(ctx context.Context, end *ending) error {
 		return err
 	}
 	end.standardErrors, end.inference = found.StandardErrors, describeInference(found, j.errorKind())
-	end.inference.Ratio = j.stage.problem.Model.Loss.Traits().Ratio
+	traits := j.stage.problem.Model.Loss.Traits()
+	end.inference.Ratio = traits.Ratio
+	if traits.Nuisance.Name != "" {
+		end.inference.Fit.Theta = result.IfKnown(traits.Nuisance.Value)
+	}
 	end.warnings = append(end.warnings, found.Warnings...)
 	return nil
 }
