@@ -46,13 +46,13 @@ func Draw(seed uint64, loss component.RowLoss, rows, features int) Sample {
 			row[j] = shared + random.NormFloat64()
 		}
 		row[features] = 1
-		s.Target[i] = drawTarget(random, loss, floats.Dot(row, truth))
+		s.Target[i] = drawTarget(random, loss.(datafit.Loss).Traits().Target, floats.Dot(row, truth))
 	}
 	return s
 }
 
-func drawTarget(random *rand.Rand, loss component.RowLoss, margin float64) float64 {
-	switch loss.(datafit.Loss).Traits().Target {
+func drawTarget(random *rand.Rand, kind datafit.Target, margin float64) float64 {
+	switch kind {
 	case datafit.Binary:
 		if random.Float64()*(1+math.Exp(-margin)) < 1 {
 			return 1
@@ -60,8 +60,15 @@ func drawTarget(random *rand.Rand, loss component.RowLoss, margin float64) float
 		return 0
 	case datafit.Count:
 		return math.Floor(2 * random.Float64() * math.Exp(1+margin/2))
+	case datafit.Positive:
+		return random.ExpFloat64() * math.Exp(margin)
+	case datafit.Level:
+		return min(max(math.Round(1+margin+random.NormFloat64()), 0), Levels-1)
+	case datafit.Event:
+		return float64(min(1, random.IntN(4)))
+	default:
+		return margin + random.NormFloat64()
 	}
-	return margin + random.NormFloat64()
 }
 
 // Of returns the sample whose rows are given as features followed by the target.

@@ -73,8 +73,8 @@ const (
 )
 
 func (f Fit) warnings(r Request, t datafit.Totals) (warnings []string) {
-	dispersion := f.pearsonDispersion(t)
-	if r.Problem.Model.Loss.Traits().Target == datafit.Count && r.Errors == Model && r.ShapeParameters == 0 &&
+	dispersion, traits := f.pearsonDispersion(t), r.Problem.Model.Loss.Traits()
+	if traits.Target == datafit.Count && r.Errors == Model && !traits.Nuisance.Estimated &&
 		dispersion >= notableDispersion && (distuv.ChiSquared{K: f.DegreesOfFreedom}).Survival(t.Pearson) < dispersionLevel {
 		warnings = append(warnings, fmt.Sprintf("the counts are overdispersed: they vary %.3g times as much as the model allows, "+
 			"so the standard errors are too small; set errors: quasi, or loss: negative_binomial", dispersion))
