@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/format/result"
 	"github.com/ringsolve/ringsolve/internal/network/monitor"
 )
 
@@ -30,19 +31,26 @@ rows and terms to itself. The answer is the one that pooling the data would give
 
 func schemaCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:       "schema [problem|site]",
-		Short:     "Print the JSON Schema of problem files, or of site files",
+		Use:       "schema [problem|site|result]",
+		Short:     "Print the JSON Schema of problem files, site files or results",
 		Example:   "  coordinator schema > problem.schema.json",
-		ValidArgs: problemfile.SchemaNames,
+		ValidArgs: append([]string{"result"}, problemfile.SchemaNames...),
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			schema, err := problemfile.Schema(append(args, "problem")[0])
+			schema, err := schemaOf(append(args, "problem")[0])
 			if err == nil {
 				_, err = cmd.OutOrStdout().Write(schema)
 			}
 			return err
 		},
 	}
+}
+
+func schemaOf(name string) ([]byte, error) {
+	if name == "result" {
+		return result.Schema()
+	}
+	return problemfile.Schema(name)
 }
 
 func healthCommand() *cobra.Command {

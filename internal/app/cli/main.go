@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"strings"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/base/gcpace"
 	"github.com/ringsolve/ringsolve/internal/base/memcap"
-	"github.com/ringsolve/ringsolve/internal/base/safetext"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/base/version"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -47,7 +45,8 @@ func Main(root *cobra.Command) int {
 }
 
 func execute(ctx context.Context, root *cobra.Command) int {
-	understood := false
+	understood, jsonErrors := false, false
+	root.PersistentFlags().BoolVar(&jsonErrors, "json-errors", false, "write errors as one line of JSON, the last on standard error")
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(completeFlags(cmd.Flags()), cmd.ValidateRequiredFlags())
@@ -61,7 +60,7 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	if err == nil {
 		return exitOK
 	}
-	writeErrors(root.ErrOrStderr(), "", err)
+	writeErrors(root.ErrOrStderr(), err, jsonErrors)
 	_, lost := errors.AsType[*round.LostError](err)
 	switch {
 	case usererr.Is(err):
@@ -70,24 +69,6 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		return exitNoSolution
 	}
 	return exitFailure
-}
-
-// writeErrors writes each of the errors that err joins on its own, with its site's name.
-func writeErrors(w io.Writer, prefix string, err error) {
-	var inner []error
-	switch e := err.(type) { //nolint:errorlint // this is the unwrapping
-	case *round.SiteError:
-		prefix, inner = "site "+e.Site+": ", []error{e.Err}
-	case interface{ Unwrap() []error }:
-		inner = e.Unwrap()
-	}
-	for _, each := range inner {
-		writeErrors(w, prefix, each)
-	}
-	// A remote site's failure wraps nothing unless it is bad input.
-	if len(inner) == 0 && !errors.Is(err, errNoSolution) {
-		fmt.Fprintln(w, "error:", safetext.Lines(prefix+err.Error()))
-	}
 }
 
 // takes checks a command's arguments against their names in its usage line.

@@ -34,7 +34,13 @@ func Read(path string, faults *Faults) *Node {
 	return Parse(path, data, faults)
 }
 
+// StandardInput is the path that stands for it. Paths within such a file are relative to the working folder.
+const StandardInput = "-"
+
 func readLimited(path string) ([]byte, error) {
+	if path == StandardInput {
+		return io.ReadAll(io.LimitReader(os.Stdin, maxBytes+1))
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err

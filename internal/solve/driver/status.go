@@ -16,5 +16,8 @@ const (
 	SiteLost    Status = "site_lost"
 )
 
+// Statuses lists them all.
+var Statuses = []Status{Solved, Settled, Completed, Limit, Infeasible, Unbounded, Diverged, Interrupted, SiteLost}
+
 // Succeeded reports whether the run ended as it was asked to.
 func (s Status) Succeeded() bool { return s == Solved || s == Settled || s == Completed }
