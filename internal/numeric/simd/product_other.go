@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package simd
+
+func addProduct(c *Panel, a, b []float64, shape *productShape) { addProductGo(c, a, b, shape) }
