@@ -1,6 +1,9 @@
 package simd
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Panel is a row-major matrix whose storage is padded to whole tiles, for [AddProduct].
 type Panel struct {
@@ -45,6 +48,20 @@ func (p *Panel) Transpose(a *Panel) {
 			out := p.Data[j*p.Stride+i:][:Group]
 			out[0], out[1], out[2], out[3] = v, r1[j], r2[j], r3[j]
 		}
+	}
+}
+
+// Absolute makes p the absolute values of a, which may be p.
+func (p *Panel) Absolute(a *Panel) {
+	p.Reshape(a.Rows, a.Cols)
+	Abs(p.Data, a.Data)
+}
+
+// Abs sets dst, which may be x, to the absolute values of x.
+func Abs(dst, x []float64) {
+	done := absVectors(dst[:len(x)], x)
+	for i, v := range x[done:] {
+		dst[done+i] = math.Abs(v)
 	}
 }
 

@@ -35,3 +35,16 @@ func addProduct(c *Panel, a, b []float64, shape *productShape) {
 		j += width
 	}
 }
+
+//go:noescape
+func absAVX2(dst, x *float64, count int)
+
+// absVectors does [Abs] for as many entries as make whole vectors, and returns how many.
+func absVectors(dst, x []float64) int {
+	count := len(x) - len(x)%Group
+	if level == plainGo || count == 0 {
+		return 0
+	}
+	absAVX2(&dst[0], &x[0], count)
+	return count
+}

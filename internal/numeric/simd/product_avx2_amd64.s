@@ -19,3 +19,21 @@
 #define TILE_B2 Y15
 
 #include "product_amd64.h"
+
+// func absAVX2(dst, x *float64, count int)
+TEXT ·absAVX2(SB), NOSPLIT, $0-24
+	MOVQ     dst+0(FP), DI
+	MOVQ     x+8(FP), SI
+	MOVQ     count+16(FP), CX
+	VPCMPEQQ Y0, Y0, Y0
+	VPSRLQ   $1, Y0, Y0
+	XORL     AX, AX
+
+vector:
+	VANDPD  (SI)(AX*8), Y0, Y1
+	VMOVUPD Y1, (DI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     vector
+	VZEROUPPER
+	RET
