@@ -1,0 +1,263 @@
+package path
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
+)
+
+const (
+	// rootPlace is the place of a point that comes before the path.
+	rootPlace = -1
+	// stepFactor is by how much, as a multiple of the tolerance, Newton's step may still move a certified fit.
+	// A small gradient alone could hide a fit that is running away.
+	stepFactor = 100
+	// damping regularises a Hessian in proportion to the residual (Li, Fukushima, Qi and Yamashita), so that a
+	// flat direction gives a long step and not a vast one, and the convergence stays quadratic.
+	damping = 1e-2
+)
+
+// chain is the fits of one fold. They share a working set and the anchors' Hessians.
+type chain struct {
+	*space
+	fold      int
+	variables []int
+	units     []float64
+	local     solver
+	anchors   anchors
+	// fits are in the order of their places. Those from next up to end are still to join them.
+	fits      []*fit
+	next, end int
+	// refreshes counts the rounds that brought Hessians.
+	refreshes int
+	// noise is the rounding of the loss at the start, which a loss that cancels near 0 keeps.
+	noise float64
+	screen
+}
+
+func (s *space) newChain(fold int) *chain {
+	c := &chain{space: s, fold: fold, next: s.firstOpen(fold)}
+	c.end = c.next
+	if s.dense {
+		c.end = len(s.records[fold])
+	}
+	return c
+}
+
+// open puts the chain at the point before its first fit. It reports false if there is none.
+func (c *chain) open(ctx context.Context) bool {
+	first, variables := newFit(c.next-1, c.rootLambda), c.unscreened()
+	c.fits = []*fit{first}
+	if c.atRoot() {
+		c.setVariables(variables)
+		first.restartAt(c.start(ctx, variables))
+		return first.trial != nil
+	}
+	from := c.before(c.fold, c.next)
+	c.setVariables(c.withGroups(slices.Concat(variables, from.variables)))
+	first.restartAt(c.centred(from, c.variables))
+	first.lambda, first.done = c.lambdas[c.next], true
+	return true
+}
+
+func (c *chain) atRoot() bool { return len(c.lambdas) == 0 }
+
+func (c *chain) setVariables(variables []int) {
+	c.variables, c.units, c.anchors = variables, gather(c.space.units, variables), nil
+	c.renewSolver()
+}
+
+func (c *chain) renewSolver() {
+	if c.atRoot() {
+		c.local = c.rootPenalty.solver(c.variables)
+	} else {
+		c.local = c.penalty.solver(c.variables)
+	}
+}
+
+func (c *chain) isQuadratic() bool { return c.traits.Shape == datafit.Quadratic }
+
+// receive takes the tally of a fit's trial.
+func (c *chain) receive(f *fit, t tally, d detail) {
+	fold := c.folds[c.fold]
+	e := evaluation{x: f.trial, loss: t.losses[0] / fold.rest, gradient: scaled(t.gradient, 1/fold.rest)}
+	if c.fold > 0 {
+		e.heldOut = t.losses[1] / fold.share
+	}
+	if d >= withSize {
+		e.size, e.exact = scaled(t.size, 1/fold.rest), true
+	}
+	if c.noise == 0 && finite(e.loss) {
+		c.noise = valueRounding * math.Abs(e.loss)
+	}
+	if f.receive(e, c.local, c.noise) && d == withScan {
+		floats.Scale(1/fold.rest, t.scan)
+		f.scan = t.scan
+	}
+}
+
+// think does the coordinator's share of a round: it steps, certifies, screens and takes in more fits.
+func (c *chain) think(ctx context.Context) error {
+	scanned := c.screenFits()
+	var hessian []float64
+	if len(c.anchors) > 0 {
+		if !c.isQuadratic() {
+			hessian = make([]float64, len(c.anchors[0].hessian))
+		}
+		if err := c.stepAll(ctx, hessian); err != nil {
+			return err
+		}
+	}
+	if scanned != nil && !c.atRoot() {
+		c.reselect(scanned)
+	}
+	for _, f := range c.fits {
+		f.scan, f.clear = nil, false
+		if f.tries > maxTries && !f.done {
+			c.leave(f)
+		}
+	}
+	c.extend(ctx, hessian)
+	c.fits = slices.DeleteFunc(c.fits, func(f *fit) bool {
+		return f.done && (f != c.fits[len(c.fits)-1] || c.next == len(c.records[c.fold]) || f.tries > maxTries)
+	})
+	c.anchors = c.anchors.renewed(nil, c.fits)
+	return nil
+}
+
+func (c *chain) stepAll(ctx context.Context, hessian []float64) error {
+	var guess []float64
+	for _, f := range c.fits {
+		if f.trial != nil || f.done || ctx.Err() != nil {
+			continue
+		}
+		q := c.model(f, hessian)
+		if !c.step(ctx, f, q, c.isQuadratic(), guess) {
+			continue
+		}
+		if c.isQuadratic() {
+			guess = f.target
+		}
+		if !c.judge(f, q) {
+			continue
+		}
+		r := record{
+			point: c.uncentred(c.variables, f.x), objective: f.loss + f.lambda*c.local.value(f.x), heldOut: f.heldOut, residual: f.residual,
+		}
+		f.done, f.trial, f.pairs = true, nil, nil
+		if !c.atRoot() {
+			c.certify(c.fold, f.place, r)
+			continue
+		}
+		gradient := f.scan
+		if c.dense {
+			gradient = f.gradient
+		}
+		if err := c.beginAt(ctx, r, q, gradient); err != nil {
+			return err
+		}
+		f.lambda = c.lambdas[0]
+		c.renewSolver()
+	}
+	return nil
+}
+
+// model returns a fit's quadratic model. Unless the loss is quadratic, its Hessian is made in scratch.
+func (c *chain) model(f *fit, scratch []float64) *quadratic {
+	q := &quadratic{centre: f.x, gradient: f.gradient, size: f.size, hessian: c.anchors[0].hessian}
+	if c.isQuadratic() {
+		return q
+	}
+	q.hessian = scratch
+	c.anchors.interpolate(q.hessian, f.place, f.x, c.units)
+	f.correct(q.hessian)
+	for j, unit := range c.units {
+		q.hessian[j*len(c.units)+j] += damping * min(1, f.expected()) * f.size[j] * unit / c.length
+	}
+	return q
+}
+
+// step aims a fit at the minimiser of its model, which the search for begins at guess, if any.
+func (c *chain) step(ctx context.Context, f *fit, q *quadratic, sameHessian bool, guess []float64) bool {
+	if guess == nil {
+		guess = f.x
+	}
+	f.target = slices.Clone(guess)
+	if !c.local.minimise(ctx, q, sameHessian, f.lambda, f.target) {
+		f.tries = maxTries + 1
+		return false
+	}
+	f.decrease = max(0, f.lambda*(c.local.value(f.x)-c.local.value(f.target))-simd.Dot(f.gradient, difference(f.target, f.x)))
+	f.aim(1)
+	return true
+}
+
+// judge measures a fit that has just been aimed, and reports whether its point is certified.
+func (c *chain) judge(f *fit, q *quadratic) bool {
+	residual := c.local.residual(q, f.lambda)
+	var move, reach float64
+	for j, unit := range c.units {
+		move = max(move, math.Abs(f.target[j]-f.x[j])*unit)
+		if c.centre == nil || j < len(c.units)-1 {
+			reach = max(reach, math.Abs(f.x[j])*unit)
+		}
+	}
+	distance := residual
+	if !c.isQuadratic() {
+		distance = max(residual, move/(stepFactor*(c.length+reach)))
+	}
+	f.rate = min(1, distance/f.residual)
+	f.slow = distance*math.Pow(f.rate, patience) > c.tolerance
+	if c.isQuadratic() {
+		f.rate, f.slow = 0, false
+		f.tries++
+	}
+	f.residual = distance
+	return distance <= c.tolerance && f.exact && (c.dense || f.clear)
+}
+
+// leave gives a fit up, for the next stage to take from its point.
+func (c *chain) leave(f *fit) {
+	f.done = true
+	if f.x != nil && !c.atRoot() {
+		c.records[c.fold][f.place].point = c.uncentred(c.variables, f.x)
+	}
+}
+
+// extend takes in the fits up to the end of the window. Each starts where it was left, or else with a step
+// from the last fit before them.
+func (c *chain) extend(ctx context.Context, hessian []float64) {
+	if len(c.fits) == 0 || c.next >= c.end || c.atRoot() || len(c.anchors) == 0 {
+		return
+	}
+	from := c.fits[len(c.fits)-1]
+	if from.x == nil {
+		return
+	}
+	base := newFit(from.place, from.lambda)
+	base.evaluation = from.evaluation
+	q, guess, sameHessian := c.model(base, hessian), from.x, c.isQuadratic()
+	for ; c.next < c.end && ctx.Err() == nil; c.next++ {
+		r, f := c.records[c.fold][c.next], newFit(c.next, c.lambdas[c.next])
+		if r.certified {
+			continue
+		}
+		f.evaluation, f.slow = from.evaluation, !c.isQuadratic()
+		if r.point.known && c.dense {
+			f.restartAt(c.centred(r.point, c.variables))
+		} else if c.step(ctx, f, q, sameHessian, guess) {
+			guess, sameHessian = f.target, true
+		} else {
+			continue
+		}
+		if c.isQuadratic() {
+			f.rate = 0
+		}
+		c.fits = append(c.fits, f)
+	}
+}

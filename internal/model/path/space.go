@@ -1,0 +1,223 @@
+package path
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/method/argmin"
+	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+const (
+	// maxWorkingSet is the most variables whose Hessian is summed: 72 MB of it.
+	maxWorkingSet = 3000
+	// With up to fewVariables a Hessian is too cheap to be worth screening for. Up to denseVariables,
+	// screening is also of no use if there are rows enough for every variable to enter.
+	fewVariables, denseVariables = 200, 2000
+	// valueRounding is the relative error of a sum of losses.
+	valueRounding = 1e-13
+)
+
+// space is what the stages that keep Hessians share. Their points are centred: where the terms leave the
+// intercept alone, it is the margin at the columns' means, which keeps it from being collinear with them.
+type space struct {
+	*Method
+	traits  datafit.Traits
+	penalty penalty
+	// sparse is the penalty if it can be screened, and else nil.
+	sparse *sparsity
+	// The root minimises the loss plus rootLambda times rootPenalty.
+	rootPenalty penalty
+	rootLambda  float64
+	// dense reports that the working set is all variables.
+	dense bool
+	// centre is nil, or has the means, with 0 for the intercept.
+	centre []float64
+	// units has the size of each variable's column, and length is a typical margin.
+	units  []float64
+	length float64
+	// budget is about how many numbers a round may total.
+	budget int
+}
+
+// newSpace returns nil, and why, if the terms or the size rule Hessians out.
+func newSpace(m *Method) (s *space, obstacle string) {
+	p, n := m.Problem, len(m.all)
+	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: 1<<20 + p.Model.Stored/32}
+	sets, err := argmin.Of(p.Constraint, n)
+	if err != nil {
+		return nil, "the constraint's set is not known"
+	}
+	parts := slices.Concat(p.Public, sets)
+	s.sparse = sparsityOf(parts, n)
+	s.chooseUnits(parts)
+	if s.sparse != nil {
+		s.penalty, s.rootPenalty = s.sparse, s.sparse.null()
+		s.dense = n <= fewVariables || n <= denseVariables && p.Model.Rows > n && p.Model.Stored > n*n
+		if !s.dense && len(s.unscreened()) > maxWorkingSet {
+			return nil, "the terms leave too many variables in every fit for a Hessian"
+		}
+		return s, ""
+	}
+	unhandled := func(part objective.Part) bool { return !subproblem.Handles(&part) }
+	if n > denseVariables || slices.ContainsFunc(parts, unhandled) {
+		return nil, "the terms couple more variables than a Hessian can take"
+	}
+	s.penalty, s.dense = &coupled{parts, s.units}, true
+	if values := m.Settings.Values; values != nil {
+		s.rootPenalty, s.rootLambda = s.penalty, values[0]
+		return s, ""
+	}
+	terms, publicSets := m.terms()
+	least, err := argmin.Of(terms, n)
+	if err != nil || slices.ContainsFunc(least, unhandled) {
+		return nil, "the terms' minimisers are not known"
+	}
+	s.rootPenalty = &coupled{slices.Concat(publicSets, sets, least), s.units}
+	return s, ""
+}
+
+func (s *space) chooseUnits(parts []objective.Part) {
+	model := s.Problem.Model
+	intercept, centres := s.Problem.Variables.SoleIntercept()
+	centres = centres && !model.Sparse && s.traits.Shape != datafit.Joint
+	if s.sparse != nil {
+		centres = centres && s.sparse.null().coordinates[intercept] == capability.Free()
+	} else {
+		sees := func(part objective.Part) bool { return part.Over == nil || slices.Contains(part.Over, intercept) }
+		centres = centres && !slices.ContainsFunc(parts, sees)
+	}
+	if centres {
+		s.centre = slices.Clone(model.Mean)
+		s.centre[intercept] = 0
+	}
+	s.units = make([]float64, len(s.all))
+	for j, mean := range model.Mean {
+		if centres {
+			mean -= s.centre[j]
+		}
+		if s.units[j] = math.Hypot(mean, model.Deviation[j]); s.units[j] == 0 {
+			s.units[j] = 1
+		}
+	}
+	if inTargetUnits := s.traits.Shape == datafit.Quadratic || s.traits.Shape == datafit.LinearTails; inTargetUnits && model.TargetDeviation > 0 {
+		s.length = model.TargetDeviation
+	}
+}
+
+// unscreened returns the variables that every working set has.
+func (s *space) unscreened() []int {
+	if s.dense {
+		return s.all
+	}
+	entries := make([]float64, len(s.all))
+	s.sparse.entries(entries, make([]float64, len(s.all)))
+	return slices.DeleteFunc(slices.Clone(s.all), func(j int) bool { return !math.IsInf(entries[j], 1) })
+}
+
+// shift adds sign times the margin at the means to the intercept, which is last in every working set.
+func (s *space) shift(variables []int, x []float64, sign float64) []float64 {
+	if s.centre != nil {
+		x[len(x)-1] += sign * simd.Dot(x, gather(s.centre, variables))
+	}
+	return x
+}
+
+func (s *space) centred(p point, variables []int) []float64 {
+	return s.shift(variables, p.on(variables), 1)
+}
+
+func (s *space) uncentred(variables []int, x []float64) point {
+	return pointOf(variables, s.shift(variables, slices.Clone(x), -1))
+}
+
+// start returns a centred point on the variables that is in the root's sets, or nil if they have none.
+func (s *space) start(ctx context.Context, variables []int) []float64 {
+	x := make([]float64, len(variables))
+	if _, ok := s.Problem.Variables.SoleIntercept(); ok && len(x) > 0 && variables[len(x)-1] == len(s.all)-1 {
+		x[len(x)-1] = s.Problem.Model.NullMargin()
+	}
+	if root, ok := s.rootPenalty.(*coupled); ok {
+		x, feasible, err := subproblem.Project(ctx, root.parts, subproblem.Frame{}, s.units, x)
+		if !feasible || err != nil {
+			return nil
+		}
+		return x
+	}
+	for k, c := range gather(s.sparse.coordinates, variables) {
+		x[k] = min(max(x[k], c.Lower), c.Upper)
+	}
+	return x
+}
+
+// beginAt sets the values of λ from the root, whose record is r. q is the model there, on the variables,
+// and gradient has all of them.
+func (s *space) beginAt(ctx context.Context, r record, q *quadratic, gradient []float64) (err error) {
+	largest, isFirst := 0.0, false
+	switch {
+	case s.Settings.Values != nil:
+		isFirst = s.sparse == nil
+	case s.sparse == nil:
+		largest, err = s.searchModel(ctx, q)
+	case s.newSearch().smoothTerms:
+		largest = s.sparse.largestRidge(gradient, s.penaltyScale())
+	default:
+		largest, isFirst = s.sparse.largest(gradient)
+	}
+	if err == nil {
+		err = s.begin(r.point, largest)
+	}
+	if err == nil && isFirst {
+		s.certify(0, 0, r)
+	}
+	return err
+}
+
+// searchModel needs no round: the first λ depends on the loss only through its gradient at the null fit.
+func (s *space) searchModel(ctx context.Context, q *quadratic) (float64, error) {
+	local, scale, search := s.penalty.solver(s.all), s.penaltyScale(), s.newSearch()
+	for j, size := range q.size {
+		search.noise = max(search.noise, valueRounding*size*size/q.hessian[j*len(s.all)+j])
+	}
+	search.fit = func(lambda float64) (trial, error) {
+		x := slices.Clone(q.centre)
+		local.minimise(ctx, q, false, lambda, x)
+		return trial{-q.change(nil, x), local.value(x) - local.value(q.centre), reachOf(x, q.centre, scale)}, ctx.Err()
+	}
+	return search.largest()
+}
+
+// unpack returns a fold's full Hessian from its share of the triangle. A variable that no row curves
+// gets the curvature of rounding.
+func (s *space) unpack(triangle []float64, variables []int, f fold) []float64 {
+	const flat = 1e-28
+	m, in := len(variables), reader{triangle}
+	hessian := make([]float64, m*m)
+	for i, j := range variables {
+		floats.ScaleTo(hessian[i*m+i:(i+1)*m], 1/f.rest, in.take(m-i))
+		hessian[i*m+i] = max(hessian[i*m+i], flat*s.units[j]*s.units[j])
+	}
+	simd.Symmetrise(hessian, m)
+	return hessian
+}
+
+// each calls body for each of count items, on all cores if the penalty allows it.
+func (s *space) each(count int, body func(i int)) {
+	work := 0
+	if s.penalty.concurrent() {
+		work = math.MaxInt32
+	}
+	parallel.For(count, work, func(from, to int) {
+		for i := from; i < to; i++ {
+			body(i)
+		}
+	})
+}
