@@ -18,6 +18,8 @@ type Verdict struct {
 	// Stationarity and Gap are the two parts of Residual: the error in the sum of the subgradients, and
 	// the distance from X to the points at which those are subgradients.
 	Stationarity, Gap float64
+	// Imbalance is the sum of the subgradients in each variable, and Size that of its parts, both in the frame.
+	Imbalance, Size []float64
 	// Infeasible reports that the sets' multipliers prove that the sets have no common point.
 	Infeasible bool
 	// Ray, unless nil, is a direction along which the objective falls for ever, from any feasible point.
@@ -59,6 +61,7 @@ func (t *Tally) Judge(coordinates []capability.Coordinate) Verdict {
 		}
 		v.Stationarity = max(v.Stationarity, relative(total.sum[j], total.size[j]))
 	}
+	v.Imbalance, v.Size = total.sum, total.size
 	simd.Axpy(own, cancelledShare, total.size)
 	for k, direction := range t.variables().rates {
 		slope := simd.Dot(total.sum, p.Frame.Centred(direction.value))
