@@ -74,6 +74,9 @@ func checkTerm(term component.Term, variables int) error {
 }
 
 func inCatalogue(term component.Term) bool {
+	if _, loss := term.(capability.Fitted); loss {
+		return true
+	}
 	t := reflect.TypeOf(term)
 	if t != nil && t.Kind() == reflect.Pointer {
 		t = t.Elem()

@@ -95,8 +95,12 @@ func lossTerms() catalogue[[]component.Term] {
 	var entries catalogue[[]component.Term]
 	shared := []schema.Field{schema.Required("matrix", matrixForm, "the rows a"), targetField, batchField}
 	for _, kind := range datafit.Kinds {
-		if kind.Default().Traits().Shape != datafit.Joint {
-			entries = append(entries, entry[[]component.Term]{kind.Name, "w Σ " + kind.Formula, slices.Concat(shared, parameterFields(kind)), buildLoss})
+		traits, own := kind.Default().Traits(), parameterFields(kind)
+		if traits.Nuisance.Estimated { // only a model can estimate it
+			own = []schema.Field{schema.Required(kind.Parameter.Name, schema.Positive, kind.Parameter.Help)}
+		}
+		if traits.Shape != datafit.Joint {
+			entries = append(entries, entry[[]component.Term]{kind.Name, "w Σ " + kind.Formula, slices.Concat(shared, own), buildLoss})
 		}
 	}
 	return entries

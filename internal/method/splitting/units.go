@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/lossterm"
@@ -72,8 +73,21 @@ func (u units) model(h *driver.Holdings) objective.Part {
 	if u.centre != nil {
 		u.centre = u.centre[:width]
 	}
-	part.Term = lossterm.Of(h.Fit().Rescaled(u.centre, u.factors()[:width]))
+	part.Term = lossterm.Of(h.Fit().Mapped(func(a matrix.Matrix) matrix.Matrix {
+		if sparse, ok := a.(*matrix.Sparse); ok && u.centre != nil {
+			a = filled(sparse)
+		}
+		return matrix.Rescaled(a, u.centre, u.factors()[:width])
+	}))
 	return part
+}
+
+func filled(a *matrix.Sparse) *matrix.Dense {
+	dense := &matrix.Dense{Rows: a.Rows, Cols: a.Cols, Data: make([]float64, a.Rows*a.Cols)}
+	for i := range a.Rows {
+		a.AddRow(dense.Row(i), 1, i)
+	}
+	return dense
 }
 
 // freeUnits reports that no setting refers to the variables' units, so that they may be changed.

@@ -43,6 +43,11 @@ func NewSite(h *driver.Holdings) round.Handler {
 	if slices.ContainsFunc(parts, func(p objective.Part) bool { return !isSummed(&p) }) {
 		return refusal{}
 	}
+	if h.Model != nil && !h.ModelIsConstraint && !isPlainLoss(h.Model) {
+		holder := newHolder(h.Terms, h.Variables.Count)
+		holder.shares = append(holder.shares, &jointShare{fit: h.Fit(), variables: h.Variables})
+		return holder
+	}
 	return newHolder(parts, h.Variables.Count)
 }
 

@@ -158,9 +158,9 @@ func (f *coxFit) Reweighted(weights []float64, weight float64) Fit {
 	return &other
 }
 
-func (f *coxFit) Rescaled(centre, factors []float64) Fit {
+func (f *coxFit) Mapped(columns func(matrix.Matrix) matrix.Matrix) Fit {
 	other := *f
-	other.matrix = rescaled(f.matrix, centre, factors)
+	other.matrix = columns(f.matrix)
 	return &other
 }
 

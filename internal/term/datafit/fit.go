@@ -32,9 +32,9 @@ type Fit interface {
 	Moved(x, step []float64, tolerance float64) float64
 	// Reweighted returns the fit with other values of [Data.Weights] and [Data.Weight]. It shares the rows.
 	Reweighted(weights []float64, weight float64) Fit
-	// Rescaled returns the fit on a dense copy of the columns less centre, times factors. With no centre,
-	// compressed rows stay compressed.
-	Rescaled(centre, factors []float64) Fit
+	// Mapped returns the fit with other columns: those that columns makes of a matrix of its rows. That matrix may be
+	// in another order than the data, and less a constant row if the loss is [Traits.ShiftInvariant].
+	Mapped(columns func(matrix.Matrix) matrix.Matrix) Fit
 
 	// The rest serve inference, for a loss that is a likelihood. They leave [Data.Weight] out.
 

@@ -22,9 +22,10 @@ func (f *multinomialFit) Reweighted(weights []float64, weight float64) Fit {
 	return &other
 }
 
-func (f *multinomialFit) Rescaled(centre, factors []float64) Fit {
+func (f *multinomialFit) Mapped(columns func(matrix.Matrix) matrix.Matrix) Fit {
 	other := *f
-	other.Matrix = rescaled(f.Matrix, centre, factors)
+	other.Matrix = columns(f.Matrix)
+	_, other.width = other.Matrix.Dims()
 	return &other
 }
 

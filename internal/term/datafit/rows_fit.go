@@ -23,22 +23,11 @@ func (r *Rows) Reweighted(weights []float64, weight float64) Fit {
 	return &other
 }
 
-// Rescaled implements [Fit].
-func (r *Rows) Rescaled(centre, factors []float64) Fit {
+// Mapped implements [Fit].
+func (r *Rows) Mapped(columns func(matrix.Matrix) matrix.Matrix) Fit {
 	other := *r
-	other.Matrix = rescaled(r.Matrix, centre, factors)
+	other.Matrix = columns(r.Matrix)
 	return &other
-}
-
-func rescaled(a matrix.Matrix, centre, factors []float64) matrix.Matrix {
-	if sparse, ok := a.(*matrix.Sparse); ok && centre != nil {
-		dense := &matrix.Dense{Rows: sparse.Rows, Cols: sparse.Cols, Data: make([]float64, sparse.Rows*sparse.Cols)}
-		for i := range sparse.Rows {
-			sparse.AddRow(dense.Row(i), 1, i)
-		}
-		a = dense
-	}
-	return matrix.Rescaled(a, centre, factors)
 }
 
 // vectorSums lays a value and the wanted vectors of an [Expansion] end to end, so that one pass can sum them.
