@@ -14,6 +14,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/network/transport"
+	"github.com/ringsolve/ringsolve/internal/party/coordinator"
 	"github.com/ringsolve/ringsolve/internal/party/site"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/pkg/protocol"
@@ -26,7 +27,12 @@ type recording struct {
 }
 
 // record runs a job WITHOUT seals or masks, which would hide a leak, and returns all its traffic.
-func (s *study) record(text string) (traffic recording, err error) {
+func (s *study) record(text string) (recording, error) {
+	return s.recordSites(text, "{name: NAME, data: NAME.csv}")
+}
+
+// recordSites takes the format of a site's entry.
+func (s *study) recordSites(text, entry string) (traffic recording, err error) {
 	broker, err := transport.StartPrivate()
 	s.must(err)
 	defer broker.Close()
@@ -44,13 +50,15 @@ func (s *study) record(text string) (traffic recording, err error) {
 	defer workers.Wait()
 	ctx, stop := context.WithCancel(s.Context())
 	defer stop()
-	_, jobErr := s.runHere(func(_ context.Context, p *problemfile.Problem) (round.Network, error) {
+	p, err := problemfile.Load(s.write("here.yaml", text+listed(entry, trio)))
+	s.must(err)
+	_, jobErr := coordinator.Run(s.Context(), p, coordinator.Options{Private: true, Dial: func(_ context.Context, p *problemfile.Problem) (round.Network, error) {
 		for _, spec := range p.Sites {
 			conn, config := connect(), transport.WorkerConfig{Name: spec.Name, Site: site.New(spec, site.Options{})}
 			workers.Go(func() { _ = transport.Serve(ctx, conn, config) })
 		}
 		return transport.Coordinate(connect(), transport.JobConfig{Sites: p.SiteNames()})
-	}, text, trio...)
+	}})
 
 	s.must(tap.Publish("end", nil))
 	for {

@@ -24,7 +24,7 @@ rows and terms to itself. The answer is the one that pooling the data would give
   coordinator init study                 # write that example out, to edit
   coordinator solve study/problem.yaml   # solve it`,
 	}
-	root.AddCommand(solveCommand(), checkCommand(), predictCommand(), demoCommand(), initCommand(),
+	root.AddCommand(solveCommand(), checkCommand(), describeCommand(), predictCommand(), demoCommand(), initCommand(),
 		brokerCommand(), inviteCommand(), revokeCommand(), identityCommand("coordinator", "coordinators"), healthCommand(), schemaCommand())
 	return root
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/model/design"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
@@ -41,17 +42,42 @@ func Rows(r *result.Result, path string, format dataset.Format) (*Predictions, e
 		return nil, err
 	}
 	selection := selectionOf(r.Model, spec.TargetKind(), format)
-	if !slices.EqualFunc(selection.Names(), r.Names, dataset.SameName) || len(r.X) != len(r.Names) {
+	names, read, err := readerOf(r.Model.Spec, selection, loss)
+	if err != nil || !slices.EqualFunc(names, r.Names, dataset.SameName) || len(r.X) != len(r.Names) {
 		return nil, usererr.New("the result's variables are not those of its model").WithFix("give the result file as solve wrote it")
 	}
 	if slices.ContainsFunc(r.X, func(v float64) bool { return !result.Number(v).Known() }) {
 		return nil, usererr.New("the run ended %s, with coefficients that are not numbers", r.Status).WithFix("solve the problem again")
 	}
-	rows, err := dataset.ReadNewRows(path, selection)
+	rows, err := read(path)
 	if err != nil {
 		return nil, err
 	}
-	return newPredictions(r, loss, datafit.Data{Matrix: rows.Matrix, Target: rows.Target}), nil
+	return newPredictions(r, loss, datafit.Data{
+		Matrix: rows.Matrix, Target: rows.Target, Weights: rows.Weights, Offset: rows.Offset, Time: rows.Time, Strata: rows.Strata,
+	}), nil
+}
+
+// readerOf returns a model's variables, and what makes its columns from a file.
+func readerOf(spec design.Spec, selection dataset.Selection, loss datafit.Loss) (names []string, read func(path string) (*design.Rows, error), err error) {
+	if spec.Found == nil {
+		return selection.Names(), func(path string) (*design.Rows, error) {
+			rows, err := dataset.ReadNewRows(path, selection)
+			if err != nil {
+				return nil, err
+			}
+			return &design.Rows{Rows: *rows}, nil
+		}, nil
+	}
+	model, err := design.Compile(spec, selection, loss)
+	if err != nil {
+		return nil, nil, err
+	}
+	layout, err := model.Layout()
+	if err != nil {
+		return nil, nil, err
+	}
+	return layout.Variables.Names, model.ReadNew, nil
 }
 
 func lossOf(spec problemfile.Loss) (datafit.Loss, error) {
@@ -122,10 +148,10 @@ func marginsOf(a matrix.Matrix, x []float64) []float64 {
 
 func selectionOf(m *result.Model, target dataset.TargetKind, format dataset.Format) dataset.Selection {
 	s := dataset.Selection{
-		Target: m.Target, TargetKind: target, Positive: m.Positive,
+		Target: m.Target, TargetKind: target, Positive: m.Positive, Negative: m.Negative, MissingValues: m.MissingValues,
 		Columns: m.Columns, Categories: m.Categories, Intercept: m.Intercept, Format: format,
 	}
-	if m.Positive != nil {
+	if m.Positive != nil || m.Negative != nil {
 		s.TargetKind = dataset.TargetBinary
 	}
 	if m.Target == "" {

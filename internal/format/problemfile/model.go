@@ -53,15 +53,16 @@ func (l *loader) model(node *yamltree.Node) *Model {
 	if selection.Positive != nil {
 		selection.TargetKind = dataset.TargetBinary
 	}
+	designed := (&Model{Loss: loss, Spec: readSpec(node)}).HasDesign()
 	l.features(&selection, node)
-	l.categories(&selection, node.Get("categories"))
+	l.categories(&selection, node.Get("categories"), designed)
 	l.labels(&selection, node)
 	model := &Model{
 		Loss: loss, Selection: selection,
 		Standardize: node.Get("standardize").Bool(false),
 		Use:         readUse(node), Batch: readBatch(node), Origin: node.At,
 	}
-	l.design(model, node)
+	l.design(model, node, l.Count() == known && modelForm.Accepts(node))
 	l.modelIsSound = l.Count() == known && modelForm.Accepts(node)
 	return model
 }
@@ -83,7 +84,7 @@ func (l *loader) features(selection *dataset.Selection, model *yamltree.Node) {
 	}
 	l.checkDistinct(features, "feature")
 	named := features != nil || model.Get("columns") != nil || model.Get("categories") != nil
-	if named && selection.Target == "" && l.Count() == 0 {
+	if named && selection.Target == "" && model.Get("formula") == nil && l.Count() == 0 {
 		l.At(model.At, `the model needs the key "target"`).WithFix("add target: with the column to explain")
 	}
 	for _, feature := range features.Items() {
@@ -93,7 +94,7 @@ func (l *loader) features(selection *dataset.Selection, model *yamltree.Node) {
 	}
 }
 
-func (l *loader) categories(selection *dataset.Selection, categories *yamltree.Node) {
+func (l *loader) categories(selection *dataset.Selection, categories *yamltree.Node, designed bool) {
 	seen := map[string]bool{}
 	for _, entry := range categories.Entries() {
 		column := strings.TrimSpace(entry.Key.Text())
@@ -101,6 +102,7 @@ func (l *loader) categories(selection *dataset.Selection, categories *yamltree.N
 		switch {
 		case seen[dataset.NameKey(column)]:
 			l.At(entry.Key.At, "the category %q is given twice", column).WithFix("keep one")
+		case designed: // its columns are known once its formula is read
 		case isColumn(selection.Target):
 			l.At(entry.Key.At, "the target %q cannot be a category", column).WithFix("name its values that mean 1 under positive")
 		case selection.Features != nil && !slices.ContainsFunc(selection.Features, isColumn):

@@ -69,6 +69,16 @@ func (b *builder) named(among objective.Variables, name string) []int {
 	if j, ok := among.Lookup(name); ok {
 		return []int{j}
 	}
+	if among.Groups != nil {
+		if group, found := among.Groups[dataset.NameKey(name)]; found {
+			return group
+		}
+		// A formula's names have no spaces, whatever it was written with.
+		if tight := strings.ReplaceAll(name, " ", ""); tight != name {
+			return b.named(among, tight)
+		}
+		return nil
+	}
 	var levels []int
 	for j, variable := range among.Names {
 		if column, _, isLevel := strings.Cut(variable, "="); isLevel && dataset.SameName(column, name) {

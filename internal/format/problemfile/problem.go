@@ -96,7 +96,10 @@ func (s Site) Remote() bool { return s.Data == "" && s.Terms == nil }
 type Policy struct {
 	MinRows, MinLevelRows, MinSites int
 	Columns, Methods                []string
-	Audit                           string
+	MinCellRows, MinDroppedRows     int
+	// Allow is empty, and not nil, for a site that allows none.
+	Allow []design.Permission
+	Audit string
 	// Salt is a secret that goes into the site's digest.
 	Salt string
 }

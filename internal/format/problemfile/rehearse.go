@@ -15,7 +15,7 @@ func (l *loader) rehearse(p *Problem, root *yamltree.Node) {
 	variables := p.Variables
 	if p.Model != nil {
 		selection := p.Model.Selection
-		if !l.modelIsSound || selection.Features == nil || root.Get("variables") != nil {
+		if !l.modelIsSound || p.Model.HasDesign() || selection.Features == nil || root.Get("variables") != nil {
 			return
 		}
 		names := selection.Names()

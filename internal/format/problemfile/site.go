@@ -22,6 +22,9 @@ var formatForm = schema.Record("format",
 var policyForm = schema.Record("policy",
 	schema.Optional("min_rows", countForm, "the fewest rows with which the site takes part"),
 	schema.Optional("min_level_rows", countForm, "the fewest rows in a category or class that occurs"),
+	schema.Optional("min_cell_rows", countForm, "the fewest rows that an expression, an interaction, a subset or weights may set apart"),
+	schema.Optional("min_dropped_rows", countForm, "the fewest rows that missing: drop may leave out"),
+	schema.Optional("allow", allowForm, "which of expressions, subset and site_effects a job may use"),
 	schema.Optional("min_sites", countForm, "the fewest sites in a job"),
 	schema.Optional("columns", namesForm, "the only columns that a job may use"),
 	schema.Optional("methods", schema.Either("a method or a list of methods", methodName, schema.List("a list", 1, methodName)),
@@ -144,12 +147,15 @@ func (l *loader) site(entry, file *yamltree.Node) Site {
 
 func (l *loader) policy(node *yamltree.Node) Policy {
 	return Policy{
-		MinRows:      node.Get("min_rows").Int(0),
-		MinLevelRows: node.Get("min_level_rows").Int(0),
-		MinSites:     node.Get("min_sites").Int(0),
-		Columns:      node.Get("columns").Texts(),
-		Methods:      node.Get("methods").Texts(),
-		Salt:         node.Get("salt").Text(),
-		Audit:        l.audit(node.Get("audit")),
+		MinRows:        node.Get("min_rows").Int(0),
+		MinLevelRows:   node.Get("min_level_rows").Int(0),
+		MinCellRows:    node.Get("min_cell_rows").Int(0),
+		MinDroppedRows: node.Get("min_dropped_rows").Int(0),
+		Allow:          permissions(node.Get("allow")),
+		MinSites:       node.Get("min_sites").Int(0),
+		Columns:        node.Get("columns").Texts(),
+		Methods:        node.Get("methods").Texts(),
+		Salt:           node.Get("salt").Text(),
+		Audit:          l.audit(node.Get("audit")),
 	}
 }

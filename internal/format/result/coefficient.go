@@ -43,6 +43,12 @@ func (r *Result) ReferenceLevels() []string {
 		return nil
 	}
 	var list []string
+	if r.Model.Found != nil {
+		for _, name := range slices.Sorted(maps.Keys(r.Model.References)) {
+			list = append(list, name+"="+r.Model.References[name])
+		}
+		return list
+	}
 	for _, column := range slices.Sorted(maps.Keys(r.Model.Categories)) {
 		level := column + "=" + r.Model.Categories[column][0]
 		if !slices.Contains(r.Names, level) {

@@ -1,7 +1,11 @@
 // Package result is the outcome of a job, and its file format.
 package result
 
-import "github.com/ringsolve/ringsolve/internal/solve/driver"
+import (
+	"github.com/ringsolve/ringsolve/internal/data/table"
+	"github.com/ringsolve/ringsolve/internal/model/design"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+)
 
 // Version is the format version of result files.
 const Version = 1
@@ -44,12 +48,18 @@ type Model struct {
 	// Classes are the levels of a multinomial target, the reference first.
 	Classes []string `json:"classes,omitempty"`
 	// Target is empty for LIBSVM files.
-	Target     string              `json:"target"`
-	Features   []string            `json:"features"`
-	Columns    []string            `json:"columns,omitempty"`
-	Categories map[string][]string `json:"categories,omitempty"`
-	Positive   []string            `json:"positive,omitempty"`
-	Intercept  bool                `json:"intercept"`
+	Target        string              `json:"target"`
+	Features      []string            `json:"features"`
+	Columns       []string            `json:"columns,omitempty"`
+	Categories    map[string][]string `json:"categories,omitempty"`
+	Positive      []string            `json:"positive,omitempty"`
+	Intercept     bool                `json:"intercept"`
+	Negative      []string            `json:"negative,omitempty"`
+	MissingValues table.Codes         `json:"missing_values,omitempty"`
+	// Spec is empty for a plain list of columns. Under a formula, Target is what stands before its ~.
+	design.Spec
+	// References maps each category of a formula to its reference level.
+	References map[string]string `json:"references,omitempty"`
 	// Rows is the number of rows fitted, at all sites.
 	Rows int `json:"rows"`
 }

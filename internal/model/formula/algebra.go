@@ -88,7 +88,7 @@ func (x *expansion) operate(e *Expr) (left []product, err error) {
 	last := e.args[len(e.args)-1]
 	switch e.name {
 	case "^":
-		return x.power(e, distinct(left), last.bare())
+		return x.power(e, distinct(left), last.Bare())
 	case "-":
 		x.removing = !x.removing
 		defer func() { x.removing = !x.removing }()
@@ -122,7 +122,7 @@ func (x *expansion) power(e *Expr, base []product, exponent *Expr) ([]product, e
 	switch {
 	case exponent.kind != number || exponent.value < 1 || exponent.value != math.Trunc(exponent.value):
 		return nil, e.fault("among terms, ^ takes a whole number, the highest order of interaction").WithFix("put arithmetic within I(), as in I(dose^0.5)")
-	case e.args[0].bare().kind == column:
+	case e.args[0].Bare().kind == column:
 		// R quietly fits the column itself, which is never what was meant.
 		return nil, e.fault("among terms, ^ makes interactions, and a single column has none").WithFix("write I(%s) for the power", e)
 	}

@@ -48,7 +48,7 @@ func Named(name string) *Expr { return &Expr{kind: column, name: name} }
 
 // Column returns the column's name if the expression is nothing more, and else "".
 func (e *Expr) Column() string {
-	if bare := e.bare(); bare.kind == column {
+	if bare := e.Bare(); bare.kind == column {
 		return bare.name
 	}
 	return ""
@@ -69,14 +69,14 @@ func (e *Expr) String() string {
 // Use is one mention of a column.
 type Use struct {
 	Column string
-	// AsLabels reports that it is compared with a quoted label, and so is not read as numbers.
-	AsLabels bool
+	// Label, unless nil, is the quoted label that it is compared with, so that it is not read as numbers.
+	Label *string
 }
 
 // Uses lists the mentions of columns, in order.
 func (e *Expr) Uses() []Use {
-	if name, _, ok := e.labelTest(); ok {
-		return []Use{{name, true}}
+	if name, text, ok := e.labelTest(); ok {
+		return []Use{{name, &text}}
 	}
 	if e.kind == column {
 		return []Use{{Column: e.name}}
@@ -90,7 +90,7 @@ func (e *Expr) Uses() []Use {
 
 // IsCondition reports whether the expression is true or false by its form.
 func (e *Expr) IsCondition() bool {
-	bare := e.bare()
+	bare := e.Bare()
 	if bare.isCall("I") {
 		return bare.args[0].IsCondition()
 	}
@@ -114,8 +114,8 @@ func (e *Expr) Conditions() []*Expr {
 
 func (e *Expr) isCall(name string) bool { return e.kind == call && e.name == name }
 
-// bare strips parentheses.
-func (e *Expr) bare() *Expr {
+// Bare returns the expression without the parentheses round it.
+func (e *Expr) Bare() *Expr {
 	for e.isCall("(") {
 		e = e.args[0]
 	}
@@ -127,7 +127,7 @@ func (e *Expr) labelTest() (name, text string, ok bool) {
 	if e.kind != operator || e.name != "==" && e.name != "!=" {
 		return "", "", false
 	}
-	left, right := e.args[0].bare(), e.args[1].bare()
+	left, right := e.args[0].Bare(), e.args[1].Bare()
 	if left.kind == label {
 		left, right = right, left
 	}

@@ -16,6 +16,8 @@ const (
 // Formula is a response and its terms, which [Formula.Expand] lists once the columns for a dot are known.
 type Formula struct {
 	Shape Shape
+	// Left is what stands before the ~, without spaces.
+	Left string
 	// Response has the one expression, or the arguments of cbind or Surv.
 	Response []*Expr
 	// HasDot reports that a dot stands for the other columns.
@@ -32,8 +34,8 @@ func Parse(text string) (*Formula, error) {
 	if tree.kind != operator || tree.name != "~" {
 		return nil, tree.source.fault(0, "there is no ~").WithFix("write it as in outcome ~ age + dose")
 	}
-	f := &Formula{right: tree.args[1]}
-	if err := f.readResponse(tree.args[0].bare()); err != nil {
+	f := &Formula{Left: tree.args[0].String(), right: tree.args[1]}
+	if err := f.readResponse(tree.args[0].Bare()); err != nil {
 		return nil, err
 	}
 	x := newExpansion(nil)
@@ -46,7 +48,7 @@ func Parse(text string) (*Formula, error) {
 
 // List returns the formula target ~ ., for a model that lists its columns.
 func List(target string) *Formula {
-	return &Formula{Response: []*Expr{Named(target)}, HasDot: true, right: &Expr{kind: dot}}
+	return &Formula{Left: target, Response: []*Expr{Named(target)}, HasDot: true, right: &Expr{kind: dot}}
 }
 
 func (f *Formula) readResponse(left *Expr) error {

@@ -35,7 +35,7 @@ func wrapped(role Role, e *Expr, most int) (Variable, error) {
 			return Variable{}, err
 		}
 	}
-	inner := e.args[0].bare()
+	inner := e.args[0].Bare()
 	return Variable{role, inner.String(), inner}, nil
 }
 

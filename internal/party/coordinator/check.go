@@ -44,13 +44,8 @@ func Check(ctx context.Context, p *problemfile.Problem, options Options, wait ti
 func (j *job) rehearse(ctx context.Context) error {
 	j.brief.Fingerprint = false
 	publicErr := errors.Join(checkSchedules(j.problem), j.buildPublic())
-	dialing, cancel := context.WithTimeout(ctx, j.problem.Membership.Wait)
-	defer cancel()
-	var err error
-	if j.network, err = j.options.Dial(dialing, j.problem); err != nil {
-		if errors.Is(err, context.DeadlineExceeded) {
-			err = &round.LostError{Cause: "the broker did not answer in " + j.problem.Membership.Wait.String()}
-		}
+	err := j.dialInTime(ctx)
+	if err != nil {
 		return errors.Join(publicErr, err)
 	}
 	defer j.network.Close()
@@ -58,5 +53,16 @@ func (j *job) rehearse(ctx context.Context) error {
 		return err
 	}
 	j.stage, err = j.setUp(ctx)
+	return err
+}
+
+// dialInTime waits no longer for the broker than it would for a site.
+func (s *session) dialInTime(ctx context.Context) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, s.problem.Membership.Wait)
+	defer cancel()
+	s.network, err = s.options.Dial(ctx, s.problem)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return &round.LostError{Cause: "the broker did not answer in " + s.problem.Membership.Wait.String()}
+	}
 	return err
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/atomicfile"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/model/design"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -36,10 +37,12 @@ type checkpoint struct {
 	Name    string `json:"name"`
 	Problem []byte `json:"problem"`
 	// Features or FeatureCount is what the sites agreed on, where the model left it open.
-	Features     []string    `json:"features,omitzero"`
-	FeatureCount int         `json:"feature_count,omitempty"`
-	Sites        []savedSite `json:"sites"`
-	Method       string      `json:"method"`
+	Features     []string `json:"features,omitzero"`
+	FeatureCount int      `json:"feature_count,omitempty"`
+	// Found is what they agreed on for a model with a design.
+	Found  *design.Found `json:"found,omitempty"`
+	Sites  []savedSite   `json:"sites"`
+	Method string        `json:"method"`
 	// Start is the point, after CyclesBefore cycles, at which the membership last changed.
 	Start        floats `json:"start,omitempty"`
 	CyclesBefore int    `json:"cycles_before,omitempty"`
@@ -89,7 +92,9 @@ func (j *job) loadCheckpoint() error {
 	if saved == nil {
 		return err
 	}
-	if j.brief.FeaturesOpen() {
+	if j.brief.HasDesign() {
+		j.brief = j.brief.WithFound(saved.Found)
+	} else if j.brief.FeaturesOpen() {
 		j.brief = j.brief.WithFeatures(saved.Features, saved.FeatureCount)
 	}
 	if j.buildPublic() != nil || j.public == nil || !bytes.Equal(saved.Problem, j.public.digest) {
@@ -146,7 +151,7 @@ func (j *job) resume(next *stage) error {
 	}
 	j.saved.Name, j.saved.Problem, j.saved.Method = j.problem.Name, j.public.digest, next.name
 	if model := j.brief.Model; model != nil {
-		j.saved.Features, j.saved.FeatureCount = model.Selection.Features, model.Selection.FeatureCount
+		j.saved.Features, j.saved.FeatureCount, j.saved.Found = model.Selection.Features, model.Selection.FeatureCount, model.Found
 	}
 	if !j.working && j.cycles() == 0 {
 		return j.writeCheckpoint() // nothing is lost by stopping yet

@@ -93,10 +93,10 @@ func (j *job) result(end ending) *result.Result {
 	return r
 }
 
-func (j *job) describeSites(members []member) []result.Site {
+func (s *session) describeSites(members []member) []result.Site {
 	busy := map[string]time.Duration{}
-	for _, s := range j.stats().Sites {
-		busy[s.Name] = s.Busy
+	for _, site := range s.stats().Sites {
+		busy[site.Name] = site.Busy
 	}
 	sites := make([]result.Site, len(members))
 	for i, m := range members {
@@ -112,7 +112,7 @@ func (j *job) describeModel(sites []result.Site) *result.Model {
 	loss, s := j.brief.Model.Loss, j.brief.Model.Selection
 	model := &result.Model{
 		Loss: loss.Name, Tau: loss.Tau, Delta: loss.Delta, Parameter: loss.Parameter, Target: s.Target, Features: s.Features,
-		Columns: s.Columns, Categories: s.Categories, Positive: s.Positive, Intercept: s.Intercept,
+		Columns: s.Columns, Categories: s.Categories, Positive: s.Positive, Negative: s.Negative, MissingValues: s.MissingValues, Intercept: s.Intercept,
 	}
 	if j.stage != nil {
 		model.Parameter = cmp.Or(model.Parameter, j.stage.problem.Model.Loss.Traits().Nuisance.Value)
@@ -120,6 +120,7 @@ func (j *job) describeModel(sites []result.Site) *result.Model {
 	if s.FeatureCount > 0 {
 		model.Features = s.Names()[:s.FeatureCount]
 	}
+	j.describeDesign(model)
 	for _, site := range sites {
 		model.Rows += site.Rows
 	}

@@ -34,7 +34,7 @@ func noRows() error {
 	return usererr.New("the model has no rows, because no site has data").WithFix("start a worker with --data FILE")
 }
 
-func (m member) hasRows() bool { return m.Rows > 0 }
+func (m member) hasRows() bool { return m.Rows > 0 || m.Findings != nil }
 
 // hasRead reports whether m is ready for a job over these features.
 func (m member) hasRead(features []string, count int) bool {

@@ -21,6 +21,12 @@ type member struct {
 // way that some site has not read them. On an error, s.members has those who did open it.
 func (s *session) open(ctx context.Context) error {
 	err := s.openOnce(ctx)
+	if s.brief.HasDesign() {
+		if err != nil || !s.brief.FeaturesOpen() {
+			return err
+		}
+		return s.agreeDesign(ctx)
+	}
 	if !s.brief.FeaturesOpen() || err != nil && !slices.ContainsFunc(s.members, member.hasRows) {
 		return err
 	}

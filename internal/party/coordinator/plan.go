@@ -44,11 +44,17 @@ func (j *job) plan() result.Plan {
 func (j *job) modelPhrase() string {
 	model := j.problem.Model
 	phrase := "mean " + model.Loss.Name + " loss"
-	if model.Selection.Target != "" {
-		phrase += " of " + model.Selection.Target
+	if explained := cmp.Or(model.Formula, model.Selection.Target); explained != "" {
+		phrase += " of " + explained
 	}
 	if rows := j.pooledRows(); rows > 0 {
 		phrase += " over " + result.Plural(rows, "row")
+	}
+	if model.Subset != "" {
+		phrase += " where " + model.Subset
+	}
+	if model.Weights != "" {
+		phrase += ", weighted by " + model.Weights
 	}
 	if model.Standardize {
 		phrase += ", columns standardised"
@@ -82,7 +88,7 @@ func (j *job) explain() (choices, warnings []string) {
 
 func (j *job) warnings() []string {
 	_, warnings := j.explain()
-	warnings = slices.Concat(warnings, j.saved.Changes, j.unkeyedDigests())
+	warnings = slices.Concat(j.cautions, warnings, j.saved.Changes, j.unkeyedDigests())
 	if j.stage != nil {
 		warnings = append(warnings, family.Warnings(j.stage.problem.Model)...)
 	}

@@ -50,6 +50,8 @@ type session struct {
 	public *public
 	// members opened the job last.
 	members []member
+	// cautions are the warnings that came of agreeing on the model's levels.
+	cautions []string
 	// working reports that rounds have begun, so that a failed opening must not forget who took part.
 	working bool
 }
@@ -94,6 +96,9 @@ func (s *session) survey(ctx context.Context) (*driver.Problem, error) {
 		p.Model = &driver.Model{
 			Loss: loss, Rows: s.pooledRows(), IsConstraint: s.problem.ModelIsConstraint,
 			Standardize: model.Standardize, Use: model.Use, Batch: model.Batch,
+		}
+		if designed, _ := s.brief.Design(); designed != nil { // its faults have ended the opening
+			p.Model.Weighted = designed.IsWeighted()
 		}
 		if p.Model.Rows == 0 {
 			return nil, noRows()

@@ -9,6 +9,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
+	"github.com/ringsolve/ringsolve/internal/model/design"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -22,6 +23,8 @@ type Brief struct {
 	ModelIsConstraint bool                `json:"model_is_constraint,omitempty"`
 	// Method is the one asked for, which may be auto.
 	Method string `json:"method"`
+	// Describe asks for summaries of the model's columns, in place of a fit.
+	Describe bool `json:"describe,omitempty"`
 	// Fingerprint asks for [Reply.Fingerprint].
 	Fingerprint bool `json:"fingerprint,omitempty"`
 	// Unkeyed asks the sites that the coordinator runs itself for [Reply.Unkeyed].
@@ -46,6 +49,10 @@ type Reply struct {
 	YesNo []string `json:"yes_no,omitempty"`
 	// Warnings are doubts about the site's data. Like its errors, they name a column or a line, and never a cell.
 	Warnings []*usererr.Error `json:"warnings,omitempty"`
+	// Findings answer a brief with a design that is not yet agreed.
+	Findings *design.Findings `json:"findings,omitempty"`
+	// MinCellRows is the site's policy. The first release has none.
+	MinCellRows int `json:"min_cell_rows,omitempty"`
 	// Pending reports that the site must be opened again once the features are agreed.
 	Pending bool `json:"pending,omitempty"`
 	// Methods are those that the site's policy allows; nil means all.
@@ -71,6 +78,9 @@ func Allows(list []string, method string) bool {
 
 // FeaturesOpen reports whether the sites' files must still tell what the variables are.
 func (b Brief) FeaturesOpen() bool {
+	if b.HasDesign() {
+		return b.Model.Found == nil
+	}
 	return b.Model != nil && b.Model.Selection.Features == nil && b.Model.Selection.FeatureCount == 0
 }
 
@@ -88,10 +98,11 @@ func (b Brief) Variables() (objective.Variables, error) {
 	if b.Model == nil {
 		return variables, checkVariables(variables)
 	}
-	if count := b.Model.Selection.FeatureCount; count < 0 || count > problemfile.MaxVariables {
-		return variables, tooManyVariables(count)
+	own, err := b.modelVariables()
+	if err != nil {
+		return variables, err
 	}
-	names := b.Model.Selection.Names()
+	names := own.Names
 	if variables.Count != 0 && variables.Count != len(names) {
 		return variables, usererr.At(b.Model.Origin, "variables counts %d, and the model has %d, with its categories' levels and any %s",
 			variables.Count, len(names), dataset.InterceptName).WithFix("leave out variables: the model gives them")
@@ -102,14 +113,33 @@ func (b Brief) Variables() (objective.Variables, error) {
 	if variables.Names == nil && variables.Shape == nil {
 		variables.Names = names
 	}
-	variables.Count, variables.Intercept = len(names), b.Model.Selection.Intercept
+	variables.Count, variables.Intercept, variables.Margins, variables.Groups = len(names), own.Intercept, own.Margins, own.Groups
 	return variables, checkVariables(variables)
+}
+
+func (b Brief) modelVariables() (objective.Variables, error) {
+	model, err := b.Design()
+	if err != nil {
+		return objective.Variables{}, err
+	}
+	if model != nil {
+		layout, err := model.Layout()
+		if err != nil {
+			return objective.Variables{}, err
+		}
+		return layout.Variables, nil
+	}
+	selection := b.Model.Selection
+	if count := selection.FeatureCount; count < 0 || count > problemfile.MaxVariables {
+		return objective.Variables{}, tooManyVariables(count)
+	}
+	return objective.Variables{Names: selection.Names(), Intercept: selection.Intercept}, nil
 }
 
 // checkNames refuses names under which one of the model's coefficients would pass for another.
 func (b Brief) checkNames(names []string) error {
-	if b.Model.Selection.Features == nil && b.Declared.Names == nil {
-		return nil // x1, x2, … are distinct, and may be millions
+	if (b.HasDesign() || b.Model.Selection.Features == nil) && b.Declared.Names == nil {
+		return nil // a design has checked its own, and x1, x2, … are distinct, and may be millions
 	}
 	places := make(map[string]int, len(names))
 	for j, name := range names {

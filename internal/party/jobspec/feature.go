@@ -23,6 +23,8 @@ var firstLosses = []string{"least_squares", "logistic", "hinge", "poisson", "hub
 
 var features = []feature{
 	{name: KeyedDigest},
+	{name: Formulas, neededBy: Brief.HasDesign},
+	{name: Description, neededBy: func(b Brief) bool { return b.Describe }},
 	{name: "more-losses", neededBy: func(b Brief) bool { return b.Model != nil && !slices.Contains(firstLosses, b.Model.Loss.Name) }},
 	{name: inference.Feature, neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Errors != "" }},
 	{name: splitting.ControlVariates},

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
-	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/model/design"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -21,23 +21,19 @@ type held struct {
 
 // hold reads the rows and builds the terms that brief asks for. It reports the faults of both.
 func (s *Site) hold(brief jobspec.Brief, cache *rowCache) (held, error) {
+	reply := jobspec.Reply{Methods: s.spec.Policy.Methods, MinCellRows: s.spec.Policy.MinCellRows}
+	if brief.Describe {
+		return s.holdDescribed(brief, cache, reply)
+	}
 	if err := errors.Join(s.checkMethod(brief.Method), s.checkUseful(brief)); err != nil {
 		return held{}, err
 	}
-	reply := jobspec.Reply{Methods: s.spec.Policy.Methods}
-	rows, rowsErr := s.readRows(brief.Model, cache)
-	if rows != nil {
-		reply.Rows, reply.Dropped = len(rows.Target), rows.Dropped
-	}
-	if brief.FeaturesOpen() {
-		if rows != nil {
-			reply.Features, reply.FeatureCount = rows.Features, rows.FeatureCount
-			brief = brief.WithFeatures(rows.Features, rows.FeatureCount)
-		}
-		// Terms are written over the agreed variables, which this site's own columns may not be.
-		if reply.Pending = s.spec.Terms != nil; reply.Pending || rowsErr != nil {
-			return held{reply: reply}, rowsErr
-		}
+	wasOpen := brief.FeaturesOpen()
+	brief, rows, rowsErr := s.read(brief, cache, &reply)
+	// Terms are written over the agreed variables, which this site's own columns may not be.
+	reply.Pending = wasOpen && (s.spec.Terms != nil || rows == nil)
+	if reply.Pending {
+		return held{reply: reply}, rowsErr
 	}
 	holdings, termsDigest, termsErr := s.buildTerms(brief)
 	if err := errors.Join(rowsErr, termsErr); err != nil {
@@ -78,8 +74,8 @@ func (s *Site) buildTerms(brief jobspec.Brief) (holdings driver.Holdings, digest
 	return holdings, digest, err
 }
 
-func shareOfModel(model *problemfile.Model, rows *dataset.Rows) (*driver.ModelRows, error) {
-	if rows == nil {
+func shareOfModel(model *problemfile.Model, rows *design.Rows) (*driver.ModelRows, error) {
+	if rows == nil || len(rows.Target) == 0 {
 		return nil, nil
 	}
 	loss, err := model.Loss.Build()
@@ -88,6 +84,7 @@ func shareOfModel(model *problemfile.Model, rows *dataset.Rows) (*driver.ModelRo
 	}
 	return &driver.ModelRows{
 		Loss: loss, Matrix: rows.Matrix, Target: rows.Target,
+		Weights: rows.Weights, Trials: rows.Trials, Offset: rows.Offset, Time: rows.Time, Strata: rows.Strata, Cluster: rows.Cluster, Fold: rows.Fold,
 		Part: objective.Part{Kind: model.Loss.Name, Use: model.Use, Batch: model.Batch},
 	}, nil
 }

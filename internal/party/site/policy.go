@@ -1,6 +1,7 @@
 package site
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,15 +9,33 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/model/design"
 	"github.com/ringsolve/ringsolve/internal/model/family"
 	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
+
+// workerMinCellRows is the default of policy.min_cell_rows for a site that runs its own worker.
+const workerMinCellRows = 3
+
+// Complete fills in a policy's defaults. A site that the coordinator runs has nothing to keep from it.
+func (o Options) Complete(policy problemfile.Policy) problemfile.Policy {
+	minCellRows, allow := 1, design.Permissions
+	if o.Standalone {
+		minCellRows, allow = workerMinCellRows, []design.Permission{design.Expressions}
+	}
+	policy.MinRows, policy.MinCellRows = cmp.Or(policy.MinRows, o.MinRows), cmp.Or(policy.MinCellRows, minCellRows)
+	if policy.Allow == nil {
+		policy.Allow = allow
+	}
+	return policy
+}
 
 func (s *Site) checkMethod(method string) error {
 	list := s.spec.Policy.Methods
@@ -57,25 +76,26 @@ func (s *Site) checkRing(job round.Job, absent int) error {
 	}
 }
 
-func (s *Site) allowsColumn(name string) bool {
+func (s *Site) hidesColumn(name string) bool {
 	list := s.spec.Policy.Columns
-	return list == nil || slices.ContainsFunc(list, func(allowed string) bool { return dataset.SameName(allowed, name) })
+	return list != nil && !slices.ContainsFunc(list, func(allowed string) bool { return dataset.SameName(allowed, name) })
 }
 
-// checkSelection runs before the file is opened, so a refusal tells nothing of what it holds.
-func (s *Site) checkSelection(selection dataset.Selection) error {
+// checkModel runs before the file is opened, so a refusal tells nothing of what it holds.
+func (s *Site) checkModel(selection dataset.Selection, columns []string, requests []design.Request) error {
 	if s.spec.Policy.Columns != nil && selection.Columns != nil && s.spec.Columns == nil {
 		return usererr.New("the site's policy.columns does not let a problem name the site's columns").
 			WithFix("move columns: from the problem's model to the site's own file")
 	}
-	used := append([]string{selection.Target}, selection.Features...)
-	for name := range selection.Categories {
-		used = append(used, name)
-	}
-	slices.Sort(used)
 	var refusals []error
-	for _, name := range slices.Compact(used) {
-		if name != "" && !s.allowsColumn(name) {
+	for _, r := range requests {
+		if !slices.Contains(s.spec.Policy.Allow, r.Permission) {
+			refusals = append(refusals, usererr.New("the site's policy.allow lacks %s, which %.200s needs", r.Permission, r.For).
+				WithFix("do without it, or ask the site to add %s to policy.allow in its site file", r.Permission))
+		}
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(columns))) {
+		if name != "" && s.hidesColumn(name) {
 			refusals = append(refusals, usererr.New("the site's policy.columns does not allow the column %q", name).
 				WithFix("use only %s", strings.Join(s.spec.Policy.Columns, ", ")))
 		}
@@ -85,7 +105,7 @@ func (s *Site) checkSelection(selection dataset.Selection) error {
 
 // allowsAllOf reports whether the policy allows each column that was read. Where reading failed
 // it cannot tell, and the error might name a column that the policy hides.
-func (s *Site) allowsAllOf(rows *dataset.Rows) bool {
+func (s *Site) allowsAllOf(rows *design.Rows) bool {
 	if s.spec.Policy.Columns == nil {
 		return true
 	}
@@ -93,7 +113,7 @@ func (s *Site) allowsAllOf(rows *dataset.Rows) bool {
 		return false
 	}
 	names := dataset.Selection{Features: rows.Features, FeatureCount: rows.FeatureCount}.Names()
-	return !slices.ContainsFunc(names, func(name string) bool { return !s.allowsColumn(name) })
+	return !slices.ContainsFunc(names, s.hidesColumn)
 }
 
 func (s *Site) refuseOpenFeatures() error {
@@ -101,10 +121,20 @@ func (s *Site) refuseOpenFeatures() error {
 		WithFix("list the model's features, from %s", strings.Join(s.spec.Policy.Columns, ", "))
 }
 
-func (s *Site) checkRows(rows *dataset.Rows) error {
-	if err := s.checkRowCount(len(rows.Target)); err != nil {
-		return err
+func (s *Site) checkRows(rows *design.Rows) error {
+	return cmp.Or(s.checkRowCount(len(rows.Target)), s.checkDropped(rows.Dropped), s.checkLevels(rows))
+}
+
+func (s *Site) checkDropped(rows int) error {
+	if least := s.spec.Policy.MinDroppedRows; rows > 0 && rows < least {
+		return usererr.New("missing: drop leaves out fewer rows than the site's policy.min_dropped_rows, %d", least).
+			WithFix("the difference from a job that kept them would show them; leave out the column with the gaps, or have the site fill them in").
+			WithPrivate("it leaves out %d", rows)
 	}
+	return nil
+}
+
+func (s *Site) checkLevels(rows *design.Rows) error {
 	if least := s.spec.Policy.MinLevelRows; rows.RarestColumn != "" && rows.RarestCount < least {
 		return usererr.New("a level of column %q has fewer rows than the site's policy.min_level_rows, %d", rows.RarestColumn, least).
 			WithFix("leave the column out, or have the site merge its rare levels").

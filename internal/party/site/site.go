@@ -56,7 +56,7 @@ func New(spec problemfile.Site, options Options) *Site {
 
 // with returns a copy of the site that holds spec.
 func (s *Site) with(spec problemfile.Site) *Site {
-	spec.Policy.MinRows = cmp.Or(spec.Policy.MinRows, s.options.MinRows)
+	spec.Policy = s.options.Complete(spec.Policy)
 	changed := *s
 	changed.spec = spec
 	return &changed
@@ -151,8 +151,10 @@ func (s *session) Close() {
 func (s *Site) Rehearse(brief jobspec.Brief) (reply jobspec.Reply, reading []string, err error) {
 	var cache rowCache
 	held, err := s.hold(brief, &cache)
-	if err == nil && held.reply.Pending && cache.rows != nil {
-		held, err = s.hold(brief.WithFeatures(held.reply.Features, held.reply.FeatureCount), &cache)
+	if err == nil && held.reply.Pending && s.spec.Data != "" {
+		if brief, err = settleAlone(brief, held.reply, &cache); err == nil {
+			held, err = s.hold(brief, &cache)
+		}
 	}
 	if cache.rows != nil {
 		reading = cache.rows.Reading

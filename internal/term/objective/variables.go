@@ -17,6 +17,8 @@ type Variables struct {
 	Margins int `json:"margins,omitempty"`
 	// Intercept reports that each block ends in an intercept.
 	Intercept bool `json:"intercept,omitempty"`
+	// Groups is nil unless a formula made the variables. It has those that each term's name stands for, under the name's key.
+	Groups map[string][]int `json:"-"`
 }
 
 // Blocks returns the number of blocks of variables.

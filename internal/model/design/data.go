@@ -1,0 +1,129 @@
+package design
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/data/cell"
+	"github.com/ringsolve/ringsolve/internal/data/dataset"
+	"github.com/ringsolve/ringsolve/internal/data/table"
+	"github.com/ringsolve/ringsolve/internal/model/formula"
+)
+
+// Data is the columns of a site's table that a model uses. It implements [formula.Columns].
+type Data struct {
+	// Others are the table's own columns for an open dot, in its order.
+	Others []string
+
+	table   *table.Table
+	columns map[string]*table.Column
+	listed  map[string][]string
+	// values keeps what expressions gave, from the findings to the design.
+	values map[string][]float64
+}
+
+// Read reads the table at path, in the selection's Format and within its MaxBytes.
+func (m *Model) Read(path string) (*Data, error) {
+	request := table.Request{
+		Columns: m.namedWants(), Others: m.HasOpenDot(), Header: m.selection.Columns, MissingValues: m.selection.MissingValues,
+		KeepEmptyRows: m.purpose == predicting, Format: m.selection.Format, MaxBytes: m.selection.MaxBytes,
+	}
+	if request.Others {
+		request.Except = slices.DeleteFunc(slices.Clone(m.named.Removed), func(name string) bool {
+			return slices.ContainsFunc(request.Columns, func(want table.Want) bool { return dataset.SameName(want.Name, name) })
+		})
+	}
+	t, err := dataset.ReadTable(path, request)
+	if err != nil {
+		return nil, err
+	}
+	d := &Data{table: t, columns: map[string]*table.Column{}, listed: m.listed, values: map[string][]float64{}}
+	for _, c := range t.Columns {
+		d.columns[dataset.NameKey(c.Name)] = c
+	}
+	if request.Others {
+		var names []string
+		for _, c := range slices.SortedFunc(slices.Values(t.Columns), func(a, b *table.Column) int { return a.Place - b.Place }) {
+			names = append(names, c.Name)
+		}
+		d.Others = append([]string{}, m.eligible(names)...)
+	}
+	return d, nil
+}
+
+// column returns a column that the model has asked for.
+func (d *Data) column(name string) *table.Column { return d.columns[dataset.NameKey(name)] }
+
+func (d *Data) has(e *formula.Expr) bool {
+	return e != nil && !slices.ContainsFunc(e.Uses(), func(use formula.Use) bool { return d.column(use.Column) == nil })
+}
+
+// Numbers implements [formula.Columns].
+func (d *Data) Numbers(name string) ([]float64, error) {
+	c := d.column(name)
+	if c.Numbers != nil {
+		return c.Numbers, nil
+	}
+	if numbers, ok := c.YesNo(); ok {
+		return numbers, nil
+	}
+	row := firstRow(c, func(code int) bool { return math.IsNaN(c.Values[code]) })
+	return nil, d.table.Fault(row, "column %q has a value that is not a number", name).
+		WithFix(table.NumberAdvice).WithPrivate("the cell is %.60q", c.Labels[c.Codes[row]])
+}
+
+// firstRow returns the first row whose label meets a condition, or -1.
+func firstRow(c *table.Column, meets func(code int) bool) int {
+	return slices.IndexFunc(c.Codes, func(code int32) bool { return code >= 0 && meets(int(code)) })
+}
+
+// Matches implements [formula.Columns]. Letter case does not count, unless the listed levels tell labels apart by it.
+func (d *Data) Matches(name, label string) ([]float64, error) {
+	c, levels := d.column(name), d.listed[dataset.NameKey(name)]
+	wanted, isListed := cell.NewLabels(levels).Find(label)
+	if !isListed {
+		levels, wanted = []string{label}, 0
+	}
+	finder, truth, spellings := cell.NewLabels(levels), make([]float64, len(c.Labels)), map[string]bool{}
+	for code, text := range c.Labels {
+		if finder.Match([]byte(text), c.Values[code]) == wanted {
+			truth[code], spellings[levelKey(levelName(c, code))] = 1, true
+		}
+	}
+	if len(spellings) > 1 && !isListed && c.Numbers == nil {
+		return nil, d.table.Fault(firstRow(c, func(code int) bool { return truth[code] == 1 }),
+			"column %q has labels that differ only in case, so it is not clear which %q means", name, label).WithFix(listLevels)
+	}
+	matches := make([]float64, len(c.Codes))
+	for row, code := range c.Codes {
+		matches[row] = math.NaN()
+		if code >= 0 {
+			matches[row] = truth[code]
+		}
+	}
+	return matches, nil
+}
+
+const listLevels = "list the column's levels under categories: one spelling if they mean the same, and each if they do not"
+
+func (d *Data) evaluate(e *formula.Expr) ([]float64, error) {
+	if name := e.Column(); name != "" {
+		return d.Numbers(name)
+	}
+	if values, known := d.values[e.String()]; known {
+		return values, nil
+	}
+	if err := d.afford(0); err != nil {
+		return nil, err
+	}
+	values, err := e.Evaluate(d, d.table.Rows)
+	if err == nil {
+		d.values[e.String()] = values
+	}
+	return values, err
+}
+
+// afford refuses to hold these bytes beside the table, the expressions' values and one column more.
+func (d *Data) afford(bytes float64) error {
+	return d.table.Afford(bytes + 8*float64(d.table.Rows)*float64(len(d.values)+1))
+}
