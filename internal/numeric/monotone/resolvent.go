@@ -3,7 +3,9 @@ package monotone
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/krylov"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
@@ -78,8 +80,7 @@ func (r *Resolvent) apply(dst, x []float64, step float64) {
 
 func (r *Resolvent) row(i int) []float64 { return r.lu[i*len(r.pivots):][:len(r.pivots)] }
 
-// factor is Gaussian elimination with row swaps. Unlike gonum's it allocates nothing, and it cannot fail:
-// a pivot that rounding has wiped out is replaced by the size of that rounding.
+// factor cannot fail: a pivot that rounding has wiped out is replaced by the size of that rounding.
 func (r *Resolvent) factor(step float64) {
 	n := len(r.pivots)
 	clear(r.lu)
@@ -87,26 +88,10 @@ func (r *Resolvent) factor(step float64) {
 		r.m.AddRow(r.row(i), step, i)
 		r.row(i)[i]++
 	}
+	lapack64.Getrf(blas64.General{Rows: n, Cols: n, Stride: max(1, n), Data: r.lu}, r.pivots)
 	for k := range n {
-		best := k
-		for i := k + 1; i < n; i++ {
-			if math.Abs(r.row(i)[k]) > math.Abs(r.row(best)[k]) {
-				best = i
-			}
-		}
-		r.pivots[k] = best
-		top, other := r.row(k), r.row(best)
-		for j := range top {
-			top[j], other[j] = other[j], top[j]
-		}
-		if top[k] == 0 {
-			top[k] = 1 + epsilon*step*math.Sqrt(r.m.RowNormSquared(k))
-		}
-		for i := k + 1; i < n; i++ {
-			if row := r.row(i); row[k] != 0 {
-				row[k] /= top[k]
-				simd.Axpy(row[k+1:], -row[k], top[k+1:])
-			}
+		if r.row(k)[k] == 0 {
+			r.row(k)[k] = 1 + epsilon*step*math.Sqrt(r.m.RowNormSquared(k))
 		}
 	}
 	r.factoredStep = step

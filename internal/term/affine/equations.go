@@ -19,6 +19,8 @@ const (
 	epsilon = 0x1p-52
 	// slack is how far an equation may miss, relative to its terms, and still count as met.
 	slack = 1e-9
+	// pointNoise is the share of a point's norm that counts towards each of its entries. Times slack, it is that norm's rounding.
+	pointNoise = 1e-4
 )
 
 // LeastSquares returns the minimisers of ‖Ax − b‖.
@@ -37,8 +39,7 @@ func Solutions(a mat.Matrix, b []float64) (set *Set, consistent bool) {
 		}
 	}
 	set, point, units := fit(denseCopy(rows), b)
-	// Each entry of the point may be off by the rounding of the largest, in its column's units.
-	noise := 1e-4 * floats.Norm(floats.MulTo(slices.Clone(point), point, units), 2)
+	noise := pointNoise * floats.Norm(floats.MulTo(slices.Clone(point), point, units), 2)
 	for i, target := range b {
 		size := math.Abs(target)
 		for j, v := range rows.Row(i) {
@@ -108,7 +109,8 @@ func normaliseColumns(a *matrix.Dense) []float64 {
 }
 
 // rowSpace factors A as coefficients·basis, with an orthonormal basis of as many rows as A has rank.
-// It takes the longest remaining row each time, and leaves rounding in a.
+// It is Gram–Schmidt with pivoting and reorthogonalisation, which stops at the rank and is faster than gonum's Geqp3.
+// It leaves rounding in a.
 func rowSpace(a *matrix.Dense) (basis, coefficients [][]float64) {
 	if a.Rows == 0 {
 		return nil, nil

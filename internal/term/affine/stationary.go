@@ -3,7 +3,10 @@ package affine
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
@@ -38,7 +41,7 @@ func Stationary(h, c []float64) (set *Set, consistent bool) {
 	for k := len(rows) - 1; k >= 0; k-- {
 		point[pivots[k]] = (t[k] - simd.Dot(rows[k], point)) / rows[k][pivots[k]]
 	}
-	noise := 1e-4 * floats.Norm(point, 2)
+	noise := pointNoise * floats.Norm(point, 2)
 	consistent = true
 	for j, miss := range left {
 		allowed := slack * (size[j] + noise)
@@ -55,30 +58,22 @@ func Stationary(h, c []float64) (set *Set, consistent bool) {
 // Row k is zero in the columns of the pivots before it.
 func pivotedCholesky(h, units []float64) (rows [][]float64, pivots []int) {
 	n := len(units)
-	left := make([]float64, n)
-	for j, unit := range units {
-		left[j] = h[j*n+j] / unit / unit
+	factor := make([]float64, n*n)
+	for i := range n {
+		for j := i; j < n; j++ {
+			factor[i*n+j] = h[i*n+j] / units[i] / units[j]
+		}
 	}
+	// A pivot below this is the rounding of the n products that were taken from a diagonal of 1.
 	negligible := 16 * epsilon * float64(n+16)
-	for len(rows) < n {
-		p := floats.MaxIdx(left)
-		if !(left[p] > negligible) {
-			break
-		}
+	pivots = make([]int, n)
+	_, rank, _ := lapack64.Pstrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: max(1, n), Data: factor}, pivots, negligible, make([]float64, 2*n))
+	for k := range rank {
 		row := make([]float64, n)
-		for j := range row {
-			row[j] = h[min(p, j)*n+max(p, j)] / units[p] / units[j]
+		for j := k; j < n; j++ {
+			row[pivots[j]] = factor[k*n+j]
 		}
-		for k, earlier := range rows {
-			simd.Axpy(row, -earlier[p], earlier)
-			row[pivots[k]] = 0
-		}
-		floats.Scale(1/math.Sqrt(left[p]), row)
-		for j, v := range row {
-			left[j] -= v * v
-		}
-		left[p] = 0
-		rows, pivots = append(rows, row), append(pivots, p)
+		rows = append(rows, row)
 	}
-	return rows, pivots
+	return rows, pivots[:rank]
 }
