@@ -107,6 +107,6 @@ It sends sums and points, never rows.
 	addConnectFlags(flags, &worker.Connect)
 	addMonitorFlag(root, &worker.Monitor)
 	logs.add(flags)
-	root.AddCommand(workerCheckCommand(), identityCommand("worker", "sites"), healthCommand())
+	root.AddCommand(workerInitCommand(), workerCheckCommand(), identityCommand("worker", "sites"), healthCommand())
 	return root
 }

@@ -1,0 +1,4 @@
+library(testthat)
+library(ringsolve)
+
+test_check("ringsolve")
