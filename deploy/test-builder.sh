@@ -23,6 +23,7 @@ rm -rf "$root/modules"
 cache=$(go env GOCACHE)
 objects=$(CGO_ENABLED=0 go list -trimpath -export -deps -f '{{if not (and .Module .Module.Main)}}{{.Export}}{{end}}' ./cmd/... |
   sed -n 's|.*/\(../.*\)-d$|\1|p')
+# shellcheck disable=SC2001 # each line gets the suffix
 (cd "$cache" &&
   { sed 's/$/-d/' <<<"$objects" && find . -name '*-a' -exec grep -lF "$(cut -d/ -f2 <<<"$objects")" {} +; } |
   tar -c -T - | tar -C "$root/cache" -x) || true

@@ -37,6 +37,7 @@ clean_up() {
   # The build stage has no tag, but it and the container of a failed build inherit the builder's label.
   local built=label=ringsolve.builder=$RINGSOLVE_BUILDER
   docker ps -aq --filter "$built" | xargs -r docker rm -f >/dev/null
+  # shellcheck disable=SC2046 # a list of IDs
   docker rmi "$RINGSOLVE_TAG" $(docker images -q --filter dangling=true --filter "$built") "$RINGSOLVE_BUILDER" >/dev/null 2>&1
   cd / && rm -rf "$scratch"
   exit "$status"
@@ -64,6 +65,7 @@ flat() { tr -d ' \n' <"deploy/jobs/$1.json"; }
 field() { flat "$1" | grep -Eo "\"$2\":(\[[^]]*\]|[^,}]*)" | sed -n '1s/^[^:]*://p' | tr -d '"'; }
 sites() { flat "$1" | grep -Eo '"name":"[a-z]*","rows"' | cut -d'"' -f4 | xargs; }
 
+# shellcheck disable=SC2086 # it may be two words
 solve() { timeout $patience $COMPOSE run --rm -T coordinator solve "$1.yaml" --out "$1.json" --quiet >/dev/null; }
 write_problem() { cat >"deploy/jobs/$1.yaml" && chmod a+r "deploy/jobs/$1.yaml"; }
 get() { (exec 3<>"/dev/tcp/${1%:*}/${1#*:}" && printf 'GET / HTTP/1.0\r\nHost: %s\r\n\r\n' "$1" >&3 && cat <&3); }
