@@ -55,6 +55,13 @@ func TestInferenceAgreesWithR(t *testing.T) {
 		"loss: poisson, target: count, features: [u, v]":                         {0.042312598, 0.453950011, -0.114616789, -6.18266603e-05, 85.5393524, 86.1175876, 167.430851},
 		"loss: poisson, target: count, features: [u, v], errors: robust":         {0.0661046398, 0.631707282, -0.161248334, -5.6476033e-05, 85.5393524, 86.1175876, 167.430851},
 		"loss: poisson, target: count, features: [u, v], errors: quasi":          {0.077935166, 0.688442007, -0.193760671, -0.000209750659, 85.5393524, 86.1175876, 0},
+		"loss: poisson, formula: count ~ u + v, cluster: group":                  {0.0572515648, 0.579958387, -0.143896626, 0.00103283827, 85.5393524, 86.1175876, 167.430851},
+		"loss: logistic, formula: event ~ u + v + offset(log(size)), weights: w": {0.148644407, 0.748079084, -0.243597073, -0.000552334892, 68.5963213, 71.7429809, 74.5963213},
+		"loss: gamma, formula: size ~ u + v, weights: w":                         {0.055552628, 0.181153647, -0.192364805, -0.000129574504, 19.8764665, 22.0915323, 287.520173},
+		"loss: gamma, formula: size ~ u + v, weights: w, errors: robust":         {0.0435507584, 0.0922234238, -0.167405551, -9.85422893e-05, 19.8764665, 22.0915323, 287.520173},
+		"loss: negative_binomial, formula: count ~ u + v":                        {0.0851962394, 0.672380502, -0.203009617, -0.000298529554, 27.7138295, 27.8731486, 142.282665},
+		"loss: cox, formula: 'Surv(size, event) ~ u + v'":                        {0.148145811, 0.193134757, -0.0975692045, 0.00282564806, 0, 0, 51.1059204},
+		"loss: cox, formula: 'Surv(size, event) ~ u + v', cluster: group":        {0.0929235828, 0.0380116601, 0.0106643744, 0.00614759348, 0, 0, 51.1059204},
 	} {
 		t.Run(model, func(t *testing.T) {
 			r := solve(t, "model: {"+model+"}")
