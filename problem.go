@@ -20,9 +20,11 @@ import (
 // minimise every term of Constraint and lie in every set of Within.
 type Problem struct {
 	Name string
-	// Variables is the length of x. Every term and set sees all of x.
+	// Variables is the length of x, which a Model gives if it is 0. Every term and set sees all of x.
 	Variables int
-	// Terms are public: the coordinator holds them.
+	// Model, unless nil, adds the mean loss over the rows of all sites.
+	Model *Model
+	// Terms are public: the coordinator holds them. Beside a Model, they do not see its intercept.
 	Terms      []component.Term
 	Constraint []component.Term
 	Within     []component.Set
@@ -41,6 +43,8 @@ type Site struct {
 	Name string
 	// Terms are private. Sites work at the same time, so two must not share a term or a set that has state.
 	Terms []component.Term
+	// Data is a file of rows for a model.
+	Data string
 	// File is a site file, for the site's rows and policy. Its terms come before Terms.
 	File string
 	// Invite is the site's own invite, where [Solve] runs it under an invite.
@@ -68,16 +72,17 @@ type Stop struct {
 func (p Problem) check() (*problemfile.Problem, error) {
 	checked := &problemfile.Problem{
 		Name: cmp.Or(p.Name, "problem"), Variables: objective.Variables{Count: p.Variables},
-		Terms: termList{name: "Terms", terms: p.Terms}, Constraint: termList{name: "Constraint", terms: p.Constraint, sets: p.Within},
+		Terms: termList{name: "Terms", terms: p.Terms, penalties: true}, Constraint: termList{name: "Constraint", terms: p.Constraint, sets: p.Within},
 		Membership: problemfile.Membership{Wait: cmp.Or(p.Wait, problemfile.DefaultWait)}, Settings: p.Method.settings(),
 	}
 	if p.Start != nil {
 		checked.Start = startPoint(p.Start)
 	}
-	var err error
+	var err, modelErr error
 	checked.Stop, err = p.Stop.check()
-	faults := []error{err, coordinator.CheckMethod(checked.Settings.Name), checkUnshared(p.Sites)}
-	if p.Variables < 1 {
+	checked.Model, modelErr = p.Model.check()
+	faults := []error{err, modelErr, coordinator.CheckMethod(checked.Settings.Name), checkUnshared(p.Sites)}
+	if p.Variables < 0 || p.Variables == 0 && p.Model == nil {
 		faults = append(faults, usererr.New("Variables is %d", p.Variables).WithFix("set it to the length of x"))
 	}
 	for i, s := range p.Sites {
@@ -96,6 +101,10 @@ func (s Site) check() (spec problemfile.Site, err error) {
 	if s.File != "" {
 		spec, err = problemfile.LoadSite(s.File)
 	}
+	if s.Data != "" && spec.Data != "" {
+		err = usererr.New("the site has Data, and its File has rows too").WithFix("keep one")
+	}
+	spec.Data = cmp.Or(s.Data, spec.Data)
 	spec.Name, spec.Invite = cmp.Or(s.Name, spec.Name), cmp.Or(s.Invite, spec.Invite)
 	if len(s.Terms) > 0 {
 		spec.Terms = termList{name: "Terms", first: spec.Terms, terms: s.Terms}

@@ -25,6 +25,8 @@ type termList struct {
 	terms []component.Term
 	// sets follow the terms, each as half its squared distance.
 	sets []component.Set
+	// penalties leave a model's intercepts alone.
+	penalties bool
 }
 
 func (l termList) Build(variables objective.Variables) (parts []objective.Part, digest []byte, err error) {
@@ -33,15 +35,28 @@ func (l termList) Build(variables objective.Variables) (parts []objective.Part, 
 			return nil, nil, err
 		}
 	}
+	var over []int
+	seen := variables.Count
+	if l.penalties && variables.Intercept {
+		for j := range variables.Count {
+			if !variables.IsIntercept(j) {
+				over = append(over, j)
+			}
+		}
+		seen = len(over)
+	}
+	if seen == 0 && len(l.terms) > 0 {
+		return nil, nil, usererr.New("%s have no variable to act on, as the model has only its intercept", l.name).WithFix("remove them")
+	}
 	var faults []error
 	add := func(label string, term component.Term, err error) {
 		if err == nil {
-			err = checkTerm(term, variables.Count)
+			err = checkTerm(term, seen)
 		}
 		if err != nil {
 			faults = append(faults, usererr.New("%s: %v", label, err))
 		}
-		parts = append(parts, objective.Part{Kind: label, Term: term})
+		parts = append(parts, objective.Part{Kind: label, Term: term, Over: over})
 	}
 	fromFile := len(parts)
 	for i, term := range l.terms {
@@ -56,7 +71,7 @@ func (l termList) Build(variables objective.Variables) (parts []objective.Part, 
 	}
 	h := sha256.New()
 	for _, part := range parts[fromFile:] {
-		probe(h, part.Term, variables.Count)
+		probe(h, part.Term, seen)
 	}
 	return parts, h.Sum(digest), nil
 }

@@ -1,7 +1,7 @@
 // Command peers times ringsolve beside scikit-learn, glmnet, liblinear, gonum and bare NATS, on data
 // that it generates, and prints Markdown tables. docs/performance.md explains the method.
 //
-//	go run ./bench/peers [-quick] [-sections dense,sparse,kernels,lap,growth,link]
+//	go run ./bench/peers [-quick] [-sections dense,sparse,kernels,lap,growth,link,cox,formula]
 package main
 
 import (
@@ -26,6 +26,7 @@ type section struct {
 var sections = []section{
 	{"dense", (*bench).dense}, {"sparse", (*bench).sparse}, {"kernels", (*bench).kernels},
 	{"lap", (*bench).lap}, {"growth", (*bench).growth}, {"link", (*bench).link},
+	{"cox", (*bench).cox}, {"formula", (*bench).formula},
 }
 
 // bench is one run of the command.

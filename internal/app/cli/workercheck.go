@@ -90,13 +90,16 @@ func inspect(w io.Writer, spec problemfile.Site, options site.Options) error {
 
 // writePolicy shows the defaults too, since they can refuse a job.
 func writePolicy(w io.Writer, spec problemfile.Site, options site.Options) {
-	policy := spec.Policy
+	policy := options.Complete(spec.Policy)
 	listed := func(names []string) string { return cmp.Or(strings.Join(names, ", "), "any") }
-	line := func(key, value string) { fmt.Fprintf(w, "  %-15s %s\n", key, safetext.Line(value)) }
+	line := func(key, value string) { fmt.Fprintf(w, "  %-16s %s\n", key, safetext.Line(value)) }
 	fmt.Fprintln(w, "\npolicy")
 	if spec.Data != "" {
-		line("min_rows", strconv.Itoa(cmp.Or(policy.MinRows, options.MinRows)))
+		line("min_rows", strconv.Itoa(policy.MinRows))
 		line("min_level_rows", strconv.Itoa(max(1, policy.MinLevelRows)))
+		line("min_cell_rows", strconv.Itoa(policy.MinCellRows))
+		line("min_dropped_rows", strconv.Itoa(max(1, policy.MinDroppedRows)))
+		line("allow", cmp.Or(strings.Trim(strings.ReplaceAll(fmt.Sprint(policy.Allow), " ", ", "), "[]"), "nothing"))
 		line("columns", listed(policy.Columns))
 	}
 	line("min_sites", strconv.Itoa(max(1, policy.MinSites)))
