@@ -57,6 +57,7 @@ func New(spec problemfile.Site, options Options) *Site {
 // with returns a copy of the site that holds spec.
 func (s *Site) with(spec problemfile.Site) *Site {
 	spec.Policy = s.options.Complete(spec.Policy)
+	spec.Name = cmp.Or(s.spec.Name, spec.Name) // it may be from an invite, which a file that is read again lacks
 	changed := *s
 	changed.spec = spec
 	return &changed
