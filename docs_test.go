@@ -87,6 +87,20 @@ func TestTheFirstJobPageWorks(t *testing.T) {
 	}
 }
 
+func TestTheTutorialShowsWhatItsCommandsPrint(t *testing.T) {
+	const page = "docs/tutorial.md"
+	// The last digits of a coefficient may differ between processors.
+	rounded := func(text string) string {
+		return strings.Join(strings.Fields(regexp.MustCompile(`(\.\d{5})\d+`).ReplaceAllString(text, "$1")), " ")
+	}
+	output := rounded(runAsANewUser(t, commandsOf(t, page)))
+	for _, block := range regexp.MustCompile("(?s)```text\n(.*?)```").FindAllStringSubmatch(readPage(t, page), -1) {
+		if !strings.Contains(output, rounded(block[1])) {
+			t.Errorf("the commands do not print\n%s\nbut\n%s", block[1], output)
+		}
+	}
+}
+
 func TestEveryLinkInTheDocsLeadsSomewhere(t *testing.T) {
 	pages, err := filepath.Glob("docs/*.md")
 	if err != nil {

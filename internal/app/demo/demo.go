@@ -58,7 +58,7 @@ func generate() map[string][]byte {
 	remote := title + model + "sites:  # each runs its own worker\n"
 	files := map[string][]byte{}
 	for seed, c := range clinics {
-		files[c.name+".csv"] = c.patients(rand.New(rand.NewPCG(uint64(seed), 1)))
+		files[c.name+".csv"] = c.patients(rand.New(rand.NewPCG(uint64(seed), 1)), rand.New(rand.NewPCG(uint64(seed), 2)))
 		local += fmt.Sprintf("  - {name: %s, data: %[1]s.csv}\n", c.name)
 		remote += fmt.Sprintf("  - {name: %s}\n", c.name)
 	}
@@ -66,24 +66,28 @@ func generate() map[string][]byte {
 	return files
 }
 
-func (c clinic) patients(random *rand.Rand) []byte {
+// patients draws their stay from random, and their survival over the next two years from followUp.
+func (c clinic) patients(random, followUp *rand.Rand) []byte {
 	normal := func(mean, deviation float64) float64 { return mean + deviation*random.NormFloat64() }
 	yesNo := map[bool]string{true: "yes", false: "no"}
-	text := []byte("age,bmi,systolic,dose,smoker,ward,readmitted\n")
+	text := []byte("age,bmi,systolic,dose,smoker,ward,readmitted,days,died\n")
 	for range c.rows {
 		age, bmi, dose := min(max(normal(c.meanAge, 11), 18), 99), normal(27, 4), 10*float64(random.IntN(6))
 		systolic, smoker, ward := normal(105+0.4*age, 14), random.Float64() < 0.25, random.IntN(3)
 		// Blood pressure lowers the risk a little, so the problem's constraint has work to do.
 		risk := 0.045*(age-60) + 0.07*(bmi-27) - 0.012*(systolic-130) - 0.025*dose + []float64{-0.3, -0.3, 0.5}[ward]
+		hazard := 0.04*(age-60) - 0.01*dose + []float64{0, 0, 0.4}[ward]
 		if smoker {
-			risk += 0.8
+			risk, hazard = risk+0.8, hazard+0.6
 		}
+		death, leaving := 2000*followUp.ExpFloat64()/math.Exp(hazard), min(730, 4000*followUp.ExpFloat64())
 		bmiCell := fmt.Sprintf("%.1f", bmi)
 		if random.Float64() < 0.01 {
 			bmiCell = "NA"
 		}
-		text = fmt.Appendf(text, "%.0f,%s,%.0f,%.0f,%s,%s,%s\n", age, bmiCell, systolic, dose, yesNo[smoker],
-			[]string{"medical", "surgical", "cardiac"}[ward], yesNo[random.Float64() < 1/(1+math.Exp(-risk))])
+		text = fmt.Appendf(text, "%.0f,%s,%.0f,%.0f,%s,%s,%s,%.0f,%s\n", age, bmiCell, systolic, dose, yesNo[smoker],
+			[]string{"medical", "surgical", "cardiac"}[ward], yesNo[random.Float64() < 1/(1+math.Exp(-risk))],
+			math.Ceil(min(death, leaving)), yesNo[death < leaving])
 	}
 	return text
 }
