@@ -52,7 +52,9 @@ type Result struct {
 	PValues, Lower95, Upper95 []float64
 	Covariance                [][]float64
 	// Fit has the measures that apply, under their names in the result file, such as "aic" and "deviance".
-	Fit                          map[string]float64
+	Fit map[string]float64
+	// Path is nil unless the problem file asks for one.
+	Path                         *Path
 	Objective, ConstraintValue   float64
 	Residual, ConstraintResidual float64
 	// Cycles counts iterations, and Rounds every wait on the sites.
@@ -68,7 +70,7 @@ type Result struct {
 func newResult(r *result.Result) *Result {
 	exported := &Result{
 		Status: Status(r.Status), Message: r.Message, Warnings: r.Warnings, Method: r.Method,
-		Names: r.Names, X: r.X, Average: r.Average, StandardErrors: r.StandardErrors,
+		Path: newPath(r.Path), Names: r.Names, X: r.X, Average: r.Average, StandardErrors: r.StandardErrors,
 		PValues: r.PValues, Lower95: r.Lower95, Upper95: r.Upper95,
 		Objective: float64(r.Objective), ConstraintValue: float64(r.ConstraintValue),
 		Residual: float64(r.Residual), ConstraintResidual: float64(r.ConstraintResidual),

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -27,15 +28,17 @@ const heartModel = `model:
 // study is a small model over four files.
 type study struct {
 	title, model string
-	files        []string
+	// terms are the problem's, or else an elastic net.
+	terms string
+	files []string
 }
 
 func (b *bench) heartStudy() (study, error) {
 	if files, _ := filepath.Glob(filepath.Join(b.heart, "processed.*.data")); len(files) == usualSites {
-		return study{"the heart data", heartModel, files}, nil
+		return study{title: "the heart data", model: heartModel, files: files}, nil
 	}
 	data, err := b.write("link", correlatedSample(logistic, 740, 13), usualSites)
-	return study{"generated rows, " + data.shape(), "model: {loss: logistic, target: y, standardize: true}\n", data.files}, err
+	return study{title: "generated rows, " + data.shape(), model: "model: {loss: logistic, target: y, standardize: true}\n", files: data.files}, err
 }
 
 // link runs auto and ipgm over slow links. Of ipgm it times the first laps, and counts the rest with no delay.
@@ -100,7 +103,8 @@ func (b *bench) overLink(ctx context.Context, s study, delay time.Duration, keys
 		sites = append(sites, "{name: "+siteName(i)+"}")
 	}
 	path := filepath.Join(b.folder, "link.yaml")
-	text := s.model + "terms: [{type: l1, weight: 0.01}, {type: squared_l2, weight: 0.01}]\nmembership: {wait: 30s}\n" +
+	terms := cmp.Or(s.terms, "[{type: l1, weight: 0.01}, {type: squared_l2, weight: 0.01}]")
+	text := s.model + "terms: " + terms + "\nmembership: {wait: 30s}\n" +
 		"sites: [" + strings.Join(sites, ", ") + "]\n" + keys
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		return job, 0, err

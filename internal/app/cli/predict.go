@@ -13,7 +13,7 @@ import (
 )
 
 func predictCommand() *cobra.Command {
-	var out string
+	var out, lambda string
 	var format dataset.Format
 	cmd := &cobra.Command{
 		Use:   "predict RESULT ROWS",
@@ -31,6 +31,13 @@ have the target, the fit's error or AUC goes to standard error.`,
 			if err != nil {
 				return err
 			}
+			if lambda != "" {
+				var note string
+				if fit, note, err = fit.AtLambda(lambda); err != nil {
+					return err
+				}
+				fmt.Fprintln(cmd.ErrOrStderr(), note)
+			}
 			predictions, err := predict.Rows(fit, args[1], format)
 			if err != nil {
 				return withPrivateDetail(err)
@@ -47,6 +54,7 @@ have the target, the fit's error or AUC goes to standard error.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&out, "out", "", "write the predictions to `FILE`")
+	flags.StringVar(&lambda, "lambda", "", "use a path's fit at this `VALUE`: a number, min or one_se")
 	flags.StringVar(&format.Encoding, "encoding", "", "the rows' encoding, by `NAME`, where it cannot be detected")
 	flags.StringVar(&format.Separator, "separator", "", "the `MARK` between cells, likewise: , ; | tab or space")
 	flags.StringVar(&format.Decimal, "decimal", "", "the decimal `MARK`, likewise")

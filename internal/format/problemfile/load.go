@@ -84,6 +84,7 @@ func (l *loader) problem(root *yamltree.Node) *Problem {
 		Stop:              l.stop(root.Get("stop")),
 		Origin:            root.At,
 	}
+	p.Path = l.lambdaPath(root, p.Model)
 	if !p.ModelIsConstraint {
 		p.Constraint = l.terms(constraint, constraining)
 	}
@@ -93,6 +94,7 @@ func (l *loader) problem(root *yamltree.Node) *Problem {
 	}
 	if wellFormed { // else a misspelt key would be reported again, as a missing one
 		l.checkWhole(p, root)
+		l.checkPath(p)
 	}
 	return p
 }

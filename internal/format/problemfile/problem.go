@@ -7,6 +7,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/model/design"
+	"github.com/ringsolve/ringsolve/internal/model/path"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -20,6 +21,8 @@ type Problem struct {
 	Model     *Model
 	// Terms and Constraint may be nil.
 	Terms, Constraint Terms
+	// Path is nil for a single fit.
+	Path *path.Settings
 	// ModelIsConstraint reports `constraint: model`.
 	ModelIsConstraint bool
 	Sites             []Site

@@ -15,6 +15,8 @@ type builder struct {
 	yamltree.Faults
 	variables objective.Variables
 	digest    hash.Hash
+	// factor multiplies each weight.
+	factor float64
 	// room is the memory left for what is read from files; 0 is no bound.
 	room int64
 	// repeated counts the entries of the vectors that were written as one number.
@@ -95,7 +97,7 @@ func (s *scope) number(key string, fallback float64) float64 {
 	return value
 }
 
-func (s *scope) weight() float64 { return s.number("weight", 1) }
+func (s *scope) weight() float64 { return s.factor * s.number("weight", 1) }
 
 // refuse records a constructor's error, if any.
 func (s *scope) refuse(err error, fix string) {

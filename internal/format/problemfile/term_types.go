@@ -3,6 +3,8 @@ package problemfile
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ringsolve/ringsolve/internal/format/schema"
 	"github.com/ringsolve/ringsolve/internal/format/yamltree"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
@@ -113,6 +115,7 @@ func norm(uniform func(float64, []float64) (component.Term, error), each func(_,
 			return one(s, "check its weight", func() (component.Term, error) { return uniform(s.weight(), center) })
 		}
 		weights := s.vector("weight", nonNegative)
+		floats.Scale(s.factor, weights)
 		return one(s, "check its weights", func() (component.Term, error) { return each(weights, center) })
 	}
 }

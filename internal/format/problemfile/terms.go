@@ -33,6 +33,8 @@ type terms struct {
 	role  role
 	// maxBytes bounds what is read from the terms' files; 0 is no bound.
 	maxBytes int64
+	// factor, unless 0, multiplies each term.
+	factor float64
 }
 
 // Within returns terms that refuse to read more than maxBytes of matrices and vectors from their files.
@@ -87,7 +89,7 @@ func setOf(term *yamltree.Node) *yamltree.Node {
 }
 
 func (t terms) Build(variables objective.Variables) ([]objective.Part, []byte, error) {
-	b := &builder{variables: variables, digest: sha256.New(), room: t.maxBytes}
+	b := &builder{variables: variables, factor: cmp.Or(t.factor, 1), digest: sha256.New(), room: t.maxBytes}
 	var parts []objective.Part
 	for _, node := range t.nodes {
 		if parts = append(parts, b.parts(node, t.role)...); b.Full() {
@@ -150,7 +152,7 @@ func (s *scope) envelop(term component.Term) component.Term {
 	if mu == 0 || s.failed() {
 		return term
 	}
-	term, err := component.Envelope(mu, term)
+	term, err := component.Envelope(mu/s.factor, term) // λ times the envelope of f is that of λf with μ/λ
 	s.refuse(err, "remove envelope")
 	return term
 }

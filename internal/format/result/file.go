@@ -72,6 +72,8 @@ func Read(path string) (*Result, error) {
 		return nil, usererr.At(at, "this is not a result file: %v", err).WithFix(fix)
 	case r.Version < 1 || len(r.Names) != len(r.X):
 		return nil, usererr.At(at, "this is not a result file: it needs a version, and as many names as x has entries").WithFix(fix)
+	case r.Path != nil && !r.Path.fits(len(r.X)):
+		return nil, usererr.At(at, "this is not a result file: the lists of its path differ in length").WithFix(fix)
 	}
 	return &r, nil
 }

@@ -1,9 +1,14 @@
 package result
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/model/path"
 )
 
@@ -50,6 +55,56 @@ func (p *Path) Nearest(lambda float64) (place int) {
 		}
 	}
 	return place
+}
+
+// Marks names the choices that fall on a place.
+func (p *Path) Marks(place int) (marks []string) {
+	lambda := p.Lambda[place]
+	if lambda == p.OneSE {
+		marks = append(marks, "one_se")
+	}
+	if lambda == p.Min {
+		marks = append(marks, "min")
+	}
+	if lambda == p.Chosen {
+		marks = append(marks, "chosen")
+	}
+	return marks
+}
+
+// AtLambda returns the result with the fit at another λ, given as a number, min or one_se, and says which that is.
+// Between two values of the path it interpolates, as glmnet does.
+func (r *Result) AtLambda(given string) (at *Result, note string, err error) {
+	// A value that was copied from the table has four digits.
+	const copied = 1e-3
+	p := r.Path
+	if p == nil {
+		return nil, "", usererr.New("the result has no path to take another lambda from").WithFix("solve the problem with path: or cross_validation:")
+	}
+	lambda, named := map[string]float64{"min": p.Min, "one_se": p.OneSE}[given]
+	if named && lambda == 0 {
+		return nil, "", usererr.New("the result has no lambda %s, since no folds were fitted to the end", given).
+			WithFix("give a number, or solve the problem with cross_validation:")
+	}
+	if !named {
+		if lambda, err = strconv.ParseFloat(given, 64); err != nil || math.IsNaN(lambda) {
+			return nil, "", usererr.New("lambda must be a number, min or one_se, and is %q", given)
+		}
+	}
+	moved, place, last := *r, p.Nearest(lambda), len(p.Lambda)-1
+	if math.Abs(lambda/p.Lambda[place]-1) <= copied {
+		moved.X = p.X[place]
+		return &moved, fmt.Sprintf("at lambda %.4g, with %d nonzero", p.Lambda[place], p.Nonzero[place]), nil
+	}
+	below := slices.IndexFunc(p.Lambda, func(value float64) bool { return value < lambda })
+	if below < 1 {
+		return nil, "", usererr.New("lambda %g is outside the path, which runs from %.4g to %.4g", lambda, p.Lambda[0], p.Lambda[last]).
+			WithFix("give a value between them, or solve the problem with this one under path.values")
+	}
+	share := (lambda - p.Lambda[below]) / (p.Lambda[below-1] - p.Lambda[below])
+	moved.X = floats.ScaleTo(make([]float64, len(r.X)), 1-share, p.X[below])
+	floats.AddScaled(moved.X, share, p.X[below-1])
+	return &moved, fmt.Sprintf("at lambda %.4g, interpolated between the fits at %.4g and %.4g", lambda, p.Lambda[below-1], p.Lambda[below]), nil
 }
 
 // fits reports whether the lists agree with each other and with the number of variables.

@@ -24,7 +24,11 @@ type Progress struct {
 	Residual, ConstraintResidual float64
 	// Step is ‖Δx‖ over the cycle.
 	Step float64
+	Fits Fits
 }
+
+// Fits counts those of a path. Both are 0 for a single fit.
+type Fits struct{ Certified, All int }
 
 // Presence is a site's place in a running job.
 type Presence struct {

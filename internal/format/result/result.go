@@ -31,6 +31,7 @@ type Result struct {
 	ConstraintResidual Number        `json:"constraint_residual"`
 	StandardErrors     Vector        `json:"standard_errors,omitempty"`
 	Inference
+	Path    *Path   `json:"path,omitempty"`
 	Cycles  int     `json:"cycles"`
 	Rounds  int     `json:"rounds"`
 	Sites   []Site  `json:"sites"`

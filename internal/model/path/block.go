@@ -92,7 +92,7 @@ func (b *denseBlock) load(rows []int32) {
 
 func (b *denseBlock) multiply(products, points *simd.Panel) {
 	products.Reset(points.Rows, b.rows.Rows)
-	if points.Rows < simd.Group {
+	if points.Rows <= simd.Group {
 		for k := range points.Rows {
 			simd.MulRows(products.Row(k), b.rows.Data, b.rows.Stride, points.Row(k))
 		}

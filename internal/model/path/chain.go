@@ -132,7 +132,10 @@ func (c *chain) think(ctx context.Context) error {
 
 func (c *chain) stepAll(ctx context.Context, hessian []float64) error {
 	var guess []float64
-	for _, f := range c.fits {
+	for i, f := range c.fits {
+		if i > 0 && !f.done && f.scan == nil {
+			f.adopt(c.fits[i-1], c.local)
+		}
 		if f.trial != nil || f.done || ctx.Err() != nil {
 			continue
 		}
@@ -177,7 +180,7 @@ func (c *chain) model(f *fit, scratch []float64) *quadratic {
 	c.anchors.interpolate(q.hessian, f.place, f.x, c.units)
 	f.correct(q.hessian)
 	for j, unit := range c.units {
-		q.hessian[j*len(c.units)+j] += damping * min(1, f.expected()) * f.size[j] * unit / c.length
+		q.hessian[j*len(c.units)+j] += damping * f.caution * min(1, f.expected()) * f.size[j] * unit / c.length
 	}
 	return q
 }

@@ -16,6 +16,8 @@ const (
 	maxTries = 50
 	// maxPairs is how many secant pairs correct a borrowed Hessian.
 	maxPairs = 4
+	// cautionFactor is the step of Levenberg and Marquardt's rule for the damping.
+	cautionFactor = 3
 )
 
 // evaluation is the loss at a point of a working set. Its slices are never changed, so fits may share them.
@@ -39,8 +41,10 @@ type fit struct {
 	length, decrease float64
 	// residual is at the accepted point, and rate is its ratio to the one before.
 	residual, rate float64
-	pairs          []pair
-	tries          int
+	// caution multiplies the damping. It grows when a step has to be cut, and falls back when steps succeed.
+	caution float64
+	pairs   []pair
+	tries   int
 	// slow asks for a new Hessian. done reports a fit that is only kept for others to start from.
 	slow, done bool
 	// scan is the last round's, and clear reports that it drew no variable into the working set.
@@ -52,7 +56,7 @@ type fit struct {
 type pair struct{ step, change []float64 }
 
 func newFit(place int, lambda float64) *fit {
-	return &fit{place: place, lambda: lambda, residual: 1, rate: 1}
+	return &fit{place: place, lambda: lambda, residual: 1, rate: 1, caution: 1}
 }
 
 // restartAt makes x the trial, and forgets all that was measured.
@@ -92,8 +96,11 @@ func (f *fit) receive(e evaluation, local solver, noise float64) bool {
 			shrink = 0.1
 		}
 		f.aim(f.length * min(shrink, 0.5))
-		f.slow, f.rate = true, 1
+		f.slow, f.rate, f.caution = true, 1, f.caution*cautionFactor*cautionFactor
 		return false
+	}
+	if f.length == 1 {
+		f.caution = max(1, f.caution/cautionFactor)
 	}
 	f.pairs = append(f.pairs[max(0, len(f.pairs)+1-maxPairs):], pair{difference(e.x, f.x), difference(e.gradient, f.gradient)})
 	if !e.exact {
@@ -101,6 +108,16 @@ func (f *fit) receive(e evaluation, local solver, noise float64) bool {
 	}
 	f.evaluation, f.trial = e, nil
 	return true
+}
+
+// adopt moves the fit to a neighbour's point if that is better at its own λ. Where the fits are far apart, as near
+// separation, this follows the path in place of leaping along it.
+func (f *fit) adopt(neighbour *fit, local solver) {
+	objective := func(e evaluation) float64 { return e.loss + f.lambda*local.value(e.x) }
+	if f.slow && f.x != nil && neighbour.x != nil && objective(neighbour.evaluation) < objective(f.evaluation) {
+		f.evaluation, f.exact = neighbour.evaluation, false
+		f.trial, f.pairs, f.caution = nil, nil, neighbour.caution
+	}
 }
 
 func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }

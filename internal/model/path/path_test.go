@@ -80,7 +80,7 @@ func TestEveryKindOfPathMatchesSeparateFits(t *testing.T) {
 		"sparse":             {study{loss: "logistic", density: 0.3}, 25},
 		"wide":               {study{loss: "least_squares", rows: 60, columns: 400, correlation: 0.5}, 30},
 		"wide logistic":      {study{loss: "logistic", rows: 60, columns: 400, terms: elasticNet}, 70},
-		"wide sparse groups": {study{loss: "poisson", rows: 90, columns: 300, density: 0.2, terms: groupLasso, settings: Settings{Ratio: 0.3}}, 70},
+		"wide sparse groups": {study{loss: "poisson", rows: 90, columns: 300, density: 0.2, terms: groupLasso}, 70},
 		"wide cox":           {study{loss: "cox", rows: 90, columns: 250, settings: Settings{Ratio: 0.1}}, 70},
 		"wide multinomial":   {study{loss: "multinomial", rows: 60, columns: 150, density: 0.4}, 70},
 		"quantile":           {study{loss: "quantile", rows: 93, columns: 4, settings: Settings{Count: 4}}, 0},

@@ -11,8 +11,12 @@ import (
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
-// productSpeed is about how many multiply-adds of a matrix product cost as much as one of a plain pass.
-const productSpeed = 16
+const (
+	// productSpeed is about how many multiply-adds of a matrix product cost as much as one of a plain pass.
+	productSpeed = 16
+	// cachedEntries is how many entries of Hessians are summed side by side.
+	cachedEntries = 1 << 15
+)
 
 // run is the places, in a site's order by label, of rows that share a label.
 type run struct {
@@ -115,9 +119,11 @@ func (s *rowSums) add(dst []float64, q *request, sh *sheet, runs []run) {
 	}
 	length := triangle(len(sh.variables))
 	blocks, _ = cut(runs, blockRows(s.rows.Matrix, len(sh.variables)))
-	parallel.For(len(sh.hessians), rows*len(out.rest), func(from, to int) {
+	group := min(simd.Group, max(1, cachedEntries/max(1, length)))
+	groups := slices.Collect(slices.Chunk(sh.hessians, group))
+	parallel.For(len(groups), rows*len(out.rest)/productSpeed, func(from, to int) {
 		for i := from; i < to; i++ {
-			s.addHessian(out.rest[i*length:][:length], q, sh, sh.hessians[i], blocks)
+			s.addHessians(out.rest[i*group*length:], q, sh, groups[i], blocks)
 		}
 	})
 }
@@ -184,24 +190,29 @@ func addRow(dst []float64, panel *simd.Panel, k int) {
 	}
 }
 
-func (s *rowSums) addHessian(dst []float64, q *request, sh *sheet, p hessianProbe, blocks []run) {
+// addHessians loads each block once for all the probes.
+func (s *rowSums) addHessians(dst []float64, q *request, sh *sheet, probes []hessianProbe, blocks []run) {
 	w := borrowWorkspace(s.rows.Matrix, q.centre, sh.variables, false)
 	defer w.release()
 	m := len(sh.variables)
-	square := make([]float64, m*m)
-	setRows(&w.points, [][]float64{p.point}, m)
+	w.all = append(w.all[:0], make([]float64, len(probes)*m*m)...)
+	w.points.Reshape(len(probes), m)
+	for k, p := range probes {
+		copy(w.points.Row(k), p.point)
+	}
 	for _, b := range blocks {
-		if len(sh.spread) == 0 && b.label == p.fold {
-			continue
-		}
 		w.load(s.order[b.from:b.to])
 		w.block.multiply(&w.products, &w.points)
 		w.slopes.Reshape(1, b.to-b.from)
-		s.rows.Evaluate(b.from, nil, w.slopes.Row(0), w.products.Row(0))
-		w.block.addGram(square, w.slopes.Row(0))
+		for k, p := range probes {
+			if len(sh.spread) > 0 || b.label != p.fold {
+				s.rows.Evaluate(b.from, nil, w.slopes.Row(0), w.products.Row(k))
+				w.block.addGram(w.all[k*m*m:][:m*m], w.slopes.Row(0))
+			}
+		}
 	}
 	out := reader{dst}
-	for i := range m {
-		floats.Add(out.take(m-i), square[i*m+i:(i+1)*m])
+	for i := range len(probes) * m {
+		floats.Add(out.take(m-i%m), w.all[i*m+i%m:(i+1)*m])
 	}
 }

@@ -114,7 +114,11 @@ func (c *chain) reselect(results []scanResult) {
 			room--
 		}
 	}
-	span := min(max(4, length/windows), max(1, c.budget/len(c.all)/2))
+	span := max(4, length/windows)
+	if !missing {
+		span *= 2
+	}
+	span = min(span, max(1, c.budget/len(c.all)/2))
 	c.end = min(length, covered+span, c.firstOpen(c.fold)+2*span)
 	c.moveTo(c.withGroups(chosen))
 }

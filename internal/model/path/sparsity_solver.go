@@ -22,8 +22,8 @@ type sparsitySolver struct {
 	sparsity
 	sequence activeset.Sequence
 	// scaled has the coordinates at the current λ.
-	scaled                   []capability.Coordinate
-	hessian, gradient, noise []float64
+	scaled                         []capability.Coordinate
+	hessian, gradient, noise, next []float64
 }
 
 func (s *sparsitySolver) scale(lambda float64) {
@@ -72,7 +72,7 @@ func (s *sparsitySolver) expand(centre, gradient, hessian []float64, lambda floa
 // minimiseGroups alternates a sweep of block coordinate descent (Tseng and Yun), which finds the groups that
 // are 0, with a Newton step on the others, where the norms are smooth.
 func (s *sparsitySolver) minimiseGroups(ctx context.Context, q *quadratic, lambda float64, x []float64) {
-	const maxSteps, maxHalvings = 200, 30
+	const maxSteps, maxHalvings, sweeps = 200, 30, 4
 	here := quadratic{centre: x, gradient: make([]float64, len(x)), size: q.size, hessian: q.hessian}
 	target, trial := make([]float64, len(x)), make([]float64, len(x))
 	for range maxSteps {
@@ -80,8 +80,10 @@ func (s *sparsitySolver) minimiseGroups(ctx context.Context, q *quadratic, lambd
 		if s.residual(&here, lambda) <= modelAccuracy || ctx.Err() != nil {
 			return
 		}
-		for _, g := range s.groups {
-			s.descend(g, &here, lambda)
+		for range sweeps {
+			for _, g := range s.groups {
+				s.descend(g, &here, lambda)
+			}
 		}
 		s.expand(x, here.gradient, q.hessian, lambda)
 		for _, g := range s.groups {
@@ -93,6 +95,9 @@ func (s *sparsitySolver) minimiseGroups(ctx context.Context, q *quadratic, lambd
 		before := lambda * s.value(x)
 		_, _ = linesearch.Backtrack(maxHalvings, func(length float64) (bool, float64, error) { // no trial fails
 			floats.AddScaledTo(trial, x, length, target)
+			for _, g := range s.groups {
+				g.stopAtZero(trial, x)
+			}
 			falls := here.change(nil, trial)+lambda*s.value(trial) <= before*(1+valueRounding)
 			if falls {
 				copy(x, trial)
@@ -102,22 +107,34 @@ func (s *sparsitySolver) minimiseGroups(ctx context.Context, q *quadratic, lambd
 	}
 }
 
+// stopAtZero sets the group to 0 in to if it has turned against from, since the model of its norm ends there.
+func (g group) stopAtZero(to, from []float64) {
+	overlap := 0.0
+	for k, j := range g.members {
+		overlap += g.weights[k] * g.weights[k] * to[j] * from[j]
+	}
+	for i := 0; overlap < 0 && i < len(g.members); i++ {
+		to[g.members[i]] = 0
+	}
+}
+
 // descend moves one group of q's centre, and keeps q's gradient true. The group goes to 0 if that is best,
 // and otherwise takes a proximal gradient step.
 func (s *sparsitySolver) descend(g group, q *quadratic, lambda float64) {
 	m, x := len(q.centre), q.centre
-	s.gradient = append(s.gradient[:0], q.gradient...)
+	s.gradient, s.next = slices.Grow(s.gradient[:0], m)[:m], append(s.next[:0], make([]float64, len(g.members))...)
 	// By Gershgorin's theorem this bounds the block's curvature, in the variables that its norm sees.
 	curvature := 0.0
 	for k, j := range g.members {
 		sum := lambda * s.coordinates[j].Square / g.weights[k]
+		s.gradient[j] = q.gradient[j]
 		for r, i := range g.members {
 			s.gradient[j] -= q.hessian[j*m+i] * x[i]
 			sum += math.Abs(q.hessian[j*m+i]) / g.weights[r]
 		}
 		curvature = max(curvature, sum/g.weights[k])
 	}
-	next := make([]float64, len(g.members))
+	next := s.next
 	if excess, _ := s.excess(g, s.gradient, lambda); excess > lambda {
 		for k, j := range g.members {
 			c, weight := s.coordinates[j], g.weights[k]

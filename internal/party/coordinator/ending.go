@@ -35,7 +35,7 @@ func (j *job) measure(ctx context.Context, outcome driver.Outcome) (ending, erro
 			return end, err
 		}
 	}
-	if !end.Status.Succeeded() {
+	if !end.Status.Succeeded() || s.path() != nil {
 		return end, nil
 	}
 	err = j.infer(ctx, &end)
@@ -86,7 +86,7 @@ func (j *job) result(end ending) *result.Result {
 	if j.stage != nil {
 		r.Method, r.MethodReason, members = j.stage.ran(), j.stage.reason, j.stage.members
 	}
-	r.Sites = j.describeSites(members)
+	r.Sites, r.Path = j.describeSites(members), j.stage.fitted()
 	if j.public != nil {
 		r.Names, r.Shape, r.Model = j.public.variables.AllNames(), j.public.variables.Shape, j.describeModel(r.Sites)
 	}

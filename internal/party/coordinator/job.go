@@ -108,7 +108,7 @@ func (j *job) cycled(it driver.Iterate, step float64) error {
 		return result.Progress{
 			Cycle: j.stage.cyclesBefore + it.Cycle, Rounds: spent.Rounds, Elapsed: spent.Elapsed,
 			Objective: it.Objective, ConstraintValue: it.ConstraintValue,
-			Residual: it.Residual, ConstraintResidual: it.ConstraintResidual, Step: step,
+			Residual: it.Residual, ConstraintResidual: it.ConstraintResidual, Step: step, Fits: j.stage.fits(),
 		}
 	})
 	if j.problem.Membership.LateJoin && j.network.Grown() {

@@ -10,6 +10,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/memcap"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
+	"github.com/ringsolve/ringsolve/internal/model/path"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -96,6 +97,7 @@ type identity struct {
 	ModelIsConstraint bool                `json:"model_is_constraint"`
 	Sites             []string            `json:"sites"`
 	Method            []string            `json:"method"`
+	Path              *path.Settings      `json:"path,omitempty"`
 }
 
 func identityOf(p *problemfile.Problem) identity {
@@ -103,7 +105,7 @@ func identityOf(p *problemfile.Problem) identity {
 	for _, schedule := range p.Settings.Schedules() {
 		method = append(method, schedule.Text)
 	}
-	return identity{p.Variables, p.Model, p.ModelIsConstraint, p.SiteNames(), method}
+	return identity{p.Variables, p.Model, p.ModelIsConstraint, p.SiteNames(), method, p.Path}
 }
 
 // problem returns a problem for the survey to complete, which may scale its parts.

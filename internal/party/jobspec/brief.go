@@ -21,6 +21,8 @@ type Brief struct {
 	Declared          objective.Variables `json:"variables"`
 	Model             *problemfile.Model  `json:"model,omitempty"`
 	ModelIsConstraint bool                `json:"model_is_constraint,omitempty"`
+	// Path reports that the model is fitted many times, with folds held out or not.
+	Path bool `json:"path,omitempty"`
 	// Method is the one asked for, which may be auto.
 	Method string `json:"method"`
 	// Describe asks for summaries of the model's columns, in place of a fit.
@@ -35,7 +37,10 @@ type Brief struct {
 
 // BriefOf returns what the sites are told of p.
 func BriefOf(p *problemfile.Problem) Brief {
-	return Brief{Name: p.Name, Declared: p.Variables, Model: p.Model, ModelIsConstraint: p.ModelIsConstraint, Method: p.Settings.Name}
+	return Brief{
+		Name: p.Name, Declared: p.Variables, Model: p.Model, ModelIsConstraint: p.ModelIsConstraint,
+		Path: p.Path != nil, Method: p.Settings.Name,
+	}
 }
 
 // Reply is all that a site tells the coordinator of itself alone.

@@ -46,7 +46,7 @@ func (s *Site) hold(brief jobspec.Brief, cache *rowCache) (held, error) {
 	if brief.Fingerprint {
 		s.fingerprint(&reply, brief, slices.Concat(cache.digest(), termsDigest))
 	}
-	return held{reply, driver.NewSite(holdings, modelRows, s.families(brief.Method))}, nil
+	return held{reply, driver.NewSite(holdings, modelRows, s.withPath(s.families(brief.Method), brief, modelRows))}, nil
 }
 
 func (s *Site) checkUseful(brief jobspec.Brief) error {

@@ -31,6 +31,9 @@ type measure struct {
 }
 
 func chartsOf(history []result.Progress) []chart {
+	if len(history) > 0 && history[0].Fits.All > 0 {
+		return nil // a path's cycles belong to many fits
+	}
 	charts := []chart{
 		newChart("Objective", history, false, measure{"objective", "first", func(p result.Progress) float64 { return p.Objective }}),
 		newChart("Convergence", history, true,

@@ -25,7 +25,7 @@ var (
 	//go:embed live.js
 	script string
 
-	pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"text": safetext.Lines}).Parse(layout))
+	pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"text": safetext.Lines}).Parse(layout + pathLayout))
 )
 
 // view is the page's content. The template escapes it.
@@ -35,6 +35,7 @@ type view struct {
 	Plan    *result.Plan
 	Charts  []chart
 	Answer  *answer
+	Paths   []pathChart
 	// Fit has the measures of a model's fit, and Errors the kind of its standard errors.
 	Fit    []figure
 	Errors string
@@ -60,7 +61,7 @@ func (r *Recorder) Write(w io.Writer) error { return render(w, r.snapshot(), fal
 func render(w io.Writer, j job, live bool) error {
 	v := view{Name: j.name, Verdict: verdictOf(j), Plan: j.plan, Charts: chartsOf(j.history), Sites: sitesOf(j), Style: template.CSS(style)}
 	if j.final != nil && len(j.final.X) > 0 {
-		v.Fit, v.Errors = figuresOf(j.final.Fit), j.final.Errors
+		v.Fit, v.Errors, v.Paths = figuresOf(j.final.Fit), j.final.Errors, pathChartsOf(j.final)
 		var err error
 		if v.Answer, err = answerOf(j.final); err != nil {
 			return err
@@ -105,6 +106,9 @@ func verdictOf(j job) verdict {
 	if len(j.history) > 0 {
 		last := j.history[len(j.history)-1]
 		v.addMeasures(result.Number(last.Objective), result.Number(last.ConstraintValue), result.Number(last.Residual), result.Number(last.ConstraintResidual))
+		if last.Fits.All > 0 {
+			v.Message = fmt.Sprintf("%d of the path's %d fits are certified.", last.Fits.Certified, last.Fits.All)
+		}
 		v.addCosts(last.Cycle, last.Rounds, last.Elapsed.Seconds())
 	}
 	return v

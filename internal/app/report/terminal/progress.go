@@ -68,6 +68,10 @@ func (p *Progress) Planned(plan result.Plan) {
 
 // Cycled implements [result.Observer].
 func (p *Progress) Cycled(progress result.Progress) {
+	if progress.Fits.All > 0 {
+		p.pathCycled(progress)
+		return
+	}
 	p.last = progress
 	overdue := p.console.screen == nil && progress.Elapsed-p.printedAt >= plainInterval
 	switch {
@@ -112,6 +116,9 @@ func isRound(cycle int) bool {
 }
 
 func progressLine(p result.Progress) string {
+	if p.Fits.All > 0 {
+		return pathLine(p)
+	}
 	return fmt.Sprintf(progressLayout, fmt.Sprint(p.Cycle),
 		number("%.10g", result.Number(p.Objective)), number("%.1e", result.Number(p.ConstraintValue)),
 		number("%.1e", result.Number(p.Residual)), number("%.1e", result.Number(p.Step)), fmt.Sprintf("%.2f", p.Elapsed.Seconds()))

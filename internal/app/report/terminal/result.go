@@ -15,6 +15,9 @@ import (
 // WriteResult writes the answer as a table, and then the verdict.
 func WriteResult(w io.Writer, r *result.Result) error {
 	var text strings.Builder
+	if r.Path != nil {
+		writePath(&text, r.Path)
+	}
 	if r.Shape != nil && len(r.X) > maxRows {
 		fmt.Fprintf(&text, "x is an image of %d × %d pixels; --image writes it\n\n", r.Shape[0], r.Shape[1])
 	} else if len(r.X) > 0 {
