@@ -34,7 +34,7 @@ func (j *workerJob) open(t task) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	job := round.Job{ID: j.id, Sites: o.names(), Masked: e.masked, Brief: o.brief}
+	job := round.Job{ID: j.id, Sites: o.names(), Site: j.worker.Name, Masked: e.masked, Brief: o.brief}
 	place := slices.Index(job.Sites, j.worker.Name)
 	if place < 0 || o.sites[place].key != e.key.Public {
 		// It was meant for this worker's predecessor, as the next Pong tells the coordinator.

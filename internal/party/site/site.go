@@ -57,7 +57,6 @@ func New(spec problemfile.Site, options Options) *Site {
 // with returns a copy of the site that holds spec.
 func (s *Site) with(spec problemfile.Site) *Site {
 	spec.Policy = s.options.Complete(spec.Policy)
-	spec.Name = cmp.Or(s.spec.Name, spec.Name) // it may be from an invite, which a file that is read again lacks
 	changed := *s
 	changed.spec = spec
 	return &changed
@@ -104,7 +103,8 @@ func (s *session) Open(_ context.Context, job round.Job) ([]byte, error) {
 	}
 	s.handler = nil
 	now, fileErr := s.site.current()
-	s.site, s.audit.path = now, now.spec.Policy.Audit
+	s.site, s.audit.path = new(*now), now.spec.Policy.Audit
+	s.site.spec.Name = job.Site // which may be from an invite, and not in the site's file
 	brief, err := jobspec.Decode(job.Brief)
 	if err != nil {
 		s.audit.job = job.ID

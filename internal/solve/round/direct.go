@@ -30,10 +30,9 @@ func NewDirect(names []string, sites []Site) *Direct {
 
 // Open implements [Network].
 func (d *Direct) Open(ctx context.Context, brief []byte) ([]Member, error) {
-	job := Job{ID: "direct", Sites: d.names, Brief: brief}
 	members := make([]Member, len(d.sessions))
 	err := d.round(ctx, func(i int) error {
-		reply, err := d.sessions[i].Open(ctx, job)
+		reply, err := d.sessions[i].Open(ctx, Job{ID: "direct", Sites: d.names, Site: d.names[i], Brief: brief})
 		members[i] = Member{Name: d.names[i], Reply: reply}
 		return err
 	})

@@ -38,6 +38,8 @@ type Job struct {
 	ID string
 	// Sites is the ring, in order.
 	Sites []string
+	// Site is this one's name among them.
+	Site string
 	// Masked reports that the coordinator sees only totals.
 	Masked bool
 	// Brief describes the problem. The network does not read it.
