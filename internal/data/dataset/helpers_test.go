@@ -87,7 +87,7 @@ func wantFault(t *testing.T, err error, want string) string {
 		t.Errorf("got %v, want a fault with file and fix that says %q", err, want)
 		return ""
 	}
-	text := strings.ReplaceAll(err.Error(), all[0].File, "")
+	text := strings.ReplaceAll(err.Error(), all[0].File+":", ":")
 	if !strings.Contains(text, want) {
 		t.Errorf("got %q, want %q", text, want)
 	}

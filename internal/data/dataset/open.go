@@ -2,17 +2,28 @@ package dataset
 
 import (
 	"github.com/ringsolve/ringsolve/internal/data/cell"
+	"github.com/ringsolve/ringsolve/internal/data/database"
 	"github.com/ringsolve/ringsolve/internal/data/delimited"
 	"github.com/ringsolve/ringsolve/internal/data/libsvm"
+	"github.com/ringsolve/ringsolve/internal/data/parquet"
 	"github.com/ringsolve/ringsolve/internal/data/source"
 	"github.com/ringsolve/ringsolve/internal/data/split"
+	"github.com/ringsolve/ringsolve/internal/data/stata"
 	"github.com/ringsolve/ringsolve/internal/data/table"
 	"github.com/ringsolve/ringsolve/internal/data/xlsx"
 )
 
 // withColumns opens a file or a database, whatever its format, for as long as read runs.
-func withColumns[T any](origin *source.Origin, format Format, search table.Search, read func(table.Source) (T, error)) (T, error) {
-	return source.With(origin, func(file *source.File) (none T, err error) {
+func withColumns[T any](origin *source.Origin, format Format, search table.Search, read func(table.Source) (T, error)) (none T, err error) {
+	if format.Database != nil {
+		query, err := database.Open(origin, format)
+		if err != nil {
+			return none, err
+		}
+		defer query.Close()
+		return read(query)
+	}
+	return source.With(origin, func(file *source.File) (T, error) {
 		columns, err := openFile(file, format, search)
 		if err != nil {
 			return none, err
@@ -22,6 +33,12 @@ func withColumns[T any](origin *source.Origin, format Format, search table.Searc
 }
 
 func openFile(file *source.File, format Format, search table.Search) (table.Source, error) {
+	switch {
+	case parquet.Is(file):
+		return parquet.Open(file, format)
+	case file.StartsWith(stata.Magic):
+		return stata.Open(file, format)
+	}
 	t, err := openText(file, format, search)
 	if err != nil {
 		return nil, err

@@ -8,8 +8,10 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/data/cell"
 	"github.com/ringsolve/ringsolve/internal/data/libsvm"
+	"github.com/ringsolve/ringsolve/internal/data/parquet"
 	"github.com/ringsolve/ringsolve/internal/data/source"
 	"github.com/ringsolve/ringsolve/internal/data/split"
+	"github.com/ringsolve/ringsolve/internal/data/stata"
 	"github.com/ringsolve/ringsolve/internal/data/table"
 	"github.com/ringsolve/ringsolve/internal/data/xlsx"
 )
@@ -92,7 +94,7 @@ func readSparse(origin *source.Origin, s Selection, label cell.Field, gaps table
 		return nil, needsTarget
 	}
 	return source.With(origin, func(file *source.File) (*Rows, error) {
-		if file.StartsWith(xlsx.Magic) {
+		if file.StartsWith(xlsx.Magic) || file.StartsWith(stata.Magic) || parquet.Is(file) {
 			return nil, needsTarget
 		}
 		text, err := split.Decode(file, s.Format.Encoding)

@@ -7,6 +7,9 @@ import (
 	"testing"
 
 	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/ringsolve/ringsolve/internal/base/textenc"
 )
 
 // workbook has each sheet's rows from B3 on, shown with two decimals.
@@ -50,10 +53,20 @@ func TestWorkbooks(t *testing.T) {
 }
 
 // packed is a workbook as XML. Its styles are plain, a built-in date, a duration and a number with a unit.
-func packed(settings, rows string) string {
+func packed(settings, rows string) string { return archiveOf(partsOf(settings, rows)) }
+
+func archiveOf(parts [][2]string) string {
 	var file strings.Builder
 	archive := zip.NewWriter(&file)
-	for _, part := range [][2]string{
+	for _, part := range parts {
+		must(must(archive.Create(part[0])).Write([]byte(part[1])))
+	}
+	must(0, archive.Close())
+	return file.String()
+}
+
+func partsOf(settings, rows string) [][2]string {
+	return [][2]string{
 		{"xl/workbook.xml", `<workbook xmlns:r="r"><sheets><sheet name="chart" r:id="c"/><sheet name="old" state="hidden" r:id="a"/>` +
 			`<sheet name="rows" r:id="a"/></sheets>` + settings + `</workbook>`},
 		{"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Type="x/worksheet" Target="/xl/Sheet.xml"/>` +
@@ -62,11 +75,24 @@ func packed(settings, rows string) string {
 			`</numFmts><cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`},
 		{"xl/words.xml", `<sst><si><r><t>x</t></r><r><t>_x000D_</t></r><rPh><t>eks</t></rPh></si></sst>`},
 		{`xl\sheet.xml`, `<worksheet><sheetData><row><c t="s"><v>0</v></c><c t="inlineStr"><is><t>y</t><rPh><t>why</t></rPh></is></c></row>` + rows + `</sheetData></worksheet>`},
-	} {
-		must(must(archive.Create(part[0])).Write([]byte(part[1])))
 	}
-	must(0, archive.Close())
-	return file.String()
+}
+
+func TestOddWorkbooks(t *testing.T) {
+	s := Selection{Target: "y", Categories: map[string][]string{"x": {"klein", "groß"}}}
+	usual := func() [][2]string { return partsOf("", `<row><c t="str"><v>groß</v></c><c><v>7</v></c></row>`) }
+	renamed, latin, wide := usual(), usual(), usual()
+	renamed[0][0], renamed[1][0] = "xl/my book.xml", "xl/_rels/my book.xml.rels"
+	renamed = append(renamed, [2]string{"_rels/.rels", `<Relationships><Relationship Type="x/officeDocument" Target="xl/my%20book.xml"/></Relationships>`})
+	for k := range latin {
+		latin[k][1] = encoded(charmap.ISO8859_1, `<?xml version="1.0" encoding="ISO-8859-1"?>`+latin[k][1])
+		wide[k][1] = encoded(utf16LE, textenc.ByteOrderMark+`<?xml version="1.0" encoding="UTF-16"?>`+wide[k][1])
+	}
+	for name, parts := range map[string][][2]string{"renamed": renamed, "Latin-1": latin, "UTF-16": wide} {
+		if got := numbersOf(t, archiveOf(parts), s); got != "[[1]] [7]" {
+			t.Errorf("%s: %s", name, got)
+		}
+	}
 }
 
 func TestWorkbookCells(t *testing.T) {

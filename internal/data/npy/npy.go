@@ -136,8 +136,6 @@ func (h header) decode(element []byte) float64 {
 		return math.Float64frombits(word)
 	case h.size == 4:
 		return float64(math.Float32frombits(uint32(word)))
-	case word&0x7c00 == 0x7c00: // half precision: infinite or NaN
-		return math.Float64frombits(word>>15<<63 | 0x7ff<<52 | word&0x3ff)
 	}
-	return math.Float64frombits(word>>15<<63|word&0x7fff<<42) * 0x1p1008
+	return cell.HalfFloat(uint16(word))
 }

@@ -65,8 +65,11 @@ func (o *Origin) Hold(bytes float64) error {
 	return o.Afford(0)
 }
 
-// Scratch bounds the buffers of a reader, which needs a few megabytes however small the limit is.
-func (o *Origin) Scratch() int64 { return max(o.Limit, 16<<20) }
+// LeastScratch is what the buffers of a reader may take however small the limit is.
+const LeastScratch = 16 << 20
+
+// Scratch bounds the buffers of a reader.
+func (o *Origin) Scratch() int64 { return max(o.Limit, LeastScratch) }
 
 // AffordScratch refuses buffers beyond [Origin.Scratch].
 func (o *Origin) AffordScratch(bytes float64) error {

@@ -74,10 +74,14 @@ func refuseForeign(s *source.File) error {
 	if err := refuseStatistical(s); err != nil {
 		return err
 	}
+	if s.StartsWith("SQLite format") {
+		return s.Fault(0, "this is an SQLite database, not a table of text").
+			WithFix(`in place of data, give the site database: {url: "sqlite:FILE", query: "SELECT * FROM NAME"}`)
+	}
 	for _, foreign := range [][2]string{
 		{"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook"},
-		{"PAR1", "a Parquet file"}, {"%PDF-", "a PDF file"}, {"<stata_dta>", "a Stata file"},
-		{"SQLite format", "an SQLite database"}, {"\x89HDF", "an HDF5 file"}, {"MATLAB 5.0 MAT", "a MATLAB file"},
+		{"PAR1\x15", "a Parquet file"}, {"ARROW1\x00", "an Arrow or Feather file"}, {"%PDF-", "a PDF file"}, {"<stata_dta>", "a Stata file"},
+		{"\x89HDF", "an HDF5 file"}, {"MATLAB 5.0 MAT", "a MATLAB file"},
 		{"\xfd7zXZ", "compressed with xz"}, {"\x28\xb5\x2f\xfd", "compressed with zstd"}, {"BZh91AY", "compressed with bzip2"},
 		{`{\rtf`, "a rich-text file"}, {"<?xml", "an XML file"}, {"<!DOCTYPE", "a web page"}, {"<html", "a web page"},
 		{`{"`, "JSON"}, {"{\n", "JSON"}, {"[{", "JSON"}, {"[\n", "JSON"}, {"[[", "a list in brackets"},

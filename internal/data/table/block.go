@@ -29,6 +29,9 @@ type Block struct {
 // Rows is the count of rows.
 func (b *Block) Rows() int { return len(b.Lines) }
 
+// IsFull reports whether the block has as many rows as stay in a core's cache.
+func (b *Block) IsFull() bool { return b.Rows()*(b.width+1) >= 1<<15 }
+
 // Row returns the values of row i.
 func (b *Block) Row(i int) []float64 { return b.Values[i*b.width : (i+1)*b.width] }
 

@@ -1,7 +1,9 @@
 package table
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/data/cell"
 	"github.com/ringsolve/ringsolve/internal/data/source"
@@ -36,6 +38,10 @@ type Collector struct {
 	room, reserved int
 	census         []census
 	footer         footer
+	// queue holds the blocks of a source that cannot count its rows beforehand.
+	queue       []*Block
+	queued      int
+	queuedBytes float64
 }
 
 // Collect reads a source into a store.
@@ -136,5 +142,37 @@ func (c *Collector) Add(b *Block) error {
 		return err
 	}
 	c.Store(b)
+	return nil
+}
+
+// Queue takes a block from a source that cannot count its rows beforehand, and so does not call Open. It returns the block to fill next.
+func (c *Collector) Queue(b *Block) (*Block, error) {
+	if c.store.RowBytes() == 0 { // it needs no room
+		c.room += b.Rows()
+		defer b.Reset()
+		return b, cmp.Or(c.Afford(c.room, 0), c.Add(b))
+	}
+	c.Prepare(b)
+	next := c.NewBlock(b.Reader)
+	next.Reset()
+	next.Values = b.Values[:0]
+	b.Values = slices.Clone(b.Values[:b.Rows()*b.width])
+	c.queue, c.queued = append(c.queue, b), c.queued+b.Rows()
+	c.queuedBytes += float64(8*cap(b.Values) + 4*cap(b.Lines))
+	return next, c.Afford(c.queued, c.queuedBytes)
+}
+
+// Flush stores the queued blocks.
+func (c *Collector) Flush() error {
+	if err := c.Open(c.queued); err != nil {
+		return err
+	}
+	for k, b := range c.queue {
+		if err := c.Reserve(b); err != nil {
+			return err
+		}
+		c.Store(b)
+		c.queue[k] = nil
+	}
 	return nil
 }

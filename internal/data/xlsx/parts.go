@@ -74,6 +74,9 @@ type tokens struct {
 func (t *tokens) next() (xml.Token, error) {
 	t.unread.N = t.most
 	token, err := t.RawToken()
+	if t.unread.N == 0 {
+		return nil, errTooLarge
+	}
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}

@@ -1,0 +1,138 @@
+package parquet
+
+import (
+	"math"
+
+	pq "github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/ringsolve/ringsolve/internal/data/cell"
+	"github.com/ringsolve/ringsolve/internal/data/source"
+	"github.com/ringsolve/ringsolve/internal/data/split"
+	"github.com/ringsolve/ringsolve/internal/data/table"
+)
+
+// cursor reads one column, a page at a time.
+type cursor struct {
+	origin *source.Origin
+	field  *cell.Field
+	slot   int
+	reader cell.Reader
+	// column is nil for one of lists or records, which is only described.
+	column  *pq.Column
+	element *format.SchemaElement
+
+	pages pq.Pages
+	page  pq.Page
+	// left counts the page's rows that are still to come. Levels has one for each, 0 for a null, or is nil.
+	left   int
+	levels []byte
+	// next is the place of the next value, among indices if the page has a dictionary.
+	next                    int
+	indices                 []int32
+	own, dictionary, values *cells
+}
+
+func (c *cursor) start(chunks []pq.ColumnChunk) {
+	if c.column != nil {
+		c.pages, c.left, c.dictionary = chunks[c.column.Index()].Pages(), 0, nil
+	}
+}
+
+func (c *cursor) stop() {
+	if c.column != nil {
+		c.release()
+		_ = c.pages.Close() // it only returns buffers
+	}
+}
+
+func (c *cursor) release() {
+	if c.page != nil {
+		pq.Release(c.page)
+		c.page = nil
+	}
+}
+
+func (c *cursor) turnPage() error {
+	c.release()
+	page, err := c.pages.ReadPage()
+	if err != nil {
+		return err
+	}
+	c.page, c.left, c.levels, c.next, c.indices = page, int(page.NumRows()), page.DefinitionLevels(), 0, nil
+	data := page.Data()
+	if page.Dictionary() == nil {
+		c.own = c.decode(data, c.own)
+		c.values = c.own
+		return nil
+	}
+	if c.dictionary == nil {
+		c.dictionary = c.decode(page.Dictionary().Page().Data(), nil)
+	}
+	c.values, c.indices = c.dictionary, data.Int32()
+	return nil
+}
+
+// fill writes the column's next values to the block.
+func (c *cursor) fill(b *table.Block) error {
+	if c.column == nil {
+		value, _ := c.reader.Read(c.field, []byte("(lists or records)")) // a survey has no complaints
+		for i := range b.Rows() {
+			b.Row(i)[c.slot] = value
+		}
+		return nil
+	}
+	for row := 0; row < b.Rows(); {
+		if c.left == 0 {
+			if err := c.turnPage(); err != nil {
+				return err
+			}
+		}
+		count := min(c.left, b.Rows()-row)
+		if err := c.fillFromPage(b, row, count); err != nil {
+			return err
+		}
+		row, c.left = row+count, c.left-count
+	}
+	return nil
+}
+
+func (c *cursor) fillFromPage(b *table.Block, row, count int) error {
+	width := len(b.Row(row))
+	out, levels, indices, numbers, next := b.Values[row*width+c.slot:], c.levels, c.indices, c.values.numbers, c.next
+	isPlain := c.values.text == nil && c.field.IsPlain()
+	for i := range count {
+		place := -1
+		if len(levels) == 0 || levels[i] > 0 {
+			place = next
+			if indices != nil {
+				place = int(indices[next])
+			}
+			next++
+			if isPlain && !math.IsNaN(numbers[place]-numbers[place]) {
+				out[i*width] = numbers[place]
+				continue
+			}
+		}
+		value, written, bad := c.read(place)
+		if bad != nil {
+			return bad.About(c.origin, int(b.Lines[row+i]), c.field, written)
+		}
+		out[i*width] = value
+	}
+	c.next, c.levels = next, levels[min(count, len(levels)):]
+	return nil
+}
+
+// read gives the meaning of the value at a place, or of a null if that is -1.
+func (c *cursor) read(place int) (value float64, written []byte, bad *cell.Complaint) {
+	switch {
+	case place < 0:
+	case c.values.text == nil:
+		return c.reader.Stored(c.field, c.values.numbers[place], c.values.bits)
+	default:
+		written = split.Trim(c.values.text(place))
+	}
+	value, bad = c.reader.Read(c.field, written)
+	return value, written, bad
+}
