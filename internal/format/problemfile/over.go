@@ -20,13 +20,15 @@ func (s *scope) narrow(names *yamltree.Node) {
 		s.space = space{size: len(s.over), each: "variable under over"}
 	case !all.Intercept:
 		s.space = space{size: all.Count, image: all.Shape, each: "variable"}
-	case all.Count == 1:
+	case all.Width() == 1:
 		s.At(s.node.At, "the term has no variable to act on, as the model has only its intercept").
 			WithFix("add features, or write over: [%s]", dataset.InterceptName)
 	default:
-		s.over = make([]int, all.Count-1)
-		for j := range s.over {
-			s.over[j] = j
+		s.over = make([]int, 0, all.Count-all.Blocks())
+		for j := range all.Count {
+			if !all.IsIntercept(j) {
+				s.over = append(s.over, j)
+			}
 		}
 		s.space = space{size: len(s.over), each: "variable but the intercept"}
 	}

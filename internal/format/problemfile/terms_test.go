@@ -112,6 +112,12 @@ func TestOverInAModel(t *testing.T) {
 	}
 }
 
+func TestATermLeavesEveryLevelsInterceptAlone(t *testing.T) {
+	folder(t)
+	parts, _ := build(t, listed(t, "{type: l1}"), objective.Variables{Count: 6, Margins: 2, Intercept: true})
+	same(t, "over", parts[0].Over, []int{0, 1, 3, 4})
+}
+
 func TestTheDigestFollowsMeaningAlone(t *testing.T) {
 	folder(t, smallFiles...)
 	digest := func(term string) string {
@@ -127,11 +133,7 @@ func TestTheDigestFollowsMeaningAlone(t *testing.T) {
 		"{type: l1, use: prox}", "{type: l1, over: a}", "{type: l1, over: b}", "{type: l1, transform: {type: haar}}",
 		"{type: l1, transform: {type: haar, levels: 1}}", "{type: box, lower: 1}", "{type: box, upper: 1}",
 		"{type: distance, set: {type: ball}}", "{type: distance, set: {type: l1_ball}}", "{type: distance, set: {type: ball, radius: 2}}",
-		"{type: gamma, matrix: [[0, 0, 1]], target: 4}":                       4,
-		"{type: negative_binomial, matrix: [[0, 0, 1]], target: 2, theta: 1}": 3 * math.Ln2,
 		"{type: huber, matrix: m.csv}", "{type: huber, matrix: m.csv, delta: 2}", "{type: huber, matrix: m.csv, batch: 2}",
-		"{type: gamma, matrix: [[0, 0, 1]], target: 4}":                       4,
-		"{type: negative_binomial, matrix: [[0, 0, 1]], target: 2, theta: 1}": 3 * math.Ln2,
 		"{type: huber, matrix: [[1, 0, 0], [0, 2, 0]]}", "{type: group_l2, groups: [[a, b]]}", "{type: group_l2, groups: [a, b]}",
 	} {
 		if twin, taken := seen[digest(term)]; taken {

@@ -32,6 +32,9 @@ const (
 	maxFits  = 100
 	// maxJoint is the most variables for which the Hessians of joint steps cost less than the fits that they save.
 	maxJoint = 500
+	// Once a joint step moves no margin by more than smallMove, the error after it is about the square of that.
+	// Steps by a Hessian that is worse conditioned than clearCondition have too few digits to show this.
+	smallMove, clearCondition = 1e-3, 1e10
 	// valueRounding is the share of a summed log-likelihood that may be rounding.
 	valueRounding = 1e-12
 )
@@ -55,8 +58,8 @@ func Estimate(ctx context.Context, p *driver.Problem, r round.Ring, allowed func
 		for _, j := range p.Variables.Intercepts() {
 			s.x[j] = p.Model.NullMargin()
 		}
-		if _, err := s.descend(ctx, true); err != nil {
-			return nil, err
+		if settled, err := s.descend(ctx, true); err != nil || settled {
+			return s.x, err
 		}
 		s.started = true
 	}
@@ -118,14 +121,17 @@ func (s *search) fit(ctx context.Context, name string, allowed func(string) bool
 }
 
 // descend is Newton's method on the parameter and, if joint, on x too. It halves a step that lowers the likelihood.
-// settled reports that the parameter was right from the start.
+// settled reports that the parameter and x are both right: x was a fit and the parameter did not move, or the joint steps converged.
 func (s *search) descend(ctx context.Context, joint bool) (settled bool, err error) {
 	from, origin, least := s.x, s.Value, math.Inf(1)
-	move, step := make([]float64, len(from)), 0.0
+	move, step, halved := make([]float64, len(from)), 0.0, false
 	for count := range maxSteps {
 		q := request{
-			parameter: min(max(origin*math.Exp(step), s.Least), s.Most), joint: joint,
-			x: floats.AddTo(make([]float64, len(from)), from, move),
+			parameter: min(max(origin*math.Exp(step), s.Least), s.Most),
+			x:         floats.AddTo(make([]float64, len(from)), from, move),
+		}
+		if joint {
+			q.move = move
 		}
 		var at sums
 		if err := s.link.Sum(ctx, opSet, q.layout(len(from)), at.layout(&q)); err != nil {
@@ -134,29 +140,35 @@ func (s *search) descend(ctx context.Context, joint bool) (settled bool, err err
 		s.Value, s.problem.Model.Loss = q.parameter, s.problem.Model.Loss.(datafit.NuisanceLoss).WithNuisance(q.parameter)
 		if !(at.value <= least+valueRounding*math.Abs(least)) {
 			floats.Scale(0.5, move)
-			step /= 2
+			step, halved = step/2, true
 			continue
 		}
 		from, origin, least, s.x = q.x, q.parameter, at.value, q.x
-		step = at.newtonStep(move, math.Log(s.Least/origin), math.Log(s.Most/origin))
-		if math.Abs(step) <= tolerance {
+		var condition float64
+		step, condition = at.newtonStep(move, math.Log(s.Least/origin), math.Log(s.Most/origin))
+		switch {
+		case !(math.Abs(step) <= tolerance):
+		case joint:
+			return count > 0 && at.moved == 0 && condition < clearCondition && !halved, nil
+		default:
 			return count == 0, nil
 		}
+		halved = false
 	}
 	return false, nil
 }
 
 // newtonStep returns the step in the logarithm, between lowest and highest, and sets move to the step
-// in x that goes with it, if the sums are joint.
-func (s *sums) newtonStep(move []float64, lowest, highest float64) float64 {
+// in x that goes with it, if the sums are joint. condition is then that of their Hessian.
+func (s *sums) newtonStep(move []float64, lowest, highest float64) (step, condition float64) {
 	first, second, tangent := s.first, s.second, slices.Clone(s.cross)
 	if s.hessian != nil {
-		simd.Cholesky(s.hessian, len(move))
+		condition = simd.Cholesky(s.hessian, len(move))
 		simd.CholeskySolve(floats.ScaleTo(move, -1, s.gradient), s.hessian)
 		simd.CholeskySolve(tangent, s.hessian)
 		first, second = first+simd.Dot(s.cross, move), second-simd.Dot(s.cross, tangent)
 	}
-	step := -math.Copysign(longestStep, first)
+	step = -math.Copysign(longestStep, first)
 	if math.Abs(first) < longestStep*second {
 		step = -first / second
 	}
@@ -165,5 +177,5 @@ func (s *sums) newtonStep(move []float64, lowest, highest float64) float64 {
 		step = 0
 	}
 	floats.AddScaled(move[:len(tangent)], -step, tangent)
-	return step
+	return step, condition
 }

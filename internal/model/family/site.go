@@ -20,22 +20,24 @@ const opSet = Prefix + ".set"
 type request struct {
 	parameter float64
 	x         []float64
-	// joint asks for the derivatives in x too.
-	joint bool
+	// move, unless nil, is the step that led to x, and asks for the derivatives in x too.
+	move []float64
 }
 
 func (q *request) layout(n int) round.Layout {
 	return func(f *round.Fields) {
 		f.Number(&q.parameter)
-		f.Flag(&q.joint)
 		f.Vector(n, &q.x)
-		f.Require(!q.joint || n <= maxJoint)
+		f.Optional(n, &q.move)
+		f.Require(q.move == nil || n <= maxJoint)
 	}
 }
 
 // sums describe the mean negative log-likelihood, as a function of x and of t, the parameter's logarithm.
 type sums struct {
 	value, first, second float64
+	// moved counts the rows whose margins the request's move changed by more than smallMove.
+	moved float64
 	// cross is the gradient's derivative in t.
 	gradient, cross, hessian []float64
 }
@@ -43,7 +45,9 @@ type sums struct {
 func (s *sums) layout(q *request) round.Layout {
 	return func(f *round.Fields) {
 		f.Number(&s.value, &s.first, &s.second)
-		if n := len(q.x); q.joint {
+		if q.move != nil {
+			n := len(q.x)
+			f.Number(&s.moved)
 			f.Vector(n, &s.gradient, &s.cross)
 			f.Vector(n*n, &s.hessian)
 		}
@@ -68,7 +72,7 @@ func (s site) Serve(_ context.Context, call round.Call, _, part []float64) error
 	if err := round.Decode(call.Args, layout); err != nil || call.Op != opSet {
 		return round.ErrMalformed
 	}
-	if q.joint && !s.sumsHessian {
+	if q.move != nil && !s.sumsHessian {
 		return errors.New("the round asks for a Hessian, which policy.methods withholds")
 	}
 	if s.holdings.Model == nil {
@@ -86,10 +90,11 @@ func (s site) Serve(_ context.Context, call round.Call, _, part []float64) error
 	changed.Loss = rows.Loss.(datafit.NuisanceLoss).WithNuisance(q.parameter)
 	model.Term = lossterm.Of(&changed)
 	s.holdings.Model = &model
-	return round.Answer(call, part, layout, total.layout(&q), func() { total.add(&changed, q.x) })
+	return round.Answer(call, part, layout, total.layout(&q), func() { total.add(&changed, &q) })
 }
 
-func (s *sums) add(rows *datafit.Rows, x []float64) {
+func (s *sums) add(rows *datafit.Rows, q *request) {
+	x := q.x
 	loss, own := rows.Loss.(datafit.NuisanceLoss), make([]float64, 2+len(s.cross))
 	matrix.SumBlocks(own, rows.Matrix, x, func(partial []float64, b matrix.Block) {
 		for k, product := range b.Margin {
@@ -106,6 +111,7 @@ func (s *sums) add(rows *datafit.Rows, x []float64) {
 	s.value, s.first, s.second = -rows.Weight*datafit.LogLikelihood(loss, rows.Totals(x)), own[0], own[1]
 	if s.cross != nil {
 		copy(s.cross, own[2:])
+		s.moved = rows.Moved(x, q.move, smallMove)
 		rows.Expand(x, datafit.Expansion{Gradient: s.gradient, Hessian: s.hessian})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 const (
@@ -53,6 +54,9 @@ func Survey(ctx context.Context, p *Problem, r round.Ring) error {
 	p.Model.Stored, p.Model.Sparse = int(total[0]), total[1] > 0
 	if err := describeColumns(ctx, p, r, total[2:2+columns], total[2+columns:]); err != nil {
 		return err
+	}
+	if p.Model.Loss.Traits().Target == datafit.Event && p.Model.TargetMean == 0 {
+		return usererr.New("no row ends in an event, so there is nothing to fit").WithFix("check which code the model takes for the event")
 	}
 	if p.Model.Standardize {
 		standardize(p)

@@ -204,7 +204,7 @@ func TestScoresAddUpAndDevianceFollowsTheLoss(t *testing.T) {
 func TestNuisanceDerivativesMatchDifferences(t *testing.T) {
 	const h = 1e-4
 	loss := negativeBinomialKind.Default().(NuisanceLoss)
-	for _, theta := range []float64{1e-3, 0.7, 29.5, 40, 1e4} {
+	for _, theta := range []float64{1e-3, 0.7, 11.5, 40, 1e4} {
 		for _, b := range []float64{0, 1, 2.5, 300} {
 			cost := func(z, logChange float64) float64 {
 				family := loss.WithNuisance(theta * math.Exp(logChange)).Family()
@@ -217,7 +217,7 @@ func TestNuisanceDerivativesMatchDifferences(t *testing.T) {
 			left, _, _ := loss.WithNuisance(theta).NuisanceDerivatives(1.3-h, b)
 			near(t, "the derivatives", []float64{first, second, cross},
 				[]float64{(cost(1.3, h) - cost(1.3, -h)) / (2 * h), (up - down) / (2 * h), (right - left) / (2 * h)}, 1e-6)
-			rising, _, _ := logRising(theta, b)
+			rising, _, _ := logRising(theta, b, b)
 			if want := logGamma(theta+b) - logGamma(theta) - b*math.Log(theta); math.Abs(rising-want) > 1e-10 {
 				t.Errorf("logRising(%g, %g) = %g, want %g", theta, b, rising, want)
 			}

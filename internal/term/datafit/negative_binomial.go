@@ -80,60 +80,69 @@ func (n negativeBinomial) Variance(z float64) float64 {
 func (n negativeBinomial) Information(z float64) float64 { return 1 / (math.Exp(-z) + 1/n.theta) }
 
 func (n negativeBinomial) Deviance(z, b float64) float64 {
-	return 2 * (xLogY(b, b) - b*z + (b+n.theta)*(softplus(z-n.logTheta)-math.Log1p(b/n.theta)))
+	s := z - n.logTheta
+	deviance := n.theta * (softplus(s) - math.Log1p(b/n.theta))
+	if b > 0 {
+		deviance += b * (softplus(-s) - math.Log1p(n.theta/b))
+	}
+	return 2 * deviance
 }
 
+// Saturated is symmetric in b and theta but for log b. Expanding about the larger keeps its digits.
 func (n negativeBinomial) Saturated(b, weight, _ float64) float64 {
-	rising, _, _ := logRising(n.theta, b)
-	return weight * (rising - logGamma(b+1) + xLogY(b, b) - (b+n.theta)*math.Log1p(b/n.theta))
+	if b == 0 {
+		return 0
+	}
+	small, large := min(b, n.theta), max(b, n.theta)
+	rising, _, _ := logRising(large, small, small)
+	return weight * (rising - logGamma(small) + xLogY(small, small) - (small+large)*math.Log1p(small/large) - math.Log(b))
 }
 
 func (negativeBinomial) WithNuisance(theta float64) NuisanceLoss {
 	return negativeBinomial{theta: theta, logTheta: math.Log(theta), estimated: true}
 }
 
-// NuisanceDerivatives differentiates loss(z, b) − log(Γ(θ + b)/(Γ(θ)·θᵇ)).
+// NuisanceDerivatives differentiates loss(z, b) + b·log θ − log Γ(θ + b) + log Γ(θ).
 func (n negativeBinomial) NuisanceDerivatives(z, b float64) (first, second, cross float64) {
 	s := z - n.logTheta
-	p := Logistic{}.Mean(s)
-	bend := (b + n.theta) * p * (1 - p)
-	_, risingFirst, risingSecond := logRising(n.theta, b)
-	shortfall := n.theta * (softplus(s) - p)
-	return shortfall - b*p - risingFirst, shortfall - n.theta*p + bend - risingSecond, n.theta*p - bend
+	p, q := Logistic{}.Mean(s), Logistic{}.Mean(-s)
+	shortfall, bend := n.theta*(softplus(s)-p), (b+n.theta)*p*q
+	// The term b·log θ goes with whichever of the others it cancels.
+	own, power := b*q, 0.0
+	if b <= n.theta {
+		own, power = -b*p, b
+	}
+	_, risingFirst, risingSecond := logRising(n.theta, b, power)
+	return shortfall + own - risingFirst, shortfall - n.theta*p + bend - risingSecond, n.theta*p - bend
 }
 
-// logRising returns log(Γ(θ + b)/(Γ(θ)·θᵇ)) and its first two derivatives in log θ. All three tend to 0 as θ grows,
-// so they are found from Stirling's series, in which the large parts cancel exactly, and not from differences of log Γ.
-func logRising(theta, b float64) (value, first, second float64) {
-	if b == 0 {
-		return 0, 0, 0
-	}
+// logRising returns log(Γ(θ + b)/(Γ(θ)·θ^power)) and its first two derivatives in log θ. With b as the power, all
+// three tend to 0 as θ grows. So they come from Stirling's series, in which the large parts cancel exactly.
+func logRising(theta, b, power float64) (value, first, second float64) {
 	// The series has all the digits from seriesFrom up. Γ(x + 1) = x·Γ(x) gets there.
-	const seriesFrom = 30
-	x := theta
-	for ; x < seriesFrom; x++ {
-		value -= math.Log1p(b / x)
-		first += b / (x * (x + b))
-		second -= b * (2*x + b) / (x * x * (x + b) * (x + b))
+	const seriesFrom = 12
+	x, passed := theta, 1.0
+	for ; x < seriesFrom && b > 0; x++ {
+		near, far := 1/x, 1/(x+b)
+		passed, first, second = passed*x*far, first+b*near*far, second-b*near*far*(near+far)
 	}
 	far, farFirst, farSecond := stirlingTail(x + b)
 	near, nearFirst, nearSecond := stirlingTail(x)
-	growth := math.Log1p(b / x)
-	value += (x+b-0.5)*growth - b + far - near + b*math.Log(x/theta)
-	first += (growth - b/theta) + b/(2*x*(x+b)) + farFirst - nearFirst
-	// This is b/θ² − b/(x·(x + b)), without its cancellation where x is θ.
-	second += b * ((x-theta)*(x+theta) + x*b) / (theta * theta * x * (x + b))
-	second += farSecond - nearSecond - b*(2*x+b)/(2*x*x*(x+b)*(x+b))
+	growth, gap := math.Log1p(b/x), b/(x*(x+b))
+	value = math.Log(passed) + (x+b-0.5)*growth - b + (far - near) + (b*math.Log(x) - power*math.Log(theta))
+	first += (growth - power/theta) + gap/2 + (farFirst - nearFirst)
+	second += (power/(theta*theta) - gap) - gap*(1/x+1/(x+b))/2 + (farSecond - nearSecond)
 	return value, theta * first, theta*first + theta*theta*second
 }
 
 // stirlingTail returns log Γ(x) − (x − ½)·log x + x − ½·log 2π, and its first two derivatives.
 func stirlingTail(x float64) (value, first, second float64) {
-	power := 1 / x
-	for k, coefficient := range [...]float64{1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680} {
+	inverse := 1 / x
+	power := inverse
+	for k, coefficient := range [...]float64{1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188, -691.0 / 360360} {
 		order, term := float64(2*k+1), coefficient*power
-		value, first, second = value+term, first-order*term/x, second+order*(order+1)*term/(x*x)
-		power /= x * x
+		value, first, second = value+term, first-order*term*inverse, second+order*(order+1)*term*inverse*inverse
+		power *= inverse * inverse
 	}
 	return value, first, second
 }
