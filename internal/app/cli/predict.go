@@ -14,6 +14,7 @@ import (
 
 func predictCommand() *cobra.Command {
 	var out, lambda string
+	var margin bool
 	var format dataset.Format
 	cmd := &cobra.Command{
 		Use:   "predict RESULT ROWS",
@@ -42,6 +43,7 @@ have the target, the fit's error or AUC goes to standard error.`,
 			if err != nil {
 				return withPrivateDetail(err)
 			}
+			predictions.WithMargins = margin
 			for _, line := range predictions.Summary() {
 				fmt.Fprintln(cmd.ErrOrStderr(), safetext.Line(line))
 			}
@@ -55,6 +57,7 @@ have the target, the fit's error or AUC goes to standard error.`,
 	flags.SortFlags = false
 	flags.StringVar(&out, "out", "", "write the predictions to `FILE`")
 	flags.StringVar(&lambda, "lambda", "", "use a path's fit at this `VALUE`: a number, min or one_se")
+	flags.BoolVar(&margin, "margin", false, "add each row's margin, offset included")
 	flags.StringVar(&format.Encoding, "encoding", "", "the rows' encoding, by `NAME`, where it cannot be detected")
 	flags.StringVar(&format.Separator, "separator", "", "the `MARK` between cells, likewise: , ; | tab or space")
 	flags.StringVar(&format.Decimal, "decimal", "", "the decimal `MARK`, likewise")

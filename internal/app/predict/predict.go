@@ -22,6 +22,9 @@ import (
 
 // Predictions has an entry for every row of a file, in its order.
 type Predictions struct {
+	// WithMargins adds the margins to the file of predictions.
+	WithMargins bool
+
 	loss    datafit.Loss
 	classes []string
 	status  driver.Status
@@ -199,6 +202,19 @@ func (p *Predictions) columns() []column {
 	}
 	if p.rows.Target != nil {
 		columns = append(columns, ofTargets("observed", func(i int) float64 { return p.rows.Target[i] }))
+	}
+	if p.WithMargins {
+		columns = append(columns, p.marginColumns()...)
+	}
+	return columns
+}
+
+func (p *Predictions) marginColumns() (columns []column) {
+	if p.classes == nil {
+		return []column{numbers("margin", func(i int) float64 { return p.margins[i][0] })}
+	}
+	for k, class := range p.classes[1:] {
+		columns = append(columns, numbers("margin="+class, func(i int) float64 { return p.margins[i][k] }))
 	}
 	return columns
 }

@@ -104,6 +104,8 @@ func (l *loader) checkPath(p *Problem) {
 		l.At(p.Path.Origin, "a path needs a model in the objective").WithFix("add model: with a loss and a target, and do not make it the constraint")
 	case p.Terms == nil:
 		l.Add(p.Path.NoTerm())
+	case p.Start != nil:
+		l.At(p.Path.Origin, "a path starts from the fit with all penalised variables at 0, and takes no other start").WithFix("remove start")
 	case p.Stop.Cycles > 0 || p.Stop.Rule != "" && p.Stop.Rule != driver.RuleResidual:
 		l.At(p.Stop.Origin, "a path stops when every fit's residual is within the tolerance, and takes no other rule").
 			WithFix("remove rule and cycles; max_cycles and max_time still apply")

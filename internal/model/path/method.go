@@ -61,7 +61,7 @@ func New(ctx context.Context, job Job) (*Method, error) {
 	if loss := p.Model.Loss; loss.Traits().Nuisance.Estimated {
 		name := loss.Traits().Nuisance.Name
 		return nil, usererr.At(job.Settings.Origin, "a path cannot estimate the %s loss's %s, which would differ from fit to fit", loss.Name(), name).
-			WithFix("give %s in the model, for one from a fit with no path", name)
+			WithFix("give %s in the model, for example from a fit with no path", name)
 	}
 	err := m.chooseStages()
 	if err == nil {
@@ -104,8 +104,13 @@ func (m *Method) chooseStages() (err error) {
 	return err
 }
 
-// Choice returns the name of the method that takes the fits, and why.
-func (m *Method) Choice() (name, reason string) { return m.name, m.reason }
+// Choice returns the name of the method that takes the fits, and why if auto chose it.
+func (m *Method) Choice() (name, reason string) {
+	if m.Problem.Settings.Name != driver.Auto {
+		return m.name, ""
+	}
+	return m.name, m.reason
+}
 
 // Progress returns how many fits are certified, and how many there are.
 func (m *Method) Progress() (certified, all int) { return m.count() }
@@ -115,6 +120,9 @@ func (m *Method) Explain() (choices, warnings []string) {
 	choice := fmt.Sprintf("%d values of lambda", m.Settings.Length())
 	if len(m.folds) > 1 {
 		choice += fmt.Sprintf(", %d folds", len(m.folds)-1)
+	}
+	if m.Problem.Settings.Name != driver.Auto {
+		choice += "; " + m.reason
 	}
 	if best, _ := m.choices(); best > 0 && best == len(m.lambdas)-1 {
 		warnings = []string{"the held-out loss is least at the path's last lambda, so a smaller one may be better; lower path.ratio, or list smaller values"}

@@ -110,7 +110,7 @@ func coefficientPaths(r *result.Result) pathChart {
 	for _, c := range drawn {
 		values = append(values, slices.Min(c.values), slices.Max(c.values))
 	}
-	chart := newPathChart("Coefficients", r.Path, values)
+	chart := newPathChart("Coefficients by λ", r.Path, values)
 	for k, c := range drawn {
 		line := curve{Label: c.name, Path: chart.line(r.Path.Lambda, c.values)}
 		if k < len(namedClasses) {
@@ -136,7 +136,7 @@ func validationCurve(p *result.Path) pathChart {
 		return pathChart{}
 	}
 	c := newPathChart("Held-out loss", p, slices.Concat(low, high))
-	c.Curves = []curve{{Label: "mean of " + result.Plural(p.Folds, "fold") + " ± one standard error", Class: "first", Path: c.line(p.Lambda, p.Mean)}}
+	c.Curves = []curve{{Label: result.Plural(p.Folds, "fold") + ", ± standard error", Class: "first", Path: c.line(p.Lambda, p.Mean)}}
 	back := slices.Clone(lambdas)
 	slices.Reverse(back)
 	slices.Reverse(low)

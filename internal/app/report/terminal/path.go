@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/ringsolve/ringsolve/internal/format/result"
 )
 
@@ -16,8 +18,8 @@ const pathRows = 15
 func pathLine(p result.Progress) string {
 	const width = 30
 	full := width * p.Fits.Certified / p.Fits.All
-	return fmt.Sprintf("[%s%s] %d of %s certified, %s, %.2f s", strings.Repeat("#", full), strings.Repeat(".", width-full),
-		p.Fits.Certified, result.Plural(p.Fits.All, "fit"), result.Plural(p.Rounds, "round"), p.Elapsed.Seconds())
+	return fmt.Sprintf("[%s%s] %s of %s certified, %s, %.2f s", strings.Repeat("#", full), strings.Repeat(".", width-full),
+		humanize.Comma(int64(p.Fits.Certified)), result.Plural(p.Fits.All, "fit"), result.Plural(p.Rounds, "round"), p.Elapsed.Seconds())
 }
 
 // pathCycled keeps the bar live. A log gets a line now and then.
