@@ -20,7 +20,7 @@ const (
 
 // Methods lists the names that `method` takes.
 var Methods = []string{
-	"auto", "newton", "admm", "working-set",
+	"auto", "newton", "interior-point", "admm", "working-set",
 	"gfbp", "ipgm", "nfbp", "backward", "backward-tseng", "backward-primal-dual",
 	"pgm", "fista", "inertial-fb", "apfbnsm",
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/method/argmin"
+	"github.com/ringsolve/ringsolve/internal/method/interior"
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -40,6 +41,16 @@ func onSets(p *driver.Problem) (*driver.Problem, error) {
 }
 
 func buildNewton(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, error) {
+	return buildOnSets(p, func(explicit *driver.Problem) driver.Method {
+		return newtonOnSets{newton.New(explicit, r, wholeObjective), p.Constraint}
+	})
+}
+
+func buildInterior(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, error) {
+	return buildOnSets(p, func(explicit *driver.Problem) driver.Method { return interior.New(explicit, r, p.Constraint) })
+}
+
+func buildOnSets(p *driver.Problem, build func(explicit *driver.Problem) driver.Method) (driver.Method, error) {
 	explicit, err := onSets(p)
 	if empty := new(argmin.EmptyError); errors.As(err, &empty) {
 		return &infeasible{start: p.Start, cause: empty.Cause}, nil
@@ -47,16 +58,16 @@ func buildNewton(_ context.Context, p *driver.Problem, r round.Ring) (driver.Met
 	if err != nil {
 		return nil, err
 	}
-	return constrained{newton.New(explicit, r, wholeObjective), p.Constraint}, nil
+	return build(explicit), nil
 }
 
-// constrained is newton on argmin g, which reports g as the problem defines it.
-type constrained struct {
+// newtonOnSets is newton on argmin g, which reports g as the problem defines it.
+type newtonOnSets struct {
 	*newton.Method
 	g []objective.Part
 }
 
-func (c constrained) Next(ctx context.Context) (driver.Iterate, error) {
+func (c newtonOnSets) Next(ctx context.Context) (driver.Iterate, error) {
 	it, err := c.Method.Next(ctx)
 	if err == nil {
 		it.ConstraintValue, _ = objective.Evaluate(c.g, it.X)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/method/admm"
+	"github.com/ringsolve/ringsolve/internal/method/interior"
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/workingset"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -15,13 +16,14 @@ import (
 
 // The methods, as problem files name them.
 const (
-	Newton     = "newton"
-	WorkingSet = "working-set"
-	ADMM       = "admm"
+	Newton        = "newton"
+	InteriorPoint = "interior-point"
+	WorkingSet    = "working-set"
+	ADMM          = "admm"
 )
 
 // Names lists the methods.
-var Names = []string{Newton, WorkingSet, ADMM}
+var Names = []string{Newton, InteriorPoint, WorkingSet, ADMM}
 
 // family is one method's two ends.
 type family struct {
@@ -34,6 +36,7 @@ type family struct {
 
 var families = []family{
 	{Newton, newton.Prefix, newtonFits, buildNewton, newton.NewSite},
+	{InteriorPoint, interior.Prefix, interior.Fits, buildInterior, interior.NewSite},
 	{WorkingSet, workingset.Prefix, workingset.Fits, workingset.New, workingset.NewSite},
 	{ADMM, admm.Prefix, admm.Fits, admm.New, admm.NewSite},
 }
@@ -71,6 +74,9 @@ func New(ctx context.Context, name string, p *driver.Problem, r round.Ring) (dri
 	if !known {
 		return nil, usererr.At(p.Settings.Origin, "there is no method %q", name).WithFix("use auto")
 	}
+	if err := f.survey(ctx, p, r); err != nil {
+		return nil, err
+	}
 	if cause := f.refusal(p); cause != nil {
 		refusal := usererr.At(p.Settings.Origin, "%s cannot solve this problem: %v", name, cause)
 		if other, _, err := Choose(p, func(string) bool { return true }); err == nil {
@@ -82,6 +88,14 @@ func New(ctx context.Context, name string, p *driver.Problem, r round.Ring) (dri
 		return newStages(f, p, r), nil
 	}
 	return f.build(ctx, p, r)
+}
+
+// survey asks the sites what refusal must know, if it has not been asked.
+func (f family) survey(ctx context.Context, p *driver.Problem, r round.Ring) error {
+	if f.name != InteriorPoint {
+		return nil
+	}
+	return interior.Survey(ctx, p, r)
 }
 
 // refusal returns why the method cannot do the problem, both its stages counted.

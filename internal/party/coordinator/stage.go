@@ -52,6 +52,9 @@ func (j *job) setUp(ctx context.Context) (*stage, error) {
 	}
 	s := &stage{problem: p, members: j.members, name: p.Settings.Name, cyclesBefore: j.saved.CyclesBefore}
 	if s.name == driver.Auto {
+		if err := auto.Survey(ctx, p, j.network, j.allowedByAll); err != nil {
+			return nil, err
+		}
 		if s.name, s.reason, err = auto.Choose(p, j.allowedByAll); err != nil {
 			return nil, err
 		}

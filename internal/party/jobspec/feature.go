@@ -3,6 +3,8 @@ package jobspec
 import (
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/method/auto"
+	"github.com/ringsolve/ringsolve/internal/method/interior"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -28,6 +30,7 @@ var features = []feature{
 	{name: "more-losses", neededBy: func(b Brief) bool { return b.Model != nil && !slices.Contains(firstLosses, b.Model.Loss.Name) }},
 	{name: inference.Feature, neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Errors != "" }},
 	{name: splitting.ControlVariates},
+	{name: interior.Feature, neededBy: func(b Brief) bool { return b.Method == auto.InteriorPoint }},
 }
 
 // Supported lists the features of this release.

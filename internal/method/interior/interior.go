@@ -1,0 +1,209 @@
+// Package interior is a primal-dual interior-point method over masked sums, for linear constraints and the
+// terms that lower to them, beside quadratic and other smooth terms.
+//
+// It is Mehrotra's predictor-corrector method (1992) in the homogeneous embedding of Andersen and Ye (1999), as in
+// Clarabel, so that a problem with no solution ends in a proof of that. Each row's slack and multiplier stay with
+// its owner, who eliminates them from Newton's system. A step takes three rounds. docs/interior-point.md has more.
+package interior
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
+)
+
+const (
+	// patience is how many steps in a row may bring neither the answer nor a proof nearer.
+	patience = 12
+	// mostSteps is several times what the hardest problems take.
+	mostSteps = 250
+	// The objective is a sum whose parts may cancel, so up to extraSteps are taken past the first answer that
+	// passes, until the duality gap is within gapShare of the tolerance.
+	extraSteps, gapShare = 2, 0.01
+)
+
+// Method is the coordinator's end.
+type Method struct {
+	problem   *driver.Problem
+	g         []objective.Part
+	tolerance float64
+	own       *owner
+	// Two links, so that an expansion outlasts the rounds of its direction.
+	link, corrections round.Link
+	// coordinates is the sum of the public terms of single variables.
+	coordinates      []capability.Coordinate
+	curved, explicit bool
+
+	// column has the scales that equilibrate the columns, and units their inverses.
+	column, units []float64
+	// length is the problem's own, in units, and firstMu the product of each pair at a cold start.
+	length, firstMu float64
+	originFeasible  bool
+	system          system
+	vectorLength    int
+
+	// setsOnly reports that any feasible point will do: the objective is constant, or ray lowers it without end.
+	setsOnly bool
+	ray      []float64
+
+	x, lastStep []float64
+	// The embedding is kept divided by its τ, which tau only records.
+	kappa, tau float64
+	here       expansion
+	judged     driver.Iterate
+	warm       bool
+
+	cycle, steps, idle     int
+	leastResidual, leastMu float64
+	// end has the last word, once its X or its Verdict is set. answerAge is 1 if a later point has been expanded.
+	end       driver.Iterate
+	answerAge int
+}
+
+// New returns the method for a problem that [Fits], and whose constraint is a list of indicators.
+// Those are the minimisers of g, whose value it reports.
+func New(p *driver.Problem, r round.Ring, g []objective.Part) *Method {
+	n := p.Variables.Count
+	m := &Method{
+		problem: p, g: g, tolerance: p.Stop.Accuracy(), own: newOwner(n, p.Public, p.Constraint), coordinates: objective.FreeCoordinates(n),
+		curved: Census(p).Curved > 0, explicit: n > smallSystem && Diagonal(p), x: make([]float64, n), end: driver.NewIterate(0, nil),
+	}
+	m.own.public, m.own.fused = true, map[*objective.Part]bool{}
+	for _, part := range m.own.parts {
+		m.own.fused[part] = part.Fuse(m.coordinates)
+	}
+	m.link.Own = m.own
+	if p.Private.Terms > 0 || hasModel(p) {
+		m.link.Ring = r
+	}
+	m.corrections = m.link
+	return m
+}
+
+// Next implements [driver.Method].
+func (m *Method) Next(ctx context.Context) (driver.Iterate, error) {
+	if m.system == nil {
+		if err := m.setUp(ctx); err != nil {
+			return driver.Iterate{}, err
+		}
+	}
+	var err error
+	if !m.ended() {
+		err = m.advance(ctx)
+	}
+	m.cycle++
+	it := m.judged
+	if m.ended() {
+		it = m.end
+	}
+	if it.X == nil {
+		it.X = m.x
+	}
+	it.ConstraintValue, _ = objective.Evaluate(m.g, it.X)
+	it.Cycle, it.Unsettled = m.cycle, !m.passes(it)
+	return it, err
+}
+
+func (m *Method) ended() bool { return m.end.X != nil || m.end.Verdict != "" }
+
+func (m *Method) passes(it driver.Iterate) bool {
+	return max(it.Residual, it.ConstraintResidual) <= m.tolerance
+}
+
+func (m *Method) setUp(ctx context.Context) error {
+	if err := m.equilibrate(ctx); err != nil {
+		return err
+	}
+	if err := m.measure(ctx); err != nil || m.ended() {
+		return err
+	}
+	if m.warm {
+		return m.begin(ctx, warmShare)
+	}
+	return m.begin(ctx, 1)
+}
+
+// mu is the mean product of the pairs, with τκ.
+func (m *Method) mu() float64 { return (m.here.complementarity + m.kappa) / (m.here.pairs + 1) }
+
+// advance makes one cycle.
+func (m *Method) advance(ctx context.Context) error {
+	moved, err := m.step(ctx)
+	switch {
+	case err != nil:
+		return err
+	case m.judged.Verdict != "":
+		m.end = m.judged
+	case m.ray != nil && !m.setsOnly:
+		m.setsOnly = true
+		clear(m.x)
+		return m.begin(ctx, 1)
+	case m.passes(m.judged):
+		return m.polish(ctx)
+	case !moved || m.idle >= patience || m.steps >= mostSteps:
+		m.end = m.judged
+		m.end.Verdict, m.end.Message = driver.Limit, fmt.Sprintf(
+			"interior-point could get no further after %d steps: the constraints may be nearly dependent, or only just meet", m.steps)
+	}
+	return nil
+}
+
+// polish ends the run at a point that passes, or at a better one a few steps on.
+func (m *Method) polish(ctx context.Context) error {
+	m.end = m.judged
+	for range extraSteps {
+		if m.setsOnly || m.here.complementarity+m.kappa <= gapShare*m.tolerance*math.Abs(m.here.objective) {
+			break
+		}
+		moved, err := m.step(ctx)
+		if err != nil || !moved {
+			return err
+		}
+		if !m.passes(m.judged) {
+			m.answerAge = 1
+			break
+		}
+		m.end = m.judged
+	}
+	return nil
+}
+
+// step reports whether it could move.
+func (m *Method) step(ctx context.Context) (bool, error) {
+	d := m.newDirection()
+	length, err := d.find(ctx, m.steps == 0)
+	multiple := d.multiple(length)
+	next := floats.AddScaledTo(make([]float64, len(m.x)), m.x, multiple, d.x)
+	if err != nil || !(length > 0 && norm(next, m.units, 2) < math.Inf(1)) {
+		return false, err
+	}
+	m.kappa = (m.kappa + length*d.changeOfKappa()) / (1 + length*d.tau)
+	m.tau *= 1 + length*d.tau
+	m.x, m.lastStep = next, floats.SubTo(m.x, next, m.x)
+	m.steps++
+	m.idle++
+	return true, m.expand(ctx, &move{length: multiple})
+}
+
+// Save implements [driver.Method]. The slacks and multipliers are at the sites, so it saves only the point.
+func (m *Method) Save() driver.State {
+	return driver.State{"x": slices.Clone(m.x), "cycle": {float64(m.cycle)}}
+}
+
+// Restore implements [driver.Method].
+func (m *Method) Restore(state driver.State) error {
+	if len(state["x"]) != len(m.x) || len(state["cycle"]) != 1 {
+		return errors.New("the saved state is not interior-point's for this problem")
+	}
+	m.x, m.cycle, m.warm = slices.Clone(state["x"]), int(state["cycle"][0]), true
+	return nil
+}

@@ -1,0 +1,99 @@
+package interior
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+)
+
+const (
+	// nearShare is the share of the tolerance within which a row counts as resting on its bound or kink.
+	// A variable is put on its own bound from half as far, so that this moves no row off.
+	nearShare = 0.5
+	// A variable that nothing holds may lie vastly far out, which must not loosen the test of the others. So the answer's
+	// length counts for at most longestAnswer times the problem's own, or leastLength of itself.
+	longestAnswer, leastLength = 100, 1e-6
+	// shrinking is the factor by which a point must have fallen in one step to be taken as heading for the origin.
+	shrinking = 0.75
+	// progress is the factor by which a step must beat the best so far to count.
+	progress = 0.7
+	// widestMu is the factor by which μ can rise or fall before the small slacks and duals are all rounding.
+	widestMu = 1e22
+)
+
+// expand moves the owners to the point, has them linearise there, and judges it.
+func (m *Method) expand(ctx context.Context, q *move) error {
+	n := len(m.x)
+	q.x, q.setsOnly, q.equations, q.dense = m.x, m.setsOnly, m.vectorLength, privateCensus(m.problem).Coupled > 0
+	q.answer, q.proof = m.proposeAnswer(), m.proposeProof()
+	if err := m.link.Sum(ctx, opExpand, q.layout(n), m.here.layout(n, q)); err != nil {
+		return err
+	}
+	answer := q.answer.Tally(m.here.answer).Judge(m.coordinates)
+	proof := q.proof.Tally(m.here.proof).Judge(m.coordinates)
+
+	it := driver.NewIterate(0, q.answer.X)
+	it.Objective = m.here.objective
+	answer.Infeasible = proof.Infeasible
+	// A vast point is nearly feasible in relative terms. Only where μ falls is x the limit of a solution,
+	// and not of a ray; so a ray waits for a feasible point from a run without the objective.
+	fallen := m.mu() / m.firstMu
+	if m.ray == nil {
+		m.ray, answer.Ray = proof.Ray, nil
+	}
+	if fallen > math.Sqrt(m.tolerance) {
+		answer.Residual, answer.Ray = max(answer.Residual, min(fallen, 1)), nil
+	}
+	answer.Conclude(&it, m.problem)
+	m.judged = it
+	m.noteProgress(max(answer.Residual, answer.ConstraintResidual), fallen)
+	return nil
+}
+
+// noteProgress ends a run of idle steps if the residual is the least so far, or else the embedding's own μ,
+// as long as rounding leaves that a meaning.
+func (m *Method) noteProgress(residual, fallen float64) {
+	if residual < progress*m.leastResidual {
+		m.leastResidual, m.idle = residual, 0
+	}
+	if mu := fallen * m.tau * m.tau; mu < progress*m.leastMu && math.Abs(math.Log(fallen)) < math.Log(widestMu) {
+		m.leastMu, m.idle = mu, 0
+	}
+}
+
+// proposeAnswer returns the point with its variables put on the public bounds and kinks that they have all but reached.
+func (m *Method) proposeAnswer() certificate.Proposal {
+	largest := norm(m.x, m.units, math.Inf(1))
+	p := certificate.Proposal{
+		X: slices.Clone(m.x), Units: m.units, Near: nearShare * m.tolerance,
+		Length: min(largest, max(longestAnswer*m.length, leastLength*largest)),
+	}
+	// No relative test passes on the way to the origin, so it is tried itself.
+	if m.originFeasible && m.lastStep != nil &&
+		largest < shrinking*norm(floats.SubTo(make([]float64, len(m.x)), m.x, m.lastStep), m.units, math.Inf(1)) {
+		clear(p.X)
+		p.Length = 0
+	}
+	p.Snap(m.coordinates, nearShare*p.Near)
+	switch {
+	case m.ray != nil:
+		p.Directions = [][]float64{m.ray}
+	case m.curved && m.lastStep != nil:
+		p.Step = m.lastStep
+	}
+	return p
+}
+
+// proposeProof keeps every multiplier, for Farkas's lemma, and tries the point itself as a ray.
+func (m *Method) proposeProof() certificate.Proposal {
+	p := certificate.Proposal{X: make([]float64, len(m.x)), Units: m.units, Length: m.length}
+	if m.lastStep != nil && !m.setsOnly {
+		p.Directions = [][]float64{p.Clean(m.x), p.Clean(m.lastStep)}
+	}
+	return p
+}

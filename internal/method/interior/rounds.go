@@ -1,0 +1,250 @@
+package interior
+
+import (
+	"math"
+
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+)
+
+// Prefix begins the names of the method's operations.
+const Prefix = "interior"
+
+const (
+	opSurvey      = Prefix + ".survey"
+	opEquilibrate = Prefix + ".equilibrate"
+	opMeasure     = Prefix + ".measure"
+	opEquations   = Prefix + ".equations"
+	opExpand      = Prefix + ".expand"
+	opCorrect     = Prefix + ".correct"
+	opProbe       = Prefix + ".probe"
+	opPrices      = Prefix + ".prices"
+)
+
+func censusLayout(c *driver.Lowering) round.Layout {
+	return func(f *round.Fields) { f.Number(&c.Unfit, &c.Coupled, &c.Curved, &c.Equations, &c.Inequalities) }
+}
+
+// triangle is the length of the packed upper triangle of an n × n matrix, or 0 if it is not sent.
+func triangle(n int, sent bool) int {
+	if !sent {
+		return 0
+	}
+	return n * (n + 1) / 2
+}
+
+// pack copies the upper triangle of a row-major square.
+func pack(packed, square []float64, n int) {
+	for j := range n {
+		packed = packed[copy(packed, square[j*n+j:(j+1)*n]):]
+	}
+}
+
+// unpack is the inverse of pack. It sets the upper triangle to 0 if none was sent.
+func unpack(square, packed []float64, n int) {
+	clear(square)
+	for j := range n {
+		packed = packed[copy(square[j*n+j:(j+1)*n], packed):]
+	}
+}
+
+// scales asks for a pass of the equilibration, or for the measures, under the given scales of the columns.
+type scales struct {
+	column []float64
+	// geometric is for opEquilibrate, and gram asks opMeasure for the equations' AᵀA.
+	geometric, gram bool
+}
+
+func (q *scales) layout(n int) round.Layout {
+	return func(f *round.Fields) {
+		f.Flag(&q.geometric, &q.gram)
+		f.Vector(n, &q.column)
+	}
+}
+
+// measures show the problem's scale, as seen from the origin. Lengths are in equilibrated units.
+type measures struct {
+	// lengths counts the bounds and kinks that miss the origin, and inverseLengths adds the inverses of their distances.
+	lengths, inverseLengths float64
+	// violationSquares adds how far the origin is outside each of the bounds.
+	bounds, violationSquares float64
+	// For each variable: the squares of the objective's slopes, and its curvature.
+	slopeSquares, curvature []float64
+	gram                    []float64
+}
+
+func (m *measures) layout(n int, q *scales) round.Layout {
+	return func(f *round.Fields) {
+		f.Number(&m.lengths, &m.inverseLengths, &m.bounds, &m.violationSquares)
+		f.Vector(n, &m.slopeSquares, &m.curvature)
+		f.Vector(triangle(n, q.gram), &m.gram)
+	}
+}
+
+func (m *measures) addLength(length float64) {
+	if length != 0 {
+		m.lengths++
+		m.inverseLengths += 1 / math.Abs(length)
+	}
+}
+
+func (m *measures) addViolation(distance float64) {
+	m.bounds++
+	m.violationSquares += distance * distance
+}
+
+func (m *measures) addSlopes(a matrix.Matrix, slopes []float64) {
+	squares := make([]float64, len(slopes))
+	for i, slope := range slopes {
+		squares[i] = slope * slope
+	}
+	matrix.AddColumnSquares(m.slopeSquares, a, squares)
+}
+
+func (m *measures) addCurvature(a matrix.Matrix, weights []float64) {
+	matrix.AddColumnSquares(m.curvature, a, weights)
+}
+
+// move takes the owners to a new point: a step along their direction, or a fresh start.
+type move struct {
+	x []float64
+	// length is the step's. For a start, mu is positive and length is the least slack.
+	length, mu float64
+	// setsOnly leaves the objective out, from a start on.
+	setsOnly bool
+	// dense asks for the whole of Newton's matrix, and not only its diagonal.
+	dense bool
+	// equations is the length of a vector of the equations.
+	equations int
+	// answer is proposed as a minimiser, and proof has the multipliers and the ray that might show that there is none.
+	answer, proof certificate.Proposal
+}
+
+func (q *move) layout(n int) round.Layout {
+	return func(f *round.Fields) {
+		f.Number(&q.length, &q.mu)
+		f.Flag(&q.setsOnly, &q.dense)
+		round.Index(f, &q.equations, n+1)
+		f.Vector(n, &q.x)
+		q.answer.Layout(n)(f)
+		q.proof.Layout(n)(f)
+	}
+}
+
+// load is the effect of a change v of the duals: Aᵀv, and the product of v with the rows' residuals.
+type load struct {
+	gradient []float64
+	work     float64
+}
+
+func (l *load) layout(f *round.Fields, n int) {
+	f.Number(&l.work)
+	f.Vector(n, &l.gradient)
+}
+
+// expansion is Newton's system at a point, with the slacks and duals eliminated.
+type expansion struct {
+	objective, pairs, complementarity float64
+	// multiplierSquares is the squared size of what gradient is summed from, in equilibrated units.
+	multiplierSquares float64
+	// gradient is the Lagrangian's, and equations has the equations' residual.
+	gradient, equations []float64
+	// These are the loads of removing the rows' residuals, of doubling each product, and of adding 1 to each.
+	ofResiduals, ofProducts, ofCentring load
+	diagonal, triangle                  []float64
+	answer, proof                       []float64
+}
+
+func (e *expansion) layout(n int, q *move) round.Layout {
+	return func(f *round.Fields) {
+		f.Number(&e.objective, &e.pairs, &e.complementarity, &e.multiplierSquares)
+		f.Vector(n, &e.gradient, &e.diagonal)
+		f.Vector(q.equations, &e.equations)
+		e.ofResiduals.layout(f, n)
+		e.ofProducts.layout(f, n)
+		e.ofCentring.layout(f, n)
+		f.Vector(q.answer.TallyLength(), &e.answer)
+		f.Vector(q.proof.TallyLength(), &e.proof)
+		f.Vector(triangle(n, q.dense), &e.triangle)
+	}
+}
+
+// demand is a right-hand side of Newton's system, in multiples of the loads.
+type demand struct {
+	residuals, products, centring float64
+	// second is the multiple of the predictor's second-order term that is taken off the products.
+	second float64
+}
+
+// increment is added to the direction. The predictor is the first, the corrector the second, and any others refine them.
+type increment struct {
+	demand
+	predictor    bool
+	tau          float64
+	x, equations []float64
+}
+
+func (q *increment) layout(n, equations int) round.Layout {
+	return func(f *round.Fields) {
+		f.Number(&q.residuals, &q.products, &q.centring, &q.second, &q.tau)
+		f.Flag(&q.predictor)
+		f.Vector(n, &q.x)
+		f.Vector(equations, &q.equations)
+	}
+}
+
+// response describes the direction so far, as the rows themselves find it.
+type response struct {
+	// balance includes the change of the smooth terms' gradient, and equations is what the equations miss by.
+	balance   load
+	equations []float64
+	ladder    ladder
+	// second adds the products of the predictor's changes, and ofSecond is their load.
+	second   float64
+	ofSecond load
+}
+
+func (r *response) layout(n, equations int) round.Layout {
+	return func(f *round.Fields) {
+		f.Number(&r.second)
+		r.balance.layout(f, n)
+		r.ofSecond.layout(f, n)
+		f.Vector(equations, &r.equations)
+		f.Vector(rungs, (*[]float64)(&r.ladder))
+	}
+}
+
+// fitting moves x towards the best fit of the equations alone, and proposes what they miss by as Farkas's multipliers.
+type fitting struct {
+	change []float64
+	proof  certificate.Proposal
+}
+
+func (q *fitting) layout(n int) round.Layout {
+	return func(f *round.Fields) {
+		f.Vector(n, &q.change)
+		q.proof.Layout(n)(f)
+	}
+}
+
+type misfit struct {
+	squares          float64
+	equations, proof []float64
+}
+
+func (r *misfit) layout(n int, q *fitting) round.Layout {
+	return func(f *round.Fields) {
+		f.Number(&r.squares)
+		f.Vector(n, &r.equations)
+		f.Vector(q.proof.TallyLength(), &r.proof)
+	}
+}
+
+// probes is how many lengths of a step are tried on terms that are not quadratic.
+const probes = 12
+
+func vectorLayout(n int, vectors ...*[]float64) round.Layout {
+	return func(f *round.Fields) { f.Vector(n, vectors...) }
+}
