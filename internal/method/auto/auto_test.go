@@ -41,6 +41,9 @@ func variables(n int) driver.Problem { return driver.Problem{Variables: objectiv
 func solve(t *testing.T, p driver.Problem, sites []drivertest.Site, want driver.Status) driver.Outcome {
 	t.Helper()
 	problem, direct := drivertest.Setup(t, p, sites, auto.Families)
+	if err := auto.Survey(t.Context(), problem, direct, anyMethod); err != nil {
+		t.Fatal(err)
+	}
 	name, _, err := auto.Choose(problem, anyMethod)
 	outcome := must(driver.Drive(t.Context(), problem, must(auto.NewAuto(t.Context(), must(name, err), problem, direct, anyMethod))))
 	if outcome.Status != want {
@@ -65,6 +68,13 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		p.Public = []objective.Part{{Term: must(component.L1(1, nil)), Transform: transform.Matrix(&matrix.Dense{Rows: 1, Cols: 1000, Data: weights})}}
 		return p
 	}
+	lowered := func(lowering driver.Lowering, n int) driver.Problem {
+		p := variables(n)
+		p.Private, p.Lowering = driver.Census{Terms: 1, Rough: 1, Indicators: 1}, &lowering
+		return p
+	}
+	released := lowered(driver.Lowering{}, 3)
+	released.Workers = []driver.Worker{{Site: "old"}}
 	for _, c := range []struct {
 		problem         driver.Problem
 		banned          string
@@ -79,7 +89,13 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		{private(driver.Census{Terms: 1, Rough: 1}), "", auto.ADMM, "neither smooth nor a loss"},
 		{private(driver.Census{Terms: 1, Rough: 1, Indicators: 1}), "", auto.ADMM, "keeps a set to itself"},
 		{private(driver.Census{Terms: 1, Operators: 1}), "", auto.ADMM, "an operator"},
-		{model(component.Logistic(), 10), auto.Newton, auto.ADMM, "policies"},
+		{model(component.Logistic(), 10), auto.Newton, auto.InteriorPoint, "linear pieces"},
+		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 3), "", auto.InteriorPoint, "linear pieces"},
+		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 4000), "", auto.InteriorPoint, "linear pieces"},
+		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 6000), "", auto.ADMM, "too many"},
+		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 3), auto.InteriorPoint, auto.ADMM, "keeps a set"},
+		{lowered(driver.Lowering{Unfit: 1}, 3), "", auto.ADMM, "keeps a set"},
+		{released, "", auto.ADMM, "keeps a set"},
 	} {
 		name, reason, err := auto.Choose(&c.problem, func(method string) bool { return method != c.banned })
 		if err != nil || name != c.method || !strings.Contains(reason, c.because) {
@@ -177,7 +193,7 @@ func TestSetsAloneGiveACommonPoint(t *testing.T) {
 		p.Constraint = parts(must(component.Loss(1, component.LeastSquares(), rows, target)))
 		got, reached := solve(t, p, nil, driver.Solved), make(vector, rows.Rows)
 		matrix.MulVec(reached, rows, got.X)
-		if methodtest.Near(t, reached, target, 1e-8); slices.Min(got.X) < 0 || got.Cycles > 2 {
+		if methodtest.Near(t, reached, target, 1e-8); slices.Min(got.X) < 0 || got.Cycles > 10 {
 			t.Errorf("seed %d: %v after %d cycles", seed, got.X, got.Cycles)
 		}
 	}

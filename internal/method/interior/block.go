@@ -149,6 +149,11 @@ func (b *block) correct(q *increment, tau float64, r *response) {
 		r.ladder.block(max(-ds/s, -dz/b.dual[k]))
 		if q.predictor {
 			b.second[k] = ds * dz
+			if q.endgame && ds < 0 && dz < 0 {
+				// Both fall, and Newton's step only halves a pair that ends with both at 0. This term takes the faster to 0.
+				fall := max(-ds/s, -dz/b.dual[k])
+				b.second[k] /= fall * fall
+			}
 		}
 	}
 	if q.predictor && len(b.slack) > 0 {

@@ -161,7 +161,7 @@ func (m *Method) advance(ctx context.Context) error {
 func (m *Method) polish(ctx context.Context) error {
 	m.end = m.judged
 	for range extraSteps {
-		if m.setsOnly || m.here.complementarity+m.kappa <= gapShare*m.tolerance*math.Abs(m.here.objective) {
+		if m.here.complementarity+m.kappa <= gapShare*m.tolerance*math.Abs(m.here.objective) {
 			break
 		}
 		moved, err := m.step(ctx)

@@ -181,15 +181,15 @@ type demand struct {
 // increment is added to the direction. The predictor is the first, the corrector the second, and any others refine them.
 type increment struct {
 	demand
-	predictor    bool
-	tau          float64
-	x, equations []float64
+	predictor, endgame bool
+	tau                float64
+	x, equations       []float64
 }
 
 func (q *increment) layout(n, equations int) round.Layout {
 	return func(f *round.Fields) {
 		f.Number(&q.residuals, &q.products, &q.centring, &q.second, &q.tau)
-		f.Flag(&q.predictor)
+		f.Flag(&q.predictor, &q.endgame)
 		f.Vector(n, &q.x)
 		f.Vector(equations, &q.equations)
 	}

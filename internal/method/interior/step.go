@@ -13,8 +13,8 @@ import (
 const (
 	// toBoundary is the share of the longest step that is taken.
 	toBoundary = 0.99
-	// leastCentring keeps a step from aiming nearer the boundary than the next could recover from.
-	leastCentring = 1e-4
+	// endgameMu is the fall of μ after which a pair whose slack and dual both fall is taken to end with both at 0.
+	endgameMu = 1e-8
 	// proximalShare sizes the regularisation, against the barrier's curvature at a slack as large as x.
 	proximalShare = 1e-4
 	// A direction is refined until its error is this share of the residual that it is to remove, or is
@@ -115,7 +115,7 @@ func (d *direction) add(ctx context.Context, want demand, predictor bool) error 
 	q.tau = -((d.kappa+d.here.complementarity)*d.tau - simd.Dot(d.here.gradient, d.x) + effect + second) / d.pivot
 	q.residuals += q.tau * ofTau.residuals
 	q.products += q.tau * ofTau.products
-	q.predictor = predictor
+	q.predictor, q.endgame = predictor, d.mu() < endgameMu*d.firstMu
 	simd.Axpy(q.x, q.tau, d.byTau.x)
 	simd.Axpy(q.equations, q.tau, d.byTau.equations)
 	d.tau += q.tau
@@ -160,7 +160,7 @@ func (d *direction) find(ctx context.Context, first bool) (length float64, err e
 		return 0, err
 	}
 	affine := d.longest()
-	sigma := max(math.Pow(1-affine, 3), leastCentring)
+	sigma := math.Pow(1-affine, 3)
 	corrector := demand{residuals: -sigma, centring: sigma * d.mu(), second: 1}
 	if first {
 		// The start is not fitted to the problem, so the predictor may be wild.
