@@ -87,6 +87,7 @@ func compareLaps(b *testing.B, r *rig, variables int) {
 			b.Fatal(err)
 		}
 	}
+	timed(turn, lap) // until the windows have opened
 	before := network.Stats().Bytes
 	lap()
 	bare := bareRing(r, int(network.Stats().Bytes-before)/(benchSites+1))
@@ -97,9 +98,20 @@ func compareLaps(b *testing.B, r *rig, variables int) {
 	b.ReportMetric(median(laps)/turn, "ns/op")
 	b.ReportMetric(median(bares)/turn, "bare-ns/op")
 	b.ReportMetric(median(laps)/median(bares), "x-bare")
+	b.ReportMetric(mean(laps)/turn, "mean-ns/op")
+	b.ReportMetric(mean(bares)/turn, "bare-mean-ns/op")
+	b.ReportMetric(mean(laps)/mean(bares), "x-bare-mean")
 }
 
-// median leaves out the few turns in which another process took the core, which would decide a mean.
+func mean(times []time.Duration) float64 {
+	var sum time.Duration
+	for _, t := range times {
+		sum += t
+	}
+	return float64(sum) / float64(len(times))
+}
+
+// median leaves out the few turns in which another process took the core, which weigh on the mean.
 func median(times []time.Duration) float64 {
 	slices.Sort(times)
 	return float64(times[len(times)/2])
