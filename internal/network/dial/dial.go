@@ -19,12 +19,15 @@ import (
 
 const (
 	attemptTimeout = 10 * time.Second
-	// A link that drops packets in silence is given up, and dialled afresh, once nothing has arrived for silenceLimit.
+	// A link that drops packets in silence is given up, and dialled afresh, if nothing arrives, within silenceLimit.
 	// Unanswered pings do not count, since on a narrow link they wait behind data.
 	pingEvery    = 5 * time.Second
 	silenceLimit = 25 * time.Second
 	// closeGrace is how long Close lets the last messages leave.
 	closeGrace = time.Second
+	// batchBelow is the bytes under which frames, such as heartbeats, wait to be written together. A longer one is
+	// written by the goroutine that publishes it: waking the client's flusher slows a lap.
+	batchBelow = 256
 )
 
 // Conn is a connection that mends itself.
@@ -56,7 +59,8 @@ func Dial(ctx context.Context, options Options, log *zap.Logger) (*Conn, error) 
 		nats.Name("ringsolve "+cmp.Or(t.name, invite.CoordinatorName)),
 		nats.SetCustomDialer(&dialer{life: c.life, target: t}), nats.SkipHostLookup(), nats.Timeout(attemptTimeout),
 		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(), nats.CustomReconnectDelay(pause),
-		nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(math.MaxInt32), nats.FlusherTimeout(attemptTimeout),
+		nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(math.MaxInt32), nats.FlusherTimeout(0),
+		nats.WriteBufferSize(batchBelow),
 	)...)
 	if err != nil {
 		detach()

@@ -2,7 +2,6 @@ package dial
 
 import (
 	"context"
-	"errors"
 	"io"
 	"net"
 	"sync/atomic"
@@ -10,11 +9,9 @@ import (
 )
 
 // dialer ties sockets to the connection's life, so that nothing waits for a mute server once it has ended.
-// The client dials under its own lock, one socket at a time.
 type dialer struct {
-	life    context.Context
-	target  target
-	release func() bool
+	life   context.Context
+	target target
 }
 
 func (d *dialer) Dial(_, address string) (net.Conn, error) {
@@ -22,33 +19,46 @@ func (d *dialer) Dial(_, address string) (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.release != nil {
-		d.release()
-	}
-	d.release = context.AfterFunc(d.life, func() { _ = socket.Close() })
-	return &watchedSocket{Conn: socket, limit: silenceLimit}, nil
+	return watch(d.life, socket, silenceLimit), nil
 }
 
-// watchedSocket fails a read for which nothing arrives within limit, unless the client has a deadline of its own.
+// watchedSocket closes a socket when its life ends or nothing arrives for a while, which also frees a blocked write.
+// Deadlines would do the same, but setting one for every frame slows a lap.
 type watchedSocket struct {
 	net.Conn
-	limit       time.Duration
-	hasDeadline atomic.Bool
+	heard atomic.Bool
+	stop  context.CancelFunc
 }
 
-func (s *watchedSocket) SetDeadline(deadline time.Time) error {
-	s.hasDeadline.Store(!deadline.IsZero())
-	if deadline.IsZero() { // a read may be waiting already
-		return errors.Join(s.SetWriteDeadline(deadline), s.SetReadDeadline(time.Now().Add(s.limit)))
-	}
-	return s.Conn.SetDeadline(deadline)
+func watch(life context.Context, socket net.Conn, limit time.Duration) net.Conn {
+	const looks = 5
+	ctx, stop := context.WithCancel(life)
+	s := &watchedSocket{Conn: socket, stop: stop}
+	go func() {
+		for tick, silent := time.Tick(limit/looks), 0; ctx.Err() == nil && silent < looks-1; {
+			select {
+			case <-ctx.Done():
+			case <-tick:
+				silent++
+				if s.heard.Swap(false) {
+					silent = 0
+				}
+			}
+		}
+		_ = s.Close()
+	}()
+	return s
 }
 
 func (s *watchedSocket) Read(p []byte) (int, error) {
-	if !s.hasDeadline.Load() {
-		_ = s.SetReadDeadline(time.Now().Add(s.limit)) // fails only on a closed socket, as the read then does
-	}
-	return s.Conn.Read(p)
+	n, err := s.Conn.Read(p)
+	s.heard.Store(true)
+	return n, err
+}
+
+func (s *watchedSocket) Close() error {
+	s.stop()
+	return s.Conn.Close()
 }
 
 // SkipTLSHandshake tells the client that the routes to an invite's broker bring their own TLS.

@@ -167,8 +167,4 @@ func negateIf(entry []uint64, negative uint64) {
 }
 
 // Randomize fills dst with random words.
-func Randomize(dst []uint64) {
-	noise := make([]byte, len(dst)*wordbuf.Size)
-	must(rand.Read(noise))
-	wordbuf.Read(dst, noise)
-}
+func Randomize(dst []uint64) { must(rand.Read(wordbuf.Memory(dst))) }

@@ -15,6 +15,8 @@ const (
 	reach = 8
 	// stripe is how many words are masked at a time: whole entries of both formats, within the cache.
 	stripe = 16 * narrowWidth * wideWidth / 2
+	// shortMask is the most words for which setting up a stream costs more than it saves.
+	shortMask = 2 * wideWidth
 )
 
 // Round picks the masks of one round, which must be used only once.
@@ -98,31 +100,56 @@ func (m *Masker) Mask(dst []uint64, f Format, round Round) {
 	if len(dst) == 0 {
 		return
 	}
-	for i := range m.partners {
-		m.partners[i].begin(round)
+	if len(dst) <= shortMask {
+		m.maskShort(dst, f, round)
+		return
+	}
+	for i, p := range m.partners {
+		var counter [aes.BlockSize]byte
+		binary.BigEndian.PutUint64(counter[:], round.Number)
+		m.partners[i].stream = cipher.NewCTR(p.cipherFor(round), counter[:])
 	}
 	for ; len(dst) > 0; dst = dst[min(stripe, len(dst)):] {
-		mask := m.mask[:min(stripe, len(dst))]
-		noise := m.noise[:len(mask)*wordbuf.Size]
+		words := min(stripe, len(dst))
+		noise := m.noise[:words*wordbuf.Size]
 		for _, p := range m.partners {
 			clear(noise)
 			p.stream.XORKeyStream(noise, noise)
-			wordbuf.Read(mask, noise)
-			if p.adds {
-				f.Add(dst, 0, mask)
-			} else {
-				f.Subtract(dst, mask)
-			}
+			m.apply(dst[:words], f, p.adds)
 		}
 	}
 }
 
-func (p *partner) begin(round Round) {
-	block := p.cipher
-	if round.Request != [sha256.Size]byte{} {
-		block = newCipher(expand(p.key, "ringsolve 1 request"+string(round.Request[:])))
+// maskShort draws the same masks as a stream would, one counter block at a time.
+func (m *Masker) maskShort(dst []uint64, f Format, round Round) {
+	for _, p := range m.partners {
+		block := p.cipherFor(round)
+		noise := m.noise[:len(dst)*wordbuf.Size]
+		for at := 0; at < len(noise); at += aes.BlockSize {
+			binary.BigEndian.PutUint64(noise[at:], round.Number)
+			binary.BigEndian.PutUint64(noise[at+8:], uint64(at/aes.BlockSize))
+		}
+		for ; len(noise) > 0; noise = noise[aes.BlockSize:] {
+			block.Encrypt(noise, noise)
+		}
+		m.apply(dst, f, p.adds)
 	}
-	var counter [aes.BlockSize]byte
-	binary.BigEndian.PutUint64(counter[:], round.Number)
-	p.stream = cipher.NewCTR(block, counter[:])
+}
+
+// apply adds the start of m.noise to dst, or subtracts it.
+func (m *Masker) apply(dst []uint64, f Format, adds bool) {
+	mask := m.mask[:len(dst)]
+	wordbuf.Read(mask, m.noise[:len(mask)*wordbuf.Size])
+	if adds {
+		f.Add(dst, 0, mask)
+	} else {
+		f.Subtract(dst, mask)
+	}
+}
+
+func (p partner) cipherFor(round Round) cipher.Block {
+	if round.Request == [sha256.Size]byte{} {
+		return p.cipher
+	}
+	return newCipher(expand(p.key, "ringsolve 1 request"+string(round.Request[:])))
 }

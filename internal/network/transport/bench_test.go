@@ -10,14 +10,15 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
+	"github.com/ringsolve/ringsolve/internal/network/dial"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
 const benchSites = 4
 
 // bareRing returns a lap in which each site only publishes what it receives.
-func bareRing(r *rig, size int) func() {
-	hop := func(i int) string { return fmt.Sprint("bare.", i) }
+func bareRing(r *rig, subject string, size int) func() {
+	hop := func(i int) string { return fmt.Sprint(subject, ".", i) }
 	listen := func(conn *nats.Conn, i int, handle nats.MsgHandler) {
 		_, err := conn.Subscribe(hop(i), handle)
 		r.must(err)
@@ -43,8 +44,9 @@ func timed(times int, do func()) time.Duration {
 	return time.Since(began)
 }
 
-// overTCP moves the rig to a server on loopback.
-func (r *rig) overTCP() {
+// overTCP moves the rig to a server on loopback, which it dials as the commands do.
+// It returns a dialer with the NATS client's defaults.
+func (r *rig) overTCP() (stock func() (*nats.Conn, error)) {
 	s, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, NoLog: true})
 	r.must(err)
 	s.Start()
@@ -52,7 +54,15 @@ func (r *rig) overTCP() {
 	if !s.ReadyForConnections(deadline) {
 		r.Fatal("the server did not start")
 	}
-	r.dial = func() (*nats.Conn, error) { return nats.Connect(s.ClientURL()) }
+	r.dial = func() (*nats.Conn, error) {
+		conn, err := dial.Dial(r.ctx, dial.Options{URL: s.ClientURL()}, nil)
+		if err != nil {
+			return nil, err
+		}
+		r.Cleanup(conn.Close)
+		return conn.Conn, nil
+	}
+	return func() (*nats.Conn, error) { return nats.Connect(s.ClientURL()) }
 }
 
 func BenchmarkLap(b *testing.B) {
@@ -63,17 +73,19 @@ func BenchmarkLap(b *testing.B) {
 		for _, variables := range []int{10, 1000, 100_000} {
 			b.Run(fmt.Sprintf("%s/variables=%d", mode.name, variables), func(b *testing.B) {
 				r := newRig(b, Timing{}, mode.secure)
+				stock := r.dial
 				if mode.tcp {
-					r.overTCP()
+					stock = r.overTCP()
 				}
-				compareLaps(b, r, variables)
+				compareLaps(b, r, stock, variables)
 			})
 		}
 	}
 }
 
 // compareLaps takes turns with bare forwarding of as many bytes, so that both meet the same load.
-func compareLaps(b *testing.B, r *rig, variables int) {
+// Bare NATS has the client's defaults. The tuned ring is as bare, on connections like the parties' own.
+func compareLaps(b *testing.B, r *rig, stock func() (*nats.Conn, error), variables int) {
 	const turn = 10
 	names := siteNames(benchSites)
 	for _, name := range names {
@@ -90,10 +102,14 @@ func compareLaps(b *testing.B, r *rig, variables int) {
 	timed(turn, lap) // until the windows have opened
 	before := network.Stats().Bytes
 	lap()
-	bare := bareRing(r, int(network.Stats().Bytes-before)/(benchSites+1))
-	var laps, bares []time.Duration
+	size := int(network.Stats().Bytes-before) / (benchSites + 1)
+	tuned := bareRing(r, "tuned", size)
+	r.dial = stock
+	bare := bareRing(r, "bare", size)
+	var laps, bares, tuneds []time.Duration
 	for b.Loop() {
 		laps, bares = append(laps, timed(turn, lap)), append(bares, timed(turn, bare))
+		tuneds = append(tuneds, timed(turn, tuned))
 	}
 	b.ReportMetric(median(laps)/turn, "ns/op")
 	b.ReportMetric(median(bares)/turn, "bare-ns/op")
@@ -101,6 +117,7 @@ func compareLaps(b *testing.B, r *rig, variables int) {
 	b.ReportMetric(mean(laps)/turn, "mean-ns/op")
 	b.ReportMetric(mean(bares)/turn, "bare-mean-ns/op")
 	b.ReportMetric(mean(laps)/mean(bares), "x-bare-mean")
+	b.ReportMetric(median(laps)/median(tuneds), "x-tuned")
 }
 
 func mean(times []time.Duration) float64 {

@@ -1,7 +1,9 @@
 package transport
 
 import (
+	"hash/crc32"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/ringsolve/ringsolve/internal/network/secagg"
@@ -11,6 +13,9 @@ import (
 
 // maxProbeGap is the most heartbeats between Probes. They come ever less often, so as not to add to a queue.
 const maxProbeGap = 8
+
+// headerSize is the bytes of a frame before its body.
+const headerSize = protocol.Overhead - crc32.Size
 
 // link carries messages to and from one peer in one epoch, at most one each way in a round.
 // It hands each word to the receiver once and in order, whatever the network does to frames.
@@ -203,23 +208,22 @@ func (l *link) advance(answer protocol.Frame) {
 	l.fillWindow()
 }
 
-// frameBuffer is the scratch space for one frame, which NATS copies as it publishes.
-type frameBuffer struct{ sealed, encoded []byte }
-
-var frameBuffers = sync.Pool{New: func() any { return new(frameBuffer) }}
+// frameBuffers are scratch space for one frame, which NATS copies as it publishes.
+var frameBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 func (l *link) publish(frame protocol.Frame) {
-	buffer := frameBuffers.Get().(*frameBuffer)
+	buffer := frameBuffers.Get().(*[]byte)
 	defer frameBuffers.Put(buffer)
 	frame.Epoch = l.epoch
+	encoded := slices.Grow((*buffer)[:0], protocol.Overhead+secagg.SealOverhead+len(frame.Body))
 	if l.channel != nil && frame.Kind.IsChunk() {
-		buffer.sealed = l.channel.Seal(buffer.sealed[:0], frame.Body, l.headerOf(frame))
-		frame.Body = buffer.sealed
+		// The body is sealed into its place in the frame, so Append has nothing to move.
+		frame.Body = l.channel.Seal(encoded[headerSize:headerSize], frame.Body, l.headerOf(frame))
 	}
-	buffer.encoded = frame.Append(buffer.encoded[:0])
+	*buffer = frame.Append(encoded)
 	// A frame that cannot be published is a frame lost, which the next Probe finds out.
-	if l.out.Publish(l.subject, buffer.encoded) == nil {
-		l.sentBytes(len(buffer.encoded))
+	if l.out.Publish(l.subject, *buffer) == nil {
+		l.sentBytes(len(*buffer))
 	}
 }
 

@@ -35,6 +35,9 @@ type answer struct {
 	busy *uint64
 }
 
+// processStart lets a round be timed by the monotonic clock alone, which costs half of a time.Now.
+var processStart = time.Now()
+
 var errPanic = errors.New("the worker failed unexpectedly; the details are in its own log")
 
 // survive turns a panic into an error. Its value may hold the site's data, so it stays in the log.
@@ -46,9 +49,9 @@ func (j *workerJob) survive(err *error) {
 }
 
 func (j *workerJob) perform(t task) answer {
-	began := time.Now()
+	began := time.Since(processStart)
 	out, err := j.dispatch(t)
-	busy := time.Since(began)
+	busy := time.Since(processStart) - began
 	j.worker.Meter.Round(busy, err != nil)
 	if err != nil {
 		return j.failed(t, err)

@@ -28,7 +28,7 @@ func Floats(w []uint64) []float64 {
 // Bytes returns the encoding of w, which may share its memory.
 func Bytes(w []uint64) []byte {
 	if !cpu.IsBigEndian {
-		return memory(w)
+		return Memory(w)
 	}
 	encoded := make([]byte, 0, len(w)*Size)
 	for _, word := range w {
@@ -41,7 +41,7 @@ func Bytes(w []uint64) []byte {
 func Read(dst []uint64, data []byte) {
 	dst = dst[:len(data)/Size]
 	if !cpu.IsBigEndian {
-		copy(memory(dst), data)
+		copy(Memory(dst), data)
 		return
 	}
 	for i := range dst {
@@ -49,7 +49,8 @@ func Read(dst []uint64, data []byte) {
 	}
 }
 
-func memory(w []uint64) []byte {
+// Memory returns the same memory as bytes, in the processor's own order.
+func Memory(w []uint64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(w))), len(w)*Size)
 }
 
