@@ -2,10 +2,12 @@ package transport
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/ringsolve/ringsolve/internal/network/identity"
 	"github.com/ringsolve/ringsolve/internal/network/wordbuf"
@@ -13,13 +15,15 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
+var faultRuns = flag.Uint64("fault-runs", 120, "how many seeds TestFaultsNeverChangeTheAnswer tries")
+
 // The seed fixes each run's job, restarts and draws; which frame meets which draw is up to the scheduler.
 func TestFaultsNeverChangeTheAnswer(t *testing.T) {
-	const runs, atOnce = 200, 8
+	const atOnce = 8
 	var running sync.WaitGroup
 	for lane := range uint64(atOnce) {
 		running.Go(func() {
-			for seed := lane; seed < runs; seed += atOnce {
+			for seed := lane; seed < *faultRuns; seed += atOnce {
 				t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) { runInBadWeather(t, seed) })
 			}
 		})
@@ -32,20 +36,43 @@ func runInBadWeather(t *testing.T, seed uint64) {
 	w := &weather{chance: 0.01 + 0.03*random.Float64(), random: rand.New(rand.NewPCG(seed, 1))}
 	t.Cleanup(w.late.Wait)
 	r := newRig(t, brisk, seed%2 == 0)
-	r.wrap = func(_ string, conn connection) connection { return w.afflict(cramped{conn, 2048}) }
-
 	names := siteNames(1 + random.IntN(4))
+	s := script{brief: fmt.Sprint(seed), rounds: 8, points: random.IntN(400), entries: random.IntN(80)}
+	payload := int64(2048)
+	if seed%8 < 2 { // sums that go by a tree of up to three levels, in windows
+		names, s.rounds, s.entries, payload = siteNames(3+random.IntN(4)), 4, 400+random.IntN(800), 8192
+	}
+	links, released := newLinks(t), map[string]bool{}
+	for _, party := range append(names, "coordinator") {
+		released[party] = party != "coordinator" && random.IntN(6) == 0
+		switch random.IntN(6) {
+		case 0:
+			links.set(party, time.Duration(1+random.IntN(5))*brisk.Heartbeat, 0)
+		case 1:
+			links.set(party, 0, 250_000<<random.IntN(4))
+		}
+	}
+	r.wrap = func(party string, conn connection) connection {
+		conn = w.afflict(links.carry(party, cramped{conn, payload}))
+		if released[party] {
+			return ofRevisionZero(conn)
+		}
+		return conn
+	}
+	var id *identity.Identity
+	if seed%3 == 0 {
+		id = identity.New()
+	}
 	stops := make([]func(), len(names))
 	start := func(i int) {
 		// A delayed frame of its predecessor makes a worker stand by until Silence has passed.
-		stops[i] = r.serve(WorkerConfig{Name: names[i], Site: &mixer{name: names[i]}, Timing: Timing{
+		stops[i] = r.serve(WorkerConfig{Name: names[i], Site: &mixer{name: names[i]}, Identity: id, Timing: Timing{
 			Heartbeat: brisk.Heartbeat, Silence: 10 * brisk.Heartbeat, Lease: brisk.Lease,
 		}})
 	}
 	for i := range names {
 		start(i)
 	}
-	s := script{brief: fmt.Sprint(seed), rounds: 8, points: random.IntN(400), entries: random.IntN(80)}
 	restarts := random.IntN(3)
 	s.between = func(int) {
 		if restarts > 0 && random.IntN(4) == 0 {
@@ -55,7 +82,7 @@ func runInBadWeather(t *testing.T, seed uint64) {
 			start(i)
 		}
 	}
-	network := r.job(JobConfig{Sites: names})
+	network := r.job(JobConfig{Sites: names, Identity: id})
 	if seed%5 == 0 {
 		// A coordinator that dies leaves its frames in flight, and its job open at the sites.
 		_, _ = script{rounds: 1, points: 300}.play(r.ctx, r.job(JobConfig{Sites: names}))

@@ -13,8 +13,12 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/protocol"
 )
 
-// maxRefusal bounds the text of a Refuse, in characters.
-const maxRefusal = 200
+const (
+	// maxRefusal bounds the text of a Refuse, in characters.
+	maxRefusal = 200
+	// pingWords is about what a Ping takes on a link, with its subject.
+	pingWords = 20
+)
 
 type pingBody struct {
 	key secagg.PublicKey
@@ -96,8 +100,9 @@ func (c *coordinator) beat() {
 		c.members.tick(!outage)
 		e.awaited = e.sent
 	}
-	// A few Pings go out regardless, or the workers' leases would run out.
-	if !congested || e.unpinged >= c.Timing.ticks(c.Timing.Lease/4) {
+	// Some Pings go out regardless, or the workers would take the coordinator for dead.
+	// They take at most half of the slowest link.
+	if !congested || e.unpinged >= max(c.members.silence/2, 2*c.members.drainTicks(len(c.members.ring)*pingWords)) {
 		e.unpinged = 0
 		c.pingAll()
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/ringsolve/ringsolve/internal/network/secagg"
 	"github.com/ringsolve/ringsolve/internal/network/wordbuf"
@@ -110,3 +111,42 @@ func TestProbesStopOnceAnswered(t *testing.T) {
 		t.Errorf("still sending %+v", x.forth.frames)
 	}
 }
+
+func TestAWindowFollowsItsLink(t *testing.T) {
+	var forth, back roomy
+	sender, receiver := &link{out: &forth, sentBytes: func(int) {}}, &link{out: &back, sentBytes: func(int) {}}
+	sender.send(outgoing{kind: protocol.Sum, round: 1, message: make([]uint64, 40*maxWindow), bounds: alone})
+	// The link carries so many words a heartbeat, and Acks take no time.
+	queuedAfter := func(ticks, rate int) int {
+		for credit := 0; ticks > 0; ticks-- {
+			for credit += rate; len(forth.frames) > 0 && credit >= len(forth.frames[0].Body)/wordbuf.Size; {
+				frame := forth.frames[0]
+				forth.frames, credit = forth.frames[1:], credit-len(frame.Body)/wordbuf.Size
+				receiver.receive(frame)
+				for _, ack := range back.frames {
+					sender.receive(ack)
+				}
+				back.frames = nil
+			}
+			sender.tick()
+		}
+		return sender.sending.sent - sender.sending.acked
+	}
+	const slowest = slowestRate / 2
+	for range 20 {
+		if queued := drainTime(queuedAfter(1, slowest)); queued > 3*time.Second {
+			t.Fatalf("%v are queued on the slowest link", queued)
+		}
+	}
+	if queued := queuedAfter(1, 10*maxWindow); queued < maxWindow-maxChunk {
+		t.Errorf("only %d words are on their way on a fast link", queued)
+	}
+	if queued := drainTime(queuedAfter(100, slowest)); queued > 3*time.Second || queued == 0 {
+		t.Errorf("%v are queued once the link has narrowed again", queued)
+	}
+}
+
+// roomy is a queue with the usual limit on a payload.
+type roomy struct{ queue }
+
+func (*roomy) MaxPayload() int64 { return 1 << 20 }

@@ -104,3 +104,56 @@ func TestAnUnreachableBrokerIsBlamed(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAJobShrinksToOneSiteOnlyIfItSaysSo(t *testing.T) {
+	r := runningMembership(JobConfig{ContinueOnLoss: true})
+	pass(r, 5*time.Second, true, "a", "b")
+	pass(r, time.Minute, true, "a")
+	wantRing(t, r, "a", "b")
+	if err := r.overdue(); err == nil || !strings.Contains(err.Error(), "min_sites is 1") {
+		t.Errorf("got %v", err)
+	}
+	r = runningMembership(JobConfig{ContinueOnLoss: true, MinSites: 1})
+	pass(r, 5*time.Second, true, "a")
+	wantRing(t, r, "a")
+}
+
+func TestASiteIsNotDroppedWhileItsBacklogMayBeDraining(t *testing.T) {
+	for _, c := range []struct {
+		title        string
+		revision     uint8
+		moving       bool
+		kept, before time.Duration
+	}{
+		{"while words move somewhere", protocol.Revision, true, drainTime(maxWindow), 40 * time.Second},
+		{"while nothing moves", protocol.Revision, false, drainTime(maxChunk), 10 * time.Second},
+		{"if it would not tell what it receives", 0, false, drainTime(maxWindow), 40 * time.Second},
+	} {
+		r := runningMembership(JobConfig{ContinueOnLoss: true})
+		r.ring[1].backlog, r.ring[1].revision, r.still = maxWindow, c.revision, 0
+		var silent time.Duration
+		for ; len(r.ring) == 3; silent += r.config.Timing.Heartbeat {
+			pass(r, r.config.Timing.Heartbeat, true, "a", "c")
+			if c.moving {
+				r.still = 0
+			}
+		}
+		if silent <= c.kept || silent >= c.before {
+			t.Errorf("%s, it is dropped after %v", c.title, silent)
+		}
+	}
+}
+
+func TestAWorkerThatComesBackAfterAnotherContestsTheName(t *testing.T) {
+	r := runningMembership(JobConfig{})
+	answer := func(worker byte) { r.pong(r.ring[0], pongBody{worker: workerID{worker}}, 0) }
+	answer(2)
+	answer(3)
+	if r.contested != nil {
+		t.Error("restarts are taken for a contest")
+	}
+	answer(2)
+	if !slices.Equal(r.contested, []string{"a"}) {
+		t.Errorf("%q are contested", r.contested)
+	}
+}

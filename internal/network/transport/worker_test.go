@@ -211,3 +211,39 @@ func TestAJobsMemoryGoesBackToTheSystem(t *testing.T) {
 	r.ctx = soon
 	r.eventually("the memory released", func() bool { return heapHeld() < hoard/2 })
 }
+
+func TestAContestedNameIsReportedWhicheverWorkerIsOld(t *testing.T) {
+	for _, oldOne := range []int{-1, 0, 1} {
+		r := newRig(t, wary, true)
+		started := 0
+		r.wrap = func(party string, conn connection) connection {
+			if party == "a" {
+				started++
+			}
+			if party != "a" || started-1 != oldOne {
+				return conn
+			}
+			// A released worker asks for its name once, and tells the coordinator nothing.
+			var asked atomic.Bool
+			return filtered{ofRevisionZero(conn), func(subject string, data []byte) error {
+				if frame, _ := protocol.Decode(data); frame.Kind == protocol.Claim && asked.Swap(true) {
+					return nil
+				}
+				return ofRevisionZero(conn).Publish(subject, data)
+			}}
+		}
+		r.startAll("a", "b")
+		calm := r.job(JobConfig{Sites: []string{"a", "b"}})
+		r.open(calm, "a", "b")
+		if contested := calm.Stats().Contested; contested != nil {
+			t.Errorf("%q are contested", contested)
+		}
+		calm.Close()
+		r.startAll("a")
+		r.awaitLog("another worker is already serving")
+		network := r.job(JobConfig{Sites: []string{"a", "b"}})
+		r.open(network, "a", "b")
+		r.eventually("the contest", func() bool { return slices.Equal(network.Stats().Contested, []string{"a"}) })
+		r.awaitLog("the name a is contested")
+	}
+}
