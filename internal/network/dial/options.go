@@ -66,7 +66,7 @@ func (o Options) target() (target, error) {
 		return target{}, usererr.New("no broker is named").WithFix("give --invite FILE or --nats URL")
 	case o.Invite == "":
 		return o.byURL(via)
-	case o != Options{Invite: o.Invite, Name: o.Name, Proxy: o.Proxy, Patience: o.Patience}:
+	case o != Options{Invite: o.Invite, Name: o.Name, Proxy: o.Proxy, Identity: o.Identity, Roster: o.Roster, Patience: o.Patience}:
 		return target{}, usererr.New("an invite already names the broker, its certificate and the key").
 			WithFix("give either --invite, or --nats with its credential and TLS flags")
 	}
