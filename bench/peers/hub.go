@@ -32,13 +32,19 @@ func (h hub) invite(name, address string) (path string, err error) {
 	if err := os.WriteFile(path, text, invite.Mode); err != nil {
 		return "", err
 	}
-	card, err := invite.Read(path)
+	return path, redirect(path, path, address)
+}
+
+// redirect copies an invite, with another address for the broker.
+func redirect(from, to, address string) error {
+	card, err := invite.Read(from)
 	if err != nil {
-		return "", err
+		return err
 	}
 	card.Address = address
-	if text, err = card.Encode(); err != nil {
-		return "", err
+	text, err := card.Encode()
+	if err != nil {
+		return err
 	}
-	return path, os.WriteFile(path, text, invite.Mode)
+	return os.WriteFile(to, text, invite.Mode)
 }

@@ -25,7 +25,7 @@ type section struct {
 
 var sections = []section{
 	{"dense", (*bench).dense}, {"sparse", (*bench).sparse}, {"kernels", (*bench).kernels},
-	{"lap", (*bench).lap}, {"growth", (*bench).growth}, {"link", (*bench).link},
+	{"lap", (*bench).lap}, {"growth", (*bench).growth}, {"sites", (*bench).sites}, {"link", (*bench).link},
 	{"paths", (*bench).paths}, {"path-growth", (*bench).pathGrowth},
 	{"cox", (*bench).cox}, {"formula", (*bench).formula},
 }

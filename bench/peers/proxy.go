@@ -13,7 +13,8 @@ type proxy struct {
 	net.Listener
 	to    string
 	delay time.Duration
-	bytes atomic.Int64
+	// bytes counts both directions, and returned that from the address.
+	bytes, returned atomic.Int64
 }
 
 func startProxy(to string, delay time.Duration) (*proxy, error) {
@@ -37,12 +38,12 @@ func (p *proxy) serve(near net.Conn) {
 		_ = near.Close()
 		return
 	}
-	go p.relay(near, far)
-	p.relay(far, near)
+	go p.relay(near, far, &p.bytes, &p.returned)
+	p.relay(far, near, &p.bytes)
 }
 
 // relay keeps reading while earlier bytes wait, so that delays overlap as they do on a wire.
-func (p *proxy) relay(to, from net.Conn) {
+func (p *proxy) relay(to, from net.Conn, counters ...*atomic.Int64) {
 	type packet struct {
 		data []byte
 		due  time.Time
@@ -58,7 +59,9 @@ func (p *proxy) relay(to, from net.Conn) {
 	defer close(inFlight)
 	buffer := make([]byte, 64<<10)
 	for n, err := from.Read(buffer); err == nil; n, err = from.Read(buffer) {
-		p.bytes.Add(int64(n))
+		for _, counter := range counters {
+			counter.Add(int64(n))
+		}
 		inFlight <- packet{bytes.Clone(buffer[:n]), time.Now().Add(p.delay)}
 	}
 }
