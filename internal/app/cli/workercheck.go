@@ -5,13 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ringsolve/ringsolve/internal/app/report/terminal"
 	"github.com/ringsolve/ringsolve/internal/base/safetext"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
@@ -69,17 +67,9 @@ func inspect(w io.Writer, spec problemfile.Site, options site.Options) error {
 			return err
 		}
 		writeReading(w, spec.Data, result.Plural(found.Rows, "row"), found.Reading)
-		table := [][]string{{"column", "missing", "holds"}}
-		for _, column := range found.Columns {
-			holds := "numbers"
-			if !column.Numeric {
-				holds = "text: " + strings.Join(column.Levels, ", ")
-			}
-			table = append(table, []string{column.Name, strconv.Itoa(column.Missing), holds})
-		}
-		if len(found.Columns) > 0 {
-			terminal.WriteTable(w, table)
-		}
+		writeColumns(w, found.Columns)
+		writeChanges(w, found.Columns)
+		writeWarnings(w, found.Warnings)
 	}
 	if spec.Terms != nil {
 		fmt.Fprintln(w, "the site's terms are well formed; add --problem FILE to check them against a problem's variables")
@@ -119,44 +109,16 @@ func rehearse(w io.Writer, spec problemfile.Site, options site.Options, problemP
 	if reply.Rows > 0 {
 		writeReading(w, spec.Data, fmt.Sprintf("%s used, %d dropped for a missing cell", result.Plural(reply.Rows, "row"), reply.Dropped), reading)
 	}
-	if p.Model != nil && spec.Data != "" {
-		warnOfStrayLabels(w, spec, p.Model.Selection, options.MaxBytes)
-	}
-	fmt.Fprintf(w, "the site is ready for %s\n", safetext.Line(p.Name))
-	return nil
-}
-
-// warnOfStrayLabels shows the owner what no job can: that a slip such as "ys" would count as class 0.
-func warnOfStrayLabels(w io.Writer, spec problemfile.Site, model dataset.Selection, maxBytes int64) {
-	if model.Positive == nil {
-		return
-	}
-	columns := spec.Columns
-	if columns == nil {
-		columns = model.Columns
-	}
-	found, err := dataset.Inspect(spec.Data, dataset.Selection{Columns: columns, Format: spec.Format, MaxBytes: maxBytes})
-	if err != nil {
-		return // the model has read the file, which is what counts
-	}
-	var others []string
-	for _, column := range found.Columns {
-		for _, level := range column.Levels {
-			listed := slices.ContainsFunc(slices.Concat(model.Positive, others), func(label string) bool { return dataset.SameName(label, level) })
-			if dataset.SameName(column.Name, model.Target) && !listed {
-				others = append(others, level)
-			}
+	if format := spec.Format; p.Model != nil && len(format.Rename)+len(format.Recode)+len(format.MissingValues) > 0 {
+		selection := dataset.Selection{Columns: p.Model.Selection.Columns, Format: format, MaxBytes: options.MaxBytes}
+		if spec.Columns != nil {
+			selection.Columns = spec.Columns
+		}
+		if found, err := dataset.Inspect(spec.Data, selection); err == nil { // else only the model's names show the header
+			writeChanges(w, found.Columns)
 		}
 	}
-	if len(others) > 1 {
-		fmt.Fprintf(w, "warning: these labels of %s all count as class 0: %s\n", safetext.Line(model.Target), safetext.Line(strings.Join(others, ", ")))
-	}
-}
-
-func writeReading(w io.Writer, path, rows string, reading []string) {
-	fmt.Fprintf(w, "%s: %s\n", safetext.Line(path), rows)
-	for _, line := range reading {
-		fmt.Fprintf(w, "  %s\n", safetext.Line(line))
-	}
-	fmt.Fprintln(w)
+	writeWarnings(w, reply.Warnings)
+	fmt.Fprintf(w, "the site is ready for %s\n", safetext.Line(p.Name))
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 )
 
 // Position is a place in a file. Either field may be unknown.
@@ -61,6 +62,9 @@ func (e *Error) Error() string {
 	}
 	return text
 }
+
+// OnOneLine is the text of a warning: the place, the cause and the fix.
+func (e *Error) OnOneLine() string { return strings.Replace(e.Error(), "\n  fix: ", "; ", 1) }
 
 // Is reports whether err is or wraps bad input.
 func Is(err error) bool {

@@ -1,8 +1,10 @@
 package dataset
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -29,6 +31,8 @@ type Inspection struct {
 // ColumnSummary describes a column, as the site's rename, recode and missing_values leave it.
 type ColumnSummary struct {
 	Name string
+	// Renamed is the file's name for it, if that is another.
+	Renamed string
 	// Numeric reports that every cell is a number or missing.
 	Numeric bool
 	// Levels are the first few distinct cells that are not numbers.
@@ -48,7 +52,9 @@ type Change struct {
 func Inspect(path string, s Selection) (*Inspection, error) {
 	origin := source.New(path, s.MaxBytes)
 	search := table.Search{Names: s.Columns, Columns: s.Columns}
-	describe := func(from table.Source) (*Inspection, error) { return inspectColumns(origin, from, s.Format) }
+	format := s.Format
+	s.Format.Rename = nil // it is applied later, to show its effect
+	describe := func(from table.Source) (*Inspection, error) { return inspectColumns(origin, from, format) }
 	if s.Format.Database != nil {
 		return withColumns(origin, s.Format, search, describe)
 	}
@@ -79,13 +85,15 @@ func inspectLIBSVM(file *source.File, format Format) (*Inspection, error) {
 func inspectColumns(origin *source.Origin, from table.Source, format Format) (*Inspection, error) {
 	const mostLabels = 64 // beside those that the site lists
 	header := from.Header()
+	written := header.Names
+	header.Names = format.Renamer().Apply(written)
 	planner := table.NewPlanner(origin, header, nil, format, nil, table.Keep)
 	listed := 0
 	for _, labels := range format.Recode {
 		listed += len(labels)
 	}
-	for j, written := range header.Names {
-		name := cmp.Or(cell.Tidy(textenc.String(written)), fmt.Sprintf("(column %d)", j+1))
+	for j := range header.Names {
+		name := cmp.Or(cell.Tidy(textenc.String(header.Names[j])), fmt.Sprintf("(column %d)", j+1))
 		planner.Use(j, cell.Field{Kind: cell.Surveyed, Name: name, Met: &cell.Dictionary{Most: mostLabels + listed}})
 	}
 	p, err := planner.Plan()
@@ -97,9 +105,18 @@ func inspectColumns(origin *source.Origin, from table.Source, format Format) (*I
 	if err != nil {
 		return nil, err
 	}
+	for _, name := range slices.Sorted(maps.Keys(format.Rename)) {
+		own := table.Format{Rename: map[string]string{name: ""}}.Renamer()
+		if !slices.ContainsFunc(written, func(text []byte) bool { _, found := cell.LookUp(own, text); return found }) {
+			origin.Warn(0, "rename names a column that the data does not have").WithFix("correct the name").WithPrivate("it is %q", name)
+		}
+	}
 	found := &Inspection{Reading: origin.Reading, Warnings: origin.Warnings, Rows: c.Rows}
 	for k := range p.Fields {
 		found.Columns = append(found.Columns, counts.summary(k, &p.Fields[k]))
+		if !bytes.Equal(written[k], header.Names[k]) {
+			found.Columns[k].Renamed = cell.Tidy(textenc.String(written[k]))
+		}
 	}
 	return found, nil
 }

@@ -79,7 +79,7 @@ func TestInspectShowsWhatTheSiteChanges(t *testing.T) {
 		Recode:        map[string]map[string]string{"smoker": {"nie": "0", "oft": "1", "weiß nicht": "NA"}},
 		MissingValues: table.Codes{"dose": {"-999"}},
 	}}))
-	if got := fmt.Sprint(found.Columns); got != "[{smoker false [selten] 1 [{nie 0 2} {oft 1 1} {weiß nicht  1}]} {dose true [] 2 [{-999.0  1}]}]" {
+	if got := fmt.Sprint(found.Columns); got != "[{smoker Raucher false [selten] 1 [{nie 0 2} {oft 1 1} {weiß nicht  1}]} {dose  true [] 2 [{-999.0  1}]}]" {
 		t.Error(got)
 	}
 }

@@ -318,8 +318,8 @@ func TestDroppedRowsAndRarestLevel(t *testing.T) {
 func TestInspect(t *testing.T) {
 	for content, want := range map[string]string{
 		"Title\n;x;ward\n0;1,5;north\n1;?;NORTH\n": "&{[UTF-8 separated by semicolons header on line 2 decimal commas] [] 2 " +
-			"[{(column 1) true [] 0 []} {x true [] 1 []} {ward false [north] 0 []}]}",
-		"1,2\n3,4\n":         "&{[UTF-8 separated by commas no header used, rows from line 1] [] 2 [{(column 1) true [] 0 []} {(column 2) true [] 0 []}]}",
+			"[{(column 1)  true [] 0 []} {x  true [] 1 []} {ward  false [north] 0 []}]}",
+		"1,2\n3,4\n":         "&{[UTF-8 separated by commas no header used, rows from line 1] [] 2 [{(column 1)  true [] 0 []} {(column 2)  true [] 0 []}]}",
 		"1 1:2 7:1\n0 2:1\n": "&{[UTF-8 LIBSVM 7 features, 3 entries] [] 2 []}",
 	} {
 		if got := fmt.Sprint(must(Inspect(save(t, content), Selection{}))); got != want {

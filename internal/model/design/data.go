@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/cell"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/data/table"
@@ -50,6 +51,9 @@ func (m *Model) Read(path string) (*Data, error) {
 	}
 	return d, nil
 }
+
+// Warnings are the doubts that reading the frame's table raised.
+func (f *Frame) Warnings() []*usererr.Error { return f.data.table.Warnings }
 
 // column returns a column that the model has asked for.
 func (d *Data) column(name string) *table.Column { return d.columns[dataset.NameKey(name)] }

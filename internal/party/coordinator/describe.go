@@ -35,7 +35,7 @@ func Describe(ctx context.Context, p *problemfile.Problem, options Options) (*re
 	if err != nil {
 		return nil, err
 	}
-	d.MinCellRows, d.Sites, d.Warnings = s.minCellRows(), s.describeSites(s.members), s.cautions
+	d.MinCellRows, d.Sites, d.Warnings = s.minCellRows(), s.describeSites(s.members), append(s.dataWarnings(), s.cautions...)
 	for _, name := range s.stats().Contested {
 		d.Warnings = append(d.Warnings, round.ContestedWarning(name))
 	}

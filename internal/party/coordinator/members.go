@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -68,7 +69,7 @@ func (s *session) openOnce(ctx context.Context) error {
 		}
 		s.members = append(s.members, member{m.Name, reply})
 	}
-	return err
+	return cmp.Or(err, s.checkYesNo())
 }
 
 // explainRefusals rewords, in place, the sites' errors that err joins.

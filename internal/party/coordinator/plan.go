@@ -88,7 +88,7 @@ func (j *job) explain() (choices, warnings []string) {
 
 func (j *job) warnings() []string {
 	_, warnings := j.explain()
-	warnings = slices.Concat(j.cautions, warnings, j.saved.Changes, j.unkeyedDigests())
+	warnings = slices.Concat(j.dataWarnings(), j.cautions, warnings, j.saved.Changes, j.unkeyedDigests())
 	if j.stage != nil {
 		warnings = append(warnings, family.Warnings(j.stage.problem.Model)...)
 	}

@@ -25,6 +25,7 @@ var firstLosses = []string{"least_squares", "logistic", "hinge", "poisson", "hub
 
 var features = []feature{
 	{name: KeyedDigest},
+	{name: "exact-labels", neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Selection.HasExactLabels() }},
 	{name: Formulas, neededBy: Brief.HasDesign},
 	{name: Description, neededBy: func(b Brief) bool { return b.Describe }},
 	{name: "more-losses", neededBy: func(b Brief) bool { return b.Model != nil && !slices.Contains(firstLosses, b.Model.Loss.Name) }},

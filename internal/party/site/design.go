@@ -80,7 +80,7 @@ func (s *Site) frame(model *design.Model, asked request, cache *rowCache, reply 
 	if err := s.checkDropped(frame.Dropped); err != nil {
 		return nil, err
 	}
-	reply.Rows, reply.Dropped = frame.Rows(), frame.Dropped
+	reply.Rows, reply.Dropped, reply.Warnings = frame.Rows(), frame.Dropped, frame.Warnings()
 	if model.IsSettled() {
 		return frame, nil
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/model/design"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -35,7 +36,7 @@ func (s *Site) hold(brief jobspec.Brief, cache *rowCache) (held, error) {
 	if reply.Pending {
 		return held{reply: reply}, rowsErr
 	}
-	holdings, termsDigest, termsErr := s.buildTerms(brief)
+	holdings, termsDigest, termsErr := s.buildTerms(brief, rows)
 	if err := errors.Join(rowsErr, termsErr); err != nil {
 		return held{}, err
 	}
@@ -57,7 +58,7 @@ func (s *Site) checkUseful(brief jobspec.Brief) error {
 	return nil
 }
 
-func (s *Site) buildTerms(brief jobspec.Brief) (holdings driver.Holdings, digest []byte, err error) {
+func (s *Site) buildTerms(brief jobspec.Brief, rows *design.Rows) (holdings driver.Holdings, digest []byte, err error) {
 	holdings.ModelIsConstraint = brief.ModelIsConstraint
 	if holdings.Variables, err = brief.Variables(); err != nil {
 		return holdings, nil, err
@@ -65,7 +66,11 @@ func (s *Site) buildTerms(brief jobspec.Brief) (holdings driver.Holdings, digest
 	if err := s.checkMemory(holdings.Variables.Count); err != nil || s.spec.Terms == nil {
 		return holdings, nil, err
 	}
-	if holdings.Terms, digest, err = s.spec.Terms.Build(holdings.Variables); err != nil {
+	room := s.maxBytes
+	if room > 0 && rows != nil && rows.Matrix != nil {
+		room = max(1, room-int64(matrix.Bytes(rows.Matrix)))
+	}
+	if holdings.Terms, digest, err = problemfile.Within(s.spec.Terms, room).Build(holdings.Variables); err != nil {
 		return holdings, nil, err
 	}
 	if census := driver.Count(holdings.Terms); census.Losses > 0 {

@@ -52,7 +52,7 @@ func (s *Site) read(brief jobspec.Brief, cache *rowCache, reply *jobspec.Reply) 
 	if err := s.checkRows(rows); err != nil {
 		return settled, nil, err
 	}
-	reply.Rows, reply.Dropped = len(rows.Target), rows.Dropped
+	reply.Rows, reply.Dropped, reply.YesNo, reply.Warnings = len(rows.Target), rows.Dropped, rows.YesNo, rows.Warnings
 	return settled, rows, nil
 }
 
