@@ -27,7 +27,7 @@ var sections = []section{
 	{"dense", (*bench).dense}, {"sparse", (*bench).sparse}, {"kernels", (*bench).kernels},
 	{"lap", (*bench).lap}, {"growth", (*bench).growth}, {"sites", (*bench).sites}, {"link", (*bench).link},
 	{"paths", (*bench).paths}, {"path-growth", (*bench).pathGrowth},
-	{"cox", (*bench).cox}, {"formula", (*bench).formula},
+	{"cox", (*bench).cox}, {"formula", (*bench).formula}, {"formats", (*bench).formats},
 }
 
 // bench is one run of the command.
