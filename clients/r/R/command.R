@@ -62,6 +62,7 @@ await <- function(process, output) {
 fail_as_coordinator <- function(status, lines) {
   faults <- tryCatch(jsonlite::parse_json(lines[length(lines)], simplifyVector = TRUE)$errors, error = function(e) NULL)
   message <- if (is.null(faults)) c(lines, paste("the coordinator exited", status)) else faults$message
+  message <- sub("^-:1: ", "", message) # the one line that was written here
   fail(if (status == exit_bad_input) "ringsolve_bad_input", paste(message, collapse = "\n"), faults = faults)
 }
 

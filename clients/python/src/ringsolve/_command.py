@@ -71,4 +71,6 @@ def _faults(errors: str) -> list[Fault]:
         listed = json.loads(errors.splitlines()[-1])["errors"]
     except (ValueError, KeyError, IndexError, TypeError):
         return []
+    for each in listed:
+        each["message"] = each["message"].removeprefix("-:1: ")  # the one line that was written here
     return [Fault(**{field.name: each.get(field.name) for field in fields(Fault)}) for each in listed]
