@@ -66,7 +66,10 @@ fail_as_coordinator <- function(status, lines) {
   fail(if (status == exit_bad_input) "ringsolve_bad_input", paste(message, collapse = "\n"), faults = faults)
 }
 
-read_json <- function(path) jsonlite::read_json(path, simplifyVector = TRUE)
+read_json <- function(path) {
+  force(path) # so that a run that fails leaves no connection open
+  jsonlite::read_json(path, simplifyVector = TRUE)
+}
 
 # A problem is a file's path, or a list that goes to standard input so that its paths are relative to the working folder.
 run_problem <- function(command, problem, folder, invite, flags) {
