@@ -47,9 +47,13 @@ func leavingRate(set Set, rates, slack []float64) float64 {
 			}
 		}
 	case capability.Affine:
+		// Normals that were made orthonormal have rounding in place of their zeros.
+		const rounding = 1e-14
 		normals, _ := set.Equations()
 		for _, normal := range normals {
-			sum = math.Hypot(sum, rateAcross(normal, rates, slack))
+			if math.Abs(simd.Dot(normal, rates)) > rounding*norm(rates) {
+				sum = math.Hypot(sum, rateAcross(normal, rates, slack))
+			}
 		}
 	default:
 		return norm(rates)

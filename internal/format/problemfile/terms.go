@@ -120,6 +120,7 @@ func (b *builder) parts(node *yamltree.Node, role role) []objective.Part {
 	if role != private {
 		part.Label = label(node, over)
 	}
+	part.MustHold = setOf(node) == node && role == constraining
 	if setOf(node) == node && role != constraining {
 		part.Kind = indicatorType
 	}

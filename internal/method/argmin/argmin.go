@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
-	"github.com/ringsolve/ringsolve/internal/method/newton"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -47,7 +47,7 @@ func minimisers(part *objective.Part, n int) (objective.Part, error) {
 		return set, err
 	}
 	// A transform may miss all the term's own minimisers.
-	if set.Transform != nil && !set.Transform.Orthonormal() && Meet([]objective.Part{set}, n) != nil {
+	if !part.MustHold && set.Transform != nil && !set.Transform.Orthonormal() && Meet([]objective.Part{set}, n) != nil {
 		return nearestMisses(part, set, n)
 	}
 	return set, nil
@@ -77,7 +77,7 @@ func Meet(parts []objective.Part, n int) error {
 	}
 	_, feasible, err := subproblem.Project(context.Background(), sets, subproblem.Frame{}, slices.Repeat([]float64{1}, n), make([]float64, n))
 	if err == nil && !feasible {
-		return &EmptyError{newton.Disjoint}
+		return &EmptyError{certificate.Disjoint}
 	}
 	return err
 }

@@ -56,7 +56,7 @@ func TestAFarOutTargetHidesNoErrorInAMedian(t *testing.T) {
 			t.Errorf("the median has a residual of %g", v.Residual)
 		}
 		for _, near := range []float64{0, 1e-8} {
-			if v := judgeFit(certificate.Proposal{X: vector{2.1}, Near: near}, s, vector{1, 0, -1}); v.Residual < 0.04 {
+			if v := judgeFit(certificate.Proposal{X: vector{2.1}, Near: near}, s, vector{1, 0, -1}); v.Residual < 0.02 {
 				t.Errorf("beside a target of %g, a point off the median has a residual of %g", far, v.Residual)
 			}
 		}

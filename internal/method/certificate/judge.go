@@ -40,6 +40,10 @@ func (t *Tally) Judge(coordinates []capability.Coordinate) Verdict {
 	floats.Add(total.size, t.sets.size)
 	// own has the sizes that the derivatives along the directions still lack.
 	own := t.floors(total.size, coordinates)
+	if own == nil {
+		// No function has a slope, so multipliers of 0 will do.
+		total, own = newBalance(len(p.X)), make([]float64, len(p.X))
+	}
 	floats.Add(total.size, own)
 	reach := t.variables().size
 	// In the frame, whatever is left on the pivot is taken off the other variables. So the pivot comes first.
@@ -101,7 +105,7 @@ func orInfinite(residual float64) float64 {
 }
 
 // floors returns a least size for each column on which a set acts, since its multipliers may all vanish.
-// The typical size is a geometric mean, which one vast cost does not spoil.
+// The typical size is a geometric mean, which one vast cost does not spoil. It is nil if no function has a size.
 func (t *Tally) floors(size []float64, coordinates []capability.Coordinate) []float64 {
 	p, logs, count := t.proposal, 0.0, 0.0
 	for j, function := range t.functions.size {
@@ -110,13 +114,16 @@ func (t *Tally) floors(size []float64, coordinates []capability.Coordinate) []fl
 			_, own = entry{coordinates[j], p.X[j], t.variables().size[j]}.smoothSlope()
 			own += coordinates[j].Abs
 		}
-		if function+own > 0 {
+		if function+own != 0 {
 			logs, count = logs+math.Log((size[j]+own)/p.unit(j)), count+1
 		}
 	}
+	if count == 0 {
+		return nil
+	}
 	floors, typical := make([]float64, len(size)), math.Exp(logs/count)
 	for j, normal := range t.sets.size {
-		if normal > 0 && count > 0 {
+		if normal > 0 {
 			floors[j] = floorShare * typical * p.unit(j)
 		}
 	}

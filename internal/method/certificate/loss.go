@@ -31,6 +31,7 @@ func (t *Tally) addedAsRows(part *objective.Part) bool {
 	}
 	m := MapOf(part, len(t.proposal.X))
 	at := t.argument(m)
+	at.bare = m.apply(image{t.proposal.X, t.variables().bare}).size
 	own := newBalance(len(at.value))
 	t.addFit(own, fitted.Fit(), at, centring.Frame{})
 	t.pull(t.functions, m, own)
@@ -39,7 +40,7 @@ func (t *Tally) addedAsRows(part *objective.Part) bool {
 
 // addLoss makes one pass over the rows, whose variables are at, and adds their gradient to a balance.
 func (t *Tally) addLoss(to balance, rows *datafit.Rows, y []float64, at *argument, frame centring.Frame) {
-	n, pass := len(at.value), lossPass{Rows: rows, y: y, near: t.proposal.Near, frame: frame, at: at.inFrame(frame)}
+	n, pass := len(at.value), lossPass{Rows: rows, y: y, near: t.proposal.Near, frame: frame, at: at.inFrame(frame, t.proposal)}
 	sums := make([]float64, 2*n+directionLength*len(at.rates))
 	matrix.SumBlocks(sums, rows.Matrix, at.value, pass.visit)
 	floats.Add(to.sum, sums[:n])
@@ -51,7 +52,7 @@ func (t *Tally) addLoss(to balance, rows *datafit.Rows, y []float64, at *argumen
 }
 
 // inFrame returns the argument with the sizes that a model's margins are measured by.
-func (at *argument) inFrame(frame centring.Frame) *argument {
+func (at *argument) inFrame(frame centring.Frame, p *Proposal) *argument {
 	if frame.Shift == nil {
 		return at
 	}
@@ -61,6 +62,10 @@ func (at *argument) inFrame(frame centring.Frame) *argument {
 		return v
 	}
 	framed := &argument{image: lighten(at.image)}
+	framed.bare = lighten(image{size: at.bare}).size
+	typical := p.Length / p.unit(frame.Pivot)
+	framed.size[frame.Pivot] += min(at.size[frame.Pivot], typical)
+	framed.bare[frame.Pivot] += min(at.bare[frame.Pivot], typical)
 	for _, rates := range at.rates {
 		framed.rates = append(framed.rates, lighten(rates))
 	}
@@ -81,7 +86,7 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 	defer blockScratches.Put(scratch)
 	n, unsigned := len(p.at.value), scratch.magnitudes(p.Matrix.Slice(block.From, block.To), p.frame)
 	margins, size := image{block.Margin, scratch.column(len(block.Margin))}, block.Curve
-	unsigned.MulRows(margins.size, 0, p.at.size)
+	p.measure(margins.size, unsigned, block.From)
 	p.Evaluate(block.From, block.Slope, block.Curve, block.Margin)
 	for i, slope := range block.Slope {
 		size[i] = math.Abs(slope) + CurvatureShare*block.Curve[i]*margins.size[i]
@@ -104,20 +109,53 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 	}
 }
 
-// takeMultipliers gives each row on its kink the proposed slope, whose size includes the room that it has to move.
+// measure finds the size of each margin. The floors would grow with a far-out cell, so only the rows
+// get them that have no size of their own: those whose margin has units, and is to be 0.
+func (p *lossPass) measure(size []float64, unsigned matrix.Matrix, from int) {
+	unsigned.MulRows(size, 0, p.at.bare)
+	if p.Loss.Traits().Target != datafit.Real {
+		floats.AddConst(floorShare, size)
+		return
+	}
+	for i := range size {
+		if p.Margin(from+i, 0) == p.Target[from+i] {
+			size[i] = unsigned.RowDot(i, p.at.size)
+		}
+	}
+}
+
+// takeMultipliers gives each row with a kink the proposed slope. Its size includes the room that it has to move.
 func (p *lossPass) takeMultipliers(block matrix.Block, margins image, size []float64) {
 	worst := 0.0
 	for i, z := range margins.value {
 		tails := p.Tails(block.From + i)
+		if tails.Lower != tails.Upper {
+			continue
+		}
 		y := min(max(p.y[block.From+i], tails.Left), tails.Right)
-		gap, exact := distance(z, margins.size[i], tails.Lower), z > tails.Upper && y == tails.Right || z < tails.Lower && y == tails.Left
-		if tails.Lower != tails.Upper || exact || p.near > 0 && gap > p.near {
+		gap := complementarity(tails, z, margins.size[i], y)
+		if p.near > 0 && gap > p.near {
 			continue
 		}
 		block.Slope[i], size[i] = y, math.Abs(y)+min(y-tails.Left, tails.Right-y)
 		worst = max(worst, gap)
 	}
 	p.gap.raise(worst)
+}
+
+// complementarity is a row's relative distance from its kink, times that of its multiplier y from the slope at z.
+func complementarity(tails datafit.Tails, z, size, y float64) float64 {
+	slope := tails.Left
+	if z > tails.Lower {
+		slope = tails.Right
+	}
+	gap, miss := distance(z, size, tails.Lower), relative(y-slope, tails.Right-tails.Left)
+	if slope == 0 && miss > 0 {
+		// On a flat side, a far-out cell lets the least multiplier cancel all the other rows.
+		// So there the row's own size excuses nothing, and the kink's stands in for it.
+		return min(gap, miss*relative(z-tails.Lower, math.Abs(tails.Lower)))
+	}
+	return gap * miss
 }
 
 // addRows adds the recession functions of the rows that begin at from. One row that blocks the ray settles it.
@@ -154,7 +192,7 @@ func (t *Tally) addFit(to balance, fit datafit.Fit, at *argument, frame centring
 	}
 	own, curvature := newBalance(len(at.value)), make([]float64, len(at.value))
 	fit.Expand(at.value, datafit.Expansion{Gradient: own.sum, Size: own.size, Diagonal: curvature})
-	floats.Mul(curvature, at.size)
+	floats.Mul(curvature, at.bare)
 	simd.Axpy(own.size, CurvatureShare, curvature)
 	floats.Add(to.sum, own.sum)
 	floats.Add(to.size, own.size)

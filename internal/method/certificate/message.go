@@ -14,6 +14,11 @@ import (
 // Disjoint is the cause of an infeasible problem.
 const Disjoint = "no point lies in all the sets of the constraint and the indicator terms; widen one of them, or drop it"
 
+// Trusting returns the verdict on a ray that other totals than a tally's have shown.
+func (p *Proposal) Trusting(ray []float64, fades bool) Verdict {
+	return Verdict{Residual: 1, Stationarity: 1, Ray: ray, Fades: fades, proposal: p}
+}
+
 // Conclude writes the verdict into an iterate at the proposal's point. A ray makes the problem unbounded
 // only if that point is feasible. Otherwise the method must find one that is, and propose the ray there.
 func (v Verdict) Conclude(it *driver.Iterate, p *driver.Problem) {

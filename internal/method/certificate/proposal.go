@@ -103,8 +103,8 @@ func (p *Proposal) largest(v []float64) (largest float64) {
 	return largest
 }
 
-// reach returns the size that each entry of X counts for.
-func (p *Proposal) reach() []float64 {
+// reach returns the size that each entry of X counts for, with a floor of the given share of the typical size.
+func (p *Proposal) reach(floor float64) []float64 {
 	length := p.Length
 	if length == 0 {
 		length = p.largest(p.X)
@@ -112,7 +112,7 @@ func (p *Proposal) reach() []float64 {
 	reach := make([]float64, len(p.X))
 	for j, v := range p.X {
 		typical := length / p.unit(j)
-		reach[j] = min(math.Abs(v), farthest*typical) + floorShare*typical
+		reach[j] = min(math.Abs(v), farthest*typical) + floor*typical
 	}
 	return reach
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -55,6 +56,18 @@ func (r ray) addEntries(coordinate func(i int) capability.Coordinate, rates imag
 			r.add(entry{Coordinate: coordinate(i)}.finalSlope(rate))
 		}
 	}
+}
+
+// FinalSlope returns the recession function of a sum of parts: the slope that it ends with along a direction.
+func FinalSlope(parts []objective.Part, direction []float64) float64 {
+	r, rates := make(ray, directionLength), image{direction, magnitudes(direction)}
+	for i := 0; i < len(parts) && r[blocked] == 0; i++ {
+		r.addTerm(parts[i].Term, MapOf(&parts[i], len(direction)).apply(rates))
+	}
+	if r[blocked] > 0 {
+		return math.Inf(1)
+	}
+	return r[finalSlope]
 }
 
 // addTerm adds a term's recession function. A term that shows none blocks every ray that moves it.

@@ -108,11 +108,13 @@ func (m Map) apply(v image) image {
 type argument struct {
 	image
 	rates []image
+	// bare, which only a loss needs, is the point's size without the floors.
+	bare []float64
 }
 
 func (t *Tally) variables() *argument {
 	if t.own == nil {
-		t.own = &argument{image: image{t.proposal.X, t.proposal.reach()}}
+		t.own = &argument{image: image{t.proposal.X, t.proposal.reach(floorShare)}, bare: t.proposal.reach(0)}
 		for _, direction := range t.proposal.directions() {
 			t.own.rates = append(t.own.rates, image{direction, magnitudes(direction)})
 		}

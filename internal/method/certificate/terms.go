@@ -22,7 +22,25 @@ func (t *Tally) AddRows(a matrix.Matrix, lower, upper, y []float64) {
 
 // AddCoordinates adds the sum of one function for each entry of a map's image, with a multiplier for each.
 func (t *Tally) AddCoordinates(m Map, coordinates []capability.Coordinate, y []float64) {
-	t.addEntries(m, func(i int) capability.Coordinate { return coordinates[i] }, nil, y)
+	t.AddPoints(m, coordinates, nil, y)
+}
+
+// AddPoints is [Tally.AddCoordinates] given the points at which the multipliers are subgradients.
+func (t *Tally) AddPoints(m Map, coordinates []capability.Coordinate, points, y []float64) {
+	t.addEntries(m, func(i int) capability.Coordinate { return coordinates[i] }, points, y)
+}
+
+// AddTotals adds smooth terms that are known only by their gradient, in the frame, and the size of its parts.
+// The verdict is then only as strict as those sizes are tight, and no direction can prove a ray.
+func (t *Tally) AddTotals(gradient, size []float64) {
+	frame := t.proposal.Frame
+	floats.Add(t.functions.sum, gradient)
+	simd.Axpy(t.functions.sum, gradient[frame.Pivot], frame.Shift)
+	floats.Add(t.functions.size, size)
+	t.addSlopeSizes(t.variables(), size)
+	for _, along := range t.along {
+		along[blocked]++
+	}
 }
 
 // addEntries finds the points at which y is a subgradient, unless they are given.
@@ -63,6 +81,9 @@ func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 		return
 	}
 	at, multiplier := t.argument(m), balance{y, magnitudes(y)}
+	// A prox mixes the entries, so each has the rounding of the largest, and of the term's centre.
+	steepness, span := Steepness(part.Term, at.value)
+	floats.AddConst(cancelledShare*max(floats.Max(at.size), span), at.size)
 	for i, value := range at.value {
 		t.raise(worstGap, distance(value, at.size[i], point[i]))
 	}
@@ -77,23 +98,25 @@ func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 		return
 	}
 	// At its own minimum a norm's multiplier vanishes, so a share of its steepness counts too.
-	floats.AddConst(CurvatureShare*steepness(part.Term, len(y)), multiplier.size)
+	floats.AddConst(CurvatureShare*steepness, multiplier.size)
 	t.addTerm(t.functions, part.Term, m, at, multiplier)
 }
 
-// steepness returns the final slope of a term for each of its entries, or 0 if that is infinite or unknown.
-func steepness(term component.Term, entries int) float64 {
+// Steepness returns the final slope of a term like a norm, for each entry of its argument, and about how far
+// the argument is from the term's minimisers. Both are 0 where that slope is infinite or unknown.
+func Steepness(term component.Term, argument []float64) (slope, span float64) {
 	receding, ok := term.(capability.Receding)
 	if !ok {
-		return 0
+		return 0, 0
 	}
-	slack, ones := make([]float64, entries), slices.Repeat([]float64{1}, entries)
-	slope := receding.Recede(ones, slack)
+	slack, ones := make([]float64, len(argument)), slices.Repeat([]float64{1}, len(argument))
+	slope = receding.Recede(ones, slack)
 	floats.Scale(-1, ones)
-	if slope = max(slope, receding.Recede(ones, slack)); math.IsInf(slope, 1) {
-		return 0
+	slope = max(slope, receding.Recede(ones, slack))
+	if slope == 0 || math.IsInf(slope, 1) {
+		return 0, 0
 	}
-	return slope / float64(entries)
+	return slope / float64(len(argument)), term.Value(argument) / slope
 }
 
 // AddSmooth adds a part that has a gradient, or is an operator.

@@ -3,18 +3,68 @@ package newton
 import (
 	"math"
 
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
+// dual is a slope within a row's range of slopes, taken as −1 to 1. It is held as its distances from both
+// ends, since it may lie within rounding of one. Both are 0 until the row is first expanded.
+type dual struct{ left, right float64 }
+
+// dualAt returns the dual that lies a distance from the end on the given side.
+func dualAt(distance, side float64) dual {
+	if side < 0 {
+		return dual{distance, 2 - distance}
+	}
+	return dual{2 - distance, distance}
+}
+
+// from returns the distance from the end on the given side.
+func (d dual) from(side float64) float64 {
+	if side < 0 {
+		return d.left
+	}
+	return d.right
+}
+
+// towards returns next + change, but at most a fraction of the way from d to either end.
+func (d dual) towards(next dual, change, fraction float64) dual {
+	left, right := next.left+change, next.right-change
+	if left < (1-fraction)*d.left || left < right && right >= (1-fraction)*d.right {
+		return dualAt(max(left, (1-fraction)*d.left), -1)
+	}
+	return dualAt(max(right, (1-fraction)*d.right), 1)
+}
+
+func (d dual) slope(tails datafit.Tails) float64 {
+	half := (tails.Right - tails.Left) / 2
+	if d.left < d.right {
+		return tails.Left + half*d.left
+	}
+	return tails.Right - half*d.right
+}
+
 // rowBlock is a block of rows with all that belongs to them.
 type rowBlock struct {
 	matrix.Block
 	rows  *datafit.Rows
-	duals []float64
+	duals []dual
 	// smoothing is how much of the objective each row may be off by.
 	smoothing float64
+}
+
+// slopeSizes overwrites the margins with the sizes of the slopes. That of a row on its kink includes its range.
+func (b rowBlock) slopeSizes() []float64 {
+	if b.rows.Loss.Traits().Smooth() {
+		return b.Slope
+	}
+	for i, slope := range b.Slope {
+		tails := b.rows.Tails(b.From + i)
+		b.Margin[i] = math.Abs(slope) + min(slope-tails.Left, tails.Right-slope)
+	}
+	return b.Margin
 }
 
 // slopeSquares returns Σ w·s², where the block's slopes are w·s.
@@ -33,7 +83,6 @@ func (b rowBlock) slopeSquares() (sum float64) {
 // dualRule makes Newton's method primal-dual for a loss that is straight for most rows. Their true
 // curvature, near 0, would let a step run far past the bend. So a row keeps an estimate of its final
 // slope, and is given the curvature that would take it to that slope at the bend.
-// A dual is NaN until the row is first expanded.
 type dualRule interface {
 	// evaluate adds the rows' weighted values to head, and fills their slopes and curvatures.
 	evaluate(head []float64, rows rowBlock, wanted detail)
@@ -52,70 +101,67 @@ func dualRuleFor(loss datafit.Loss) dualRule {
 	}
 }
 
-// barrier smooths a kink. With r the margin's distance from it, and slopes c ± w on either side,
-// the loss is the largest (c + wt)·r over |t| ≤ 1, and the smoothed loss adds μ·log(1 − t²) to that.
-// The dual is t.
+// barrier smooths a kink by a logarithmic barrier. With r the margin's distance from it, and slopes c ± w on
+// either side, the loss is the largest (c + wt)·r over |t| ≤ 1, and the smoothed loss adds μ·log(1 − t²) to that.
+// The dual is t. This is a primal-dual interior-point method (Portnoy and Koenker, 1997) with its slacks eliminated.
 type barrier struct{}
 
-// expansion is one row under the barrier. lean is w·r, and root is √(μ² + lean²).
-type expansion struct{ at, distance, middle, half, lean, root, mu float64 }
+// expansion is one row under the barrier. height is w·|r|, and root is √(μ² + height²).
+type expansion struct {
+	datafit.Tails
+	r, half, height, root, mu float64
+}
 
 func (barrier) expand(rows rowBlock, i int, margin float64) expansion {
-	tails := rows.rows.Tails(rows.From + i)
-	at, left, right, mu := tails.Lower, tails.Left, tails.Right, rows.smoothing
-	e := expansion{at: at, distance: margin - at, middle: (left + right) / 2, half: (right - left) / 2, mu: mu}
-	e.lean = e.half * e.distance
-	e.root = math.Sqrt(mu*mu + e.lean*e.lean)
+	e := expansion{Tails: rows.rows.Tails(rows.From + i), mu: rows.smoothing}
+	e.r, e.half = margin-e.Lower, (e.Right-e.Left)/2
+	e.height = e.half * math.Abs(e.r)
+	e.root = math.Sqrt(e.mu*e.mu + e.height*e.height)
 	return e
 }
 
-// central is the t at which the largest value is reached.
-func (e expansion) central() float64 { return e.lean / (e.mu + e.root) }
+// excess is root − height, without its cancellation.
+func (e *expansion) excess() float64 { return e.mu * e.mu / (e.root + e.height) }
 
-// rate is how fast t is expected to follow lean, given the dual.
-func (e expansion) rate(dual float64) float64 {
-	// This is root − dual·lean, without its cancellation.
-	size := math.Abs(e.lean)
-	room := e.mu*e.mu/(e.root+size) + size*(1-dual*math.Copysign(1, e.lean))
-	return room / (e.root * (e.mu + e.root))
+// central is the t at which the largest value is reached.
+func (e *expansion) central() dual { return dualAt((e.mu+e.excess())/(e.mu+e.root), e.r) }
+
+// rate is how fast t is expected to follow w·r, given the dual.
+func (e *expansion) rate(d dual) float64 {
+	return (e.excess() + e.height*d.from(e.r)) / (e.root * (e.mu + e.root))
 }
 
 func (b barrier) evaluate(head []float64, rows rowBlock, wanted detail) {
-	// A slope counts for at least this among the gradient's parts, or a perfect fit would have none.
-	const leastSlope = 1e-4
-	var exact, smoothed, size, gap, weight float64
+	var exact, smoothing, size, gap, weight float64
 	for i, margin := range rows.Margin {
 		e := b.expand(rows, i, margin)
-		loss := e.middle*e.distance + math.Abs(e.lean)
-		exact += loss
+		exact += max(e.Left*e.r, e.Right*e.r)
 		weight += rows.rows.WeightOf(rows.From + i)
-		size += e.half * (math.Abs(e.at) + math.Abs(margin))
+		size += e.half * (math.Abs(e.Lower) + math.Abs(margin))
+		rows.Slope[i], rows.Curve[i] = 0, 0
 		if e.mu == 0 {
 			continue
 		}
-		smoothed += loss + e.mu*(e.mu/(e.root+math.Abs(e.lean))-1-math.Log((e.mu+e.root)/(2*e.mu)))
+		smoothing += e.excess() - e.mu*(1+math.Log((e.mu+e.root)/(2*e.mu)))
 		if wanted == valueOnly {
 			continue
 		}
 		t := e.central()
-		if math.IsNaN(rows.duals[i]) {
+		if rows.duals[i] == (dual{}) {
 			rows.duals[i] = t
 		}
 		if wanted == withDuals {
 			t = rows.duals[i]
 		}
-		gap += math.Abs(e.lean) - t*e.lean
-		rows.Slope[i], rows.Curve[i] = e.middle+e.half*t, e.half*e.half*e.rate(rows.duals[i])
+		gap += e.height * t.from(e.r)
+		rows.Slope[i], rows.Curve[i] = t.slope(e.Tails), e.half*e.half*e.rate(rows.duals[i])
 	}
 	if wanted != valueOnly {
-		head[sumSlopes] += leastSlope * leastSlope * weight
-		if rows.smoothing == 0 {
-			clear(rows.Slope)
-			clear(rows.Curve)
-		}
+		// A perfect fit has no slopes for its gradient to be measured against.
+		head[sumSlopes] += certificate.CurvatureShare * certificate.CurvatureShare * weight
 	}
 	head[sumKinks] += float64(len(rows.Margin))
-	head[sumSmoothed] += smoothed
+	head[sumSmoothed] += exact + smoothing
 	head[sumExact] += exact
 	head[sumKinkLoss] += exact
 	head[sumKinkSize] += size
@@ -123,35 +169,25 @@ func (b barrier) evaluate(head []float64, rows rowBlock, wanted detail) {
 }
 
 func (b barrier) follow(rows rowBlock, margins, rates []float64) {
-	// A dual goes at most this share of its way to ±1.
-	const reach = 0.99
+	const fractionToBoundary = 0.99
 	for i, margin := range margins {
-		e, t := b.expand(rows, i, margin), rows.duals[i]
-		next := e.central() + e.rate(t)*e.half*rates[i]
-		rows.duals[i] = min(max(next, t-reach*(1+t)), t+reach*(1-t))
+		e, d := b.expand(rows, i, margin), rows.duals[i]
+		rows.duals[i] = d.towards(e.central(), e.rate(d)*e.half*rates[i], fractionToBoundary)
 	}
 }
 
-// huberRule starts as reweighted least squares, with duals of 0, and ends as Newton's method.
-// Its duals are slopes in the units of the residual, the margin less the target.
+// huberRule starts as iteratively reweighted least squares, with duals of 0, and ends as Newton's method
+// (Chan, Golub and Mulet, 1999).
 type huberRule struct{}
 
-// bend is one row of a loss with linear tails, which curves as far as delta from its middle.
-type bend struct{ residual, delta, weight float64 }
-
-func (huberRule) bend(rows rowBlock, i int, margin float64) bend {
-	unweighted := rows.rows.Loss.Tails(0)
-	delta := (unweighted.Upper - unweighted.Lower) / 2
-	row := rows.From + i
-	return bend{rows.rows.Margin(row, margin) - rows.rows.Target[row], delta, rows.rows.WeightOf(row) * unweighted.Right / delta}
-}
-
-func (b bend) curvature(dual float64) float64 {
-	size := math.Abs(b.residual)
-	if size <= b.delta {
-		return 1
+// expand returns a row's slope as a dual, how fast that is expected to follow the margin, and half its range of slopes.
+func (huberRule) expand(rows rowBlock, i int, margin float64) (own dual, rate, half float64) {
+	row, tails := rows.From+i, rows.rows.Loss.Tails(0)
+	r, delta, half := rows.rows.Margin(row, margin)-rows.rows.Target[row], tails.Upper, rows.rows.WeightOf(row)*tails.Right
+	if math.Abs(r) <= delta {
+		return dualAt(1-math.Abs(r)/delta, r), 1 / delta, half
 	}
-	return (b.delta - dual*math.Copysign(1, b.residual)) / size
+	return dualAt(0, r), rows.duals[i].from(r) / math.Abs(r), half
 }
 
 func (h huberRule) evaluate(head []float64, rows rowBlock, wanted detail) {
@@ -162,24 +198,22 @@ func (h huberRule) evaluate(head []float64, rows rowBlock, wanted detail) {
 		return
 	}
 	for i, margin := range rows.Margin {
-		if math.IsNaN(rows.duals[i]) {
-			rows.duals[i] = 0
+		if rows.duals[i] == (dual{}) {
+			rows.duals[i] = dual{1, 1}
 		}
-		b := h.bend(rows, i, margin)
-		rows.Curve[i] = b.weight * b.curvature(rows.duals[i])
+		_, rate, half := h.expand(rows, i, margin)
+		rows.Curve[i] = half * rate
 	}
 }
 
 func (h huberRule) follow(rows rowBlock, margins, rates []float64) {
-	// A dual that reached ±delta at once would leave its row no curvature. Only a step of 0 takes it there.
-	const reach = 0.9
+	// A dual that reached an end at once would leave its row no curvature. Only a step of 0 takes it there.
+	const fractionToBoundary = 0.9
 	for i, margin := range margins {
-		b, dual := h.bend(rows, i, margin), rows.duals[i]
-		next := min(max(b.residual, -b.delta), b.delta)
+		own, rate, _ := h.expand(rows, i, margin)
 		if rates[i] != 0 {
-			next += b.curvature(dual) * rates[i]
-			next = min(max(next, dual-reach*(b.delta+dual)), dual+reach*(b.delta-dual))
+			own = rows.duals[i].towards(own, rate*rates[i], fractionToBoundary)
 		}
-		rows.duals[i] = next
+		rows.duals[i] = own
 	}
 }

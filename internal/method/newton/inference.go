@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/method/activeset"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
@@ -80,11 +81,11 @@ func (m *Method) collinearity(basis []int, inflation []float64) (warnings []stri
 			nearly[j] = 1 / unit
 		}
 	}
-	if names := m.leadingNames(dependent); names != "" {
+	if names := certificate.LeadingNames(m.problem.Variables, dependent, m.units); names != "" {
 		warnings = append(warnings, "other columns determine "+names+
 			", so the fit is one of many and some standard errors are missing; drop those columns")
 	}
-	if names := m.leadingNames(nearly); names != "" {
+	if names := certificate.LeadingNames(m.problem.Variables, nearly, m.units); names != "" {
 		warnings = append(warnings, "other columns nearly determine "+names+
 			", so the coefficients hang on the data's last digits; drop some, or centre a column before taking its powers")
 	}

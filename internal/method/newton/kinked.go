@@ -3,7 +3,9 @@ package newton
 import (
 	"context"
 	"math"
+	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -29,64 +31,89 @@ func (m *Method) dampBarrier() {
 	}
 }
 
-// kinkSize is the size of the numbers that the loss of the rows with a kink is found from.
-// Where the columns lie far from 0, the intercept that cancels them is among those.
+// kinkSize is the size of the numbers that the loss of the rows with a kink is found from, but for
+// far-out targets: their rows lie where no rounding changes a slope.
 func (m *Method) kinkSize(at *point) float64 {
-	size := at.head[sumKinkSize]
-	for j, shift := range m.common.frame.Shift {
-		size += m.common.weights.Model * math.Abs(shift*at.x[j]) * m.units[m.common.frame.Pivot] / 10
+	// The model's sizes vanish with the slopes of a perfect fit. These slopes are at most 1.
+	steepest := slices.Clone(at.size)
+	if m.hasModel() {
+		simd.Axpy(steepest, m.common.weights.Model, m.units)
 	}
-	return size
+	return m.work(at.x, steepest)
 }
 
-// gapScale is what the gap of the rows with a kink is measured against.
+// gapScale is what the duality gap of the rows with a kink is measured against.
 func (m *Method) gapScale(at *point) float64 {
-	return max(math.Abs(at.objective()), at.head[sumKinkLoss]) + 1e-6*m.kinkSize(at) + 1e-8*m.startLoss
+	const cancelled, mostLoss = 1e-6, 100
+	size := m.kinkSize(at)
+	return min(max(math.Abs(at.objective()), at.head[sumKinkLoss])+cancelled*size+cancelled*cancelled*m.startLoss, mostLoss*size+math.Abs(at.public))
 }
 
-// advanceKinked takes one step on the smoothed problem. The rows' duals after that step certify the
-// point that it leads to: they give an ε-subgradient of the true loss there, ε being their gap.
+// vanishing reports that a point shrinks with the smoothing. It then has no size to be measured by, and 0 is tried instead.
+// That takes a certificate, or else so small a point that no far-out target is likely to explain it.
+func (m *Method) vanishing(x []float64) bool {
+	negligible := m.problem.Stop.Accuracy() / 100
+	if !m.canCertify() {
+		negligible *= rounding
+	}
+	return m.smoothing*m.here.head[sumKinks] <= negligible*m.startLoss && m.local.Length(x) <= 1e3*m.length*m.smoothing*m.here.head[sumKinks]/m.startLoss
+}
+
+// withGap raises an iterate's estimate to the relative duality gap at its point.
+func (m *Method) withGap(it driver.Iterate, at *point) driver.Iterate {
+	it.Residual = max(it.Residual, min(1, at.head[sumKinkGap]/max(m.gapScale(at), math.SmallestNonzeroFloat64)))
+	return it
+}
+
+// advanceKinked takes one step on the smoothed problem. The rows' duals after that step are the multipliers
+// of the point that it leads to.
 func (m *Method) advanceKinked(ctx context.Context) (it driver.Iterate, final bool, err error) {
-	q := m.newRequest(probe{m.step.X, withDuals})
-	for _, share := range kinkedShares[1:] {
-		q.probes = append(q.probes, probe{m.along(share), valueOnly})
+	q, wanted := m.newRequest(probe{m.step.X, withDuals}), m.searchDetail()
+	for _, share := range kinkedShares {
+		if share < 1 || wanted != valueOnly {
+			q.probes = append(q.probes, probe{m.along(share), wanted})
+		}
 	}
 	q.from, q.move = m.here.x, m.step.Move
-	move := m.local.Length(m.step.Move)
+	move, tolerance := m.local.Length(m.step.Move), m.problem.Stop.Accuracy()
 	q.rays = m.suspectRays(move)
 	points, rays, err := m.ask(ctx, q)
-	if err != nil || m.endIfUnbounded(points[0], q.rays, rays) {
-		return it, true, err
+	if err == nil {
+		err = m.testRays(ctx, points[0], q.rays, rays)
+	}
+	if err != nil || m.ended != nil || m.step.X == nil {
+		return m.iterate(m.here, unproven), true, err
 	}
 	full, model := points[0], m.model()
 	model.Size = full.size
-	gap := full.head[sumKinkGap] / m.gapScale(full)
-	it = m.iterate(full, max(gap, m.local.Residual(model, full.x, full.gradient)))
+	it = m.withGap(m.iterate(full, m.local.Estimate(model, full.x, full.gradient)), full)
 	// The point is less accurate than the objective, so the gap is closed further than was asked:
 	// until the point stops, or else to near rounding.
-	least := max(m.tolerance()/1e5*m.gapScale(full), 3e-16*m.kinkSize(full)) / full.head[sumKinks]
-	still := move <= 10*m.tolerance()*m.local.Reach(model, full.x)
-	final = gap <= m.tolerance()/100 && still || m.smoothing <= 1.2*least
-	best, _ := m.choose(points, kinkedShares)
+	least := rounding / 10 * m.kinkSize(full) / full.head[sumKinks]
+	if !m.common.measured {
+		least = max(least, tolerance/1e5*m.gapScale(full)/full.head[sumKinks])
+	}
+	still := move <= 10*tolerance*m.local.Reach(model, full.x)
+	final = full.head[sumKinkGap] <= tolerance/100*m.gapScale(full) && still && !m.common.measured || m.smoothing <= 1.2*least
 	if final && m.wouldStop(it) {
 		return it, true, nil
 	}
 
+	trials := points[len(points)-len(kinkedShares):]
+	best, _ := m.choose(trials, kinkedShares)
 	next := m.here
-	if m.lastMove, m.lastShare = move, 0; best >= 0 {
-		next, m.lastShare = points[best], kinkedShares[best]
-	}
-	if m.here.merit()-next.merit() > 100*m.noise() {
-		m.idle = 0
+	m.lastMove, m.lastShare = move, 0
+	if best >= 0 {
+		next, m.lastShare = trials[best], kinkedShares[best]
 	}
 	m.sharpen(least)
 	if err := m.expandAt(ctx, next.x, next.slack); err != nil {
 		return it, false, err
 	}
 	m.dampBarrier()
-	residual, err := m.plan(ctx)
-	if next != full {
-		it = m.iterate(m.here, max(residual, m.here.head[sumKinkGap]/m.gapScale(m.here)))
+	planned, err := m.plan(ctx)
+	if m.lastShare != 1 && !m.wouldStop(it) {
+		it = m.withGap(planned, m.here)
 	}
 	return it, final, err
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
-// ResidualAt returns the residual of a point that another method found, for one round, or NaN
+// ResidualAt certifies a point that another method found, for two rounds, or returns NaN
 // where a loss has a kink. The method must not have run.
 func (m *Method) ResidualAt(ctx context.Context, x []float64) (float64, error) {
 	if m.hasKinks() {
@@ -22,31 +22,29 @@ func (m *Method) ResidualAt(ctx context.Context, x []float64) (float64, error) {
 	if err := m.begin(ctx, x); err != nil || m.ended != nil {
 		return math.NaN(), err
 	}
-	atX, err := m.plan(ctx)
+	it, err := m.plan(ctx)
 	if err != nil {
 		return math.NaN(), err
 	}
-	// Such a point seldom lies exactly on a kink or a bound. The subgradients at the end of the Newton
-	// step serve as well, if the length of that step counts.
-	model := m.model()
-	distance := m.local.Length(m.step.Move) / m.local.Reach(model, x)
-	return min(atX, max(distance, m.local.Residual(model, m.step.X, model.Gradient))), nil
+	// Such a point seldom lies exactly on a kink or a bound. So it is moved onto those that Newton's step
+	// ends on, and that distance counts.
+	it.X = m.local.Pin(x, m.step.X)
+	verdict, err := m.certify(ctx, &it, false)
+	distance := m.local.Length(floats.SubTo(it.X, it.X, x)) / m.local.Reach(m.model(), x)
+	return max(verdict.Residual, distance), err
 }
 
 // Misfit measures, for one round, how far x is from the best fits of the model that the method has
 // fitted alone. best is the least value, and it returns the model's value at x too.
 func (m *Method) Misfit(ctx context.Context, x []float64, best float64) (misfit, value float64, err error) {
-	wanted := withGradient
-	if m.here.kinked() {
-		wanted = valueOnly
-	}
-	points, _, err := m.ask(ctx, m.newRequest(probe{x, wanted}))
+	points, _, err := m.ask(ctx, m.newRequest(probe{x, withGradient}))
 	if err != nil {
 		return 0, 0, err
 	}
 	at := points[0]
-	if value = at.head[sumModel]; m.here.kinked() {
-		return max(0, value-best) / m.gapScale(at), value, nil
+	value = at.head[sumModel]
+	if m.here.kinked() {
+		return max(0, value-best) / max(m.gapScale(at), m.problem.Stop.Accuracy()*m.startLoss+rounding/m.problem.Stop.Accuracy()*value), value, nil
 	}
 	return m.local.Residual(m.model(), x, at.gradient), value, nil
 }

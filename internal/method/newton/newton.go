@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -69,8 +70,14 @@ type Method struct {
 	flatRay []float64
 	// axes, unless nil, tell the curvature at the last point better than its Hessian does.
 	axes *axes
-	// warnings has what the standard errors showed of the columns.
-	warnings []string
+	// suspect, unless nil, is a ray that released workers' totals have suggested but not shown.
+	suspect []float64
+	// feasible reports that some point lay in all the sets.
+	feasible bool
+	// rescales counts how often the frame and the units have been chosen anew.
+	rescales int
+	// restart reports that they have just been, so that the point must be expanded again.
+	restart bool
 	// ended repeats a verdict.
 	ended *driver.Iterate
 }
@@ -90,7 +97,8 @@ type progress struct {
 	drift float64
 	// idle counts the steps since the residual or the objective last fell, and slow those since the residual did.
 	idle, slow   int
-	bestResidual float64
+	// bestResidual and leastLeft are the least residual and subgradient so far, to within a factor of 2.
+	bestResidual, leastLeft float64
 	// memory is the local solver's before it found the step.
 	memory []float64
 }
@@ -111,48 +119,55 @@ func New(p *driver.Problem, r round.Ring, weights Weights) *Method {
 		m.own = newSite(&losses)
 	}
 	m.chooseFrame()
-	m.bestResidual = math.Inf(1)
+	m.bestResidual, m.leastLeft = math.Inf(1), math.Inf(1)
 	return m
 }
 
 // Next implements [driver.Method].
-func (m *Method) Next(ctx context.Context) (driver.Iterate, error) {
+func (m *Method) Next(ctx context.Context) (it driver.Iterate, err error) {
 	m.cycle++
 	if m.ended == nil {
-		if err := m.prepare(ctx); err != nil {
-			return driver.Iterate{}, err
-		}
+		err = m.prepare(ctx)
 	}
-	// A small residual can hide a long step, where the problem is nearly flat or has no minimum.
-	// So the cycle that reaches the tolerance goes on until the steps are small too.
+	if m.ended == nil && err == nil {
+		it, err = m.runCycle(ctx)
+	}
+	if m.ended != nil {
+		it = *m.ended
+	}
+	it.Cycle = m.cycle
+	return it, err
+}
+
+// runCycle takes a step. A small residual can hide a long step, where the problem is nearly flat or has no
+// minimum. So the cycle whose estimate reaches the tolerance goes on until the steps are small too, and is then certified.
+func (m *Method) runCycle(ctx context.Context) (driver.Iterate, error) {
 	const maxExtraSteps = 12
-	var passed driver.Iterate
-	for extra := 0; m.ended == nil; extra++ {
-		advance := m.advanceSmooth
-		if m.here.kinked() {
-			advance = m.advanceKinked
-		}
-		it, final, err := advance(ctx)
-		if err != nil {
-			return driver.Iterate{}, err
-		}
-		if m.wouldStop(it) {
-			passed = it
-		} else if extra > 0 && m.here.kinked() {
-			// The smoothing has fallen into rounding.
-			it, final = passed, true
-		}
-		if m.ended != nil {
+	advance := m.advanceSmooth
+	if m.here.kinked() {
+		advance = m.advanceKinked
+	}
+	it, final, err := advance(ctx)
+	for extra := 0; err == nil && !final && m.wouldStop(it) && extra < maxExtraSteps; extra++ {
+		// A quadratic's steps fail to shrink only through rounding, which more of them would not mend.
+		if extra == 1 && m.here.head[sumVarying] == 0 && m.doubtedAxes() != nil {
 			break
 		}
-		// A quadratic's steps fail to shrink only through rounding, which more of them would not mend.
-		blurred := extra == 1 && m.here.head[sumVarying] == 0 && m.doubtedAxes() != nil
-		if final || blurred || extra == maxExtraSteps || !m.wouldStop(it) {
-			return m.refine(ctx, m.unlessStalled(it))
+		passed := it
+		it, final, err = advance(ctx)
+		if err == nil && m.here.kinked() && !m.wouldStop(it) && m.step.X != nil && m.ended == nil {
+			// The smoothing has fallen into rounding, and the point before was better.
+			return m.conclude(ctx, passed, true, false)
 		}
 	}
-	m.ended.Cycle = m.cycle
-	return *m.ended, nil
+	if err != nil || m.ended != nil || m.step.X == nil {
+		return it, err
+	}
+	stalled := m.stalled(it.Residual)
+	if !stalled && !m.wouldStop(it) && !(m.here.kinked() && m.vanishing(it.X)) {
+		return it, nil
+	}
+	return m.conclude(ctx, it, false, stalled)
 }
 
 func (m *Method) wouldStop(it driver.Iterate) bool {
@@ -160,33 +175,22 @@ func (m *Method) wouldStop(it driver.Iterate) bool {
 	return stop.Cycles == 0 && stop.Rule == driver.RuleResidual && max(it.Residual, it.ConstraintResidual) <= stop.Tolerance
 }
 
-// tolerance is the accuracy to aim at, which another stop rule does not loosen.
-func (m *Method) tolerance() float64 {
-	const usual = 1e-8
-	if stop := m.problem.Stop; stop.Rule == driver.RuleResidual && stop.Tolerance > 0 {
-		return stop.Tolerance
-	}
-	return usual
-}
-
-func (m *Method) unlessStalled(it driver.Iterate) driver.Iterate {
+func (m *Method) stalled(residual float64) bool {
 	const mostIdle, mostSlow = 6, 300
-	if m.idle, m.slow = m.idle+1, m.slow+1; it.Residual < m.bestResidual/2 {
-		m.idle, m.slow, m.bestResidual = 0, 0, it.Residual
+	m.idle, m.slow = m.idle+1, m.slow+1
+	if residual < m.bestResidual/2 {
+		m.idle, m.slow, m.bestResidual = 0, 0, residual
 	}
-	if (m.idle > mostIdle || m.slow > mostSlow) && m.problem.Stop.Rule == driver.RuleResidual {
-		it.Verdict = driver.Limit
-		it.Message = fmt.Sprintf("newton can get no closer than a residual of %.1e; "+
-			"loosen the tolerance, rescale or drop nearly collinear columns, or try method admm",
-			max(m.bestResidual, it.ConstraintResidual))
-	}
-	return it
+	return (m.idle > mostIdle || m.slow > mostSlow) && m.problem.Stop.Rule == driver.RuleResidual
 }
 
-func (m *Method) iterate(at *point, residual float64) driver.Iterate {
+// unproven is the verdict on a point that is about to be left.
+var unproven = certificate.Verdict{Residual: 1}
+
+func (m *Method) iterate(at *point, verdict certificate.Verdict) driver.Iterate {
 	it := driver.NewIterate(m.cycle, at.x)
-	it.Objective, it.Residual = at.objective(), residual
-	it.ConstraintValue, it.ConstraintResidual = 0, subproblem.Distance(m.public, at.x)
+	it.Objective, it.ConstraintValue = at.objective(), 0
+	it.Residual, it.ConstraintResidual = verdict.Residual, verdict.ConstraintResidual
 	return it
 }
 

@@ -153,14 +153,14 @@ func TestAFarStartCostsOneRound(t *testing.T) {
 		p.Start = slices.Repeat(vector{10}, 5)
 		methodtest.Near(t, solve(t, p, s.Sites(50)).want(t, driver.Solved, usual.rounds()+1).X, usual.X, 1e-9)
 		p.Start = usual.X
-		solve(t, p, s.Sites(50)).want(t, driver.Solved, 5)
+		solve(t, p, s.Sites(50)).want(t, driver.Solved, 6)
 	}
 }
 
 func TestLeastSquaresTakesOnePassAndOneRefinement(t *testing.T) {
 	s := methodtest.Draw(5, component.LeastSquares(), 300, 10)
-	const survey = 1
-	solve(t, s.Problem(elasticNet(s, 0.01)...), s.Sites(100)).want(t, driver.Solved, survey+2)
+	const survey, certificate = 1, 1
+	solve(t, s.Problem(elasticNet(s, 0.01)...), s.Sites(100)).want(t, driver.Solved, survey+2+certificate)
 }
 
 func TestTheSplitOfTheRowsDoesNotMatter(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -43,6 +44,8 @@ func (m *Method) hasPrivateTerms() bool {
 	return m.problem.Private.Terms > 0 && m.common.weights.Terms > 0
 }
 
+func (m *Method) asksSites() bool { return m.hasModel() || m.hasPrivateTerms() }
+
 // onlyModel reports that the model is all that is expanded.
 func (m *Method) onlyModel() bool { return m.hasModel() && !m.hasPrivateTerms() && m.own == nil }
 
@@ -54,7 +57,7 @@ func (m *Method) newRequest(probes ...probe) *request {
 
 // sum totals the answers of the public losses and the sites. It makes a round, unless the sites hold nothing.
 func (m *Method) sum(ctx context.Context, call round.Call, total []float64) error {
-	if m.hasModel() || m.hasPrivateTerms() {
+	if m.asksSites() {
 		if err := m.ring.Sum(ctx, call, total); err != nil {
 			return err
 		}
@@ -69,7 +72,11 @@ func (m *Method) sum(ctx context.Context, call round.Call, total []float64) erro
 func (m *Method) ask(ctx context.Context, q *request) (points []*point, rays [][]float64, err error) {
 	n := m.problem.Variables.Count
 	total := make([]float64, q.answerLength(n, triangle(n)))
-	if err := m.sum(ctx, round.Call{Op: opExpand, Args: q.encode()}, total); err != nil {
+	call := round.Call{Op: opExpand, Args: round.Encode(nil, q.layout(n))}
+	if q.measured {
+		call.Op = opMeasure
+	}
+	if err := m.sum(ctx, call, total); err != nil {
 		return nil, nil, err
 	}
 	sums := q.view(total, n, triangle(n))
@@ -113,13 +120,13 @@ func (m *Method) model() *subproblem.Model {
 		Length: m.length, Damping: m.damping, MostSize: mostGrowth * m.force,
 	}
 	if here.kinked() {
+		// A far-out target inflates the length at the start.
+		model.Length = min(m.length, mostGrowth*max(m.local.Length(here.x), m.length*(m.smoothing*here.head[sumKinks]+math.Abs(here.public))/m.startLoss))
 		return model
 	}
 	model.Size = slices.Clone(here.size)
 	m.local.AddCurvatureSize(model.Size, here.hessian, here.x, model.MostSize)
-	if length := m.naturalLength(model.Size); length < m.length {
-		model.Length = length
-	}
+	model.Length = min(m.length, m.naturalLength(model.Size))
 	return model
 }
 
@@ -132,17 +139,21 @@ func (m *Method) naturalLength(size []float64) float64 {
 	return m.local.Force(size) / curvature
 }
 
-// plan finds the Newton step from the method's point, and returns the residual there.
-func (m *Method) plan(ctx context.Context) (residual float64, err error) {
+// plan finds the Newton step from the method's point, and returns that point with its estimated residuals.
+func (m *Method) plan(ctx context.Context) (it driver.Iterate, err error) {
 	model := m.model()
 	m.memory = m.local.Memory()
-	residual = m.local.Residual(model, model.X, model.Gradient)
 	if m.step, err = m.local.Minimise(ctx, model); err != nil {
-		return 0, err
+		return it, err
 	}
 	m.shortenVastStep(model)
-	// Either set of multipliers gives a subgradient, and the smaller one counts.
-	return min(residual, m.local.Residual(model, model.X, model.Gradient)), nil
+	verdict := m.local.Estimate(model, model.X, model.Gradient)
+	m.feasible = m.feasible || verdict.ConstraintResidual <= m.problem.Stop.Accuracy()
+	// While one row's fading slope outweighs all others, only the gradient's own size shows the progress.
+	if left := m.local.Force(verdict.Imbalance); left < m.leastLeft/2 {
+		m.idle, m.leastLeft = 0, left
+	}
+	return m.iterate(m.here, verdict), nil
 }
 
 // shortenVastStep keeps a step along a flat direction short of where the terms' values are all rounding.
@@ -169,24 +180,4 @@ func (m *Method) along(share float64) []float64 {
 		return nil
 	}
 	return x
-}
-
-// decrease is how much the step lowers the merit, to first order in the sites' terms.
-func (m *Method) decrease() float64 {
-	public, _ := objective.Evaluate(m.public, m.step.X)
-	return m.here.public - public - simd.Dot(m.here.gradient, m.step.Move)
-}
-
-// noise is the rounding in a difference of merits along the step.
-func (m *Method) noise() float64 {
-	const rounding = 2e-14
-	here := m.here
-	size := here.magnitude() + here.head[sumKinkSize]/100
-	for j, v := range here.x {
-		size += math.Abs(v) * here.size[j]
-		if shift := m.common.frame.Shift; shift != nil {
-			size += math.Abs(v*shift[j]) * here.size[m.common.frame.Pivot] / 100
-		}
-	}
-	return rounding*size + here.slack + m.step.Slack
 }

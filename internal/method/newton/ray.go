@@ -1,19 +1,17 @@
 package newton
 
 import (
-	"cmp"
-	"fmt"
+	"context"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
+
+// This file finds the directions that may be rays. The totals of each step's round screen them, and the certificate decides.
 
 const (
 	// grazing is the angle below which a direction counts as lying in a plane.
@@ -22,20 +20,9 @@ const (
 	vast = 1e8
 )
 
-// publicSlope returns the slope that the public terms end with along a ray in the frame.
-func (m *Method) publicSlope(ray []float64) float64 {
-	return subproblem.FinalSlope(m.public, m.here.x, m.inData(ray))
-}
-
-// asRay scales a move to a length of 1, and drops the entries below least.
-func (m *Method) asRay(move []float64, least float64) []float64 {
-	ray, length := slices.Clone(move), m.local.Length(move)
-	for j := range ray {
-		if ray[j] /= length; !(math.Abs(ray[j])*m.units[j] > least) {
-			ray[j] = 0
-		}
-	}
-	return ray
+// asRay scales a move to a length of 1, and drops the entries below noise.
+func (m *Method) asRay(move []float64, noise float64) []float64 {
+	return (&certificate.Proposal{Units: m.units}).Prune(move, noise)
 }
 
 // inData returns a ray in the data's variables. An intercept that only cancels the centring is 0 there.
@@ -46,6 +33,11 @@ func (m *Method) inData(ray []float64) []float64 {
 		direction[frame.Pivot] = 0
 	}
 	return direction
+}
+
+// publicSlope returns the slope that the public terms end with along a ray in the frame.
+func (m *Method) publicSlope(ray []float64) float64 {
+	return certificate.FinalSlope(m.public, m.inData(ray))
 }
 
 // suspectRays returns the directions worth testing for a minimum that is never reached:
@@ -61,6 +53,10 @@ func (m *Method) suspectRays(move float64) (rays [][]float64) {
 	if m.flatRay != nil {
 		rays = append(rays, m.flatRay)
 	}
+	return m.unlessResisted(rays)
+}
+
+func (m *Method) unlessResisted(rays [][]float64) [][]float64 {
 	// A model never falls without end, so only a private term can outweigh public ones that rise.
 	steepest := 0.0
 	if m.hasPrivateTerms() {
@@ -99,110 +95,91 @@ func (m *Method) flatten(far []*point) []float64 {
 	return m.asRay(ray, grazing/100)
 }
 
-// endIfUnbounded ends the run if the sites' answers show that there is no minimum.
-// full is the end of the step.
-func (m *Method) endIfUnbounded(full *point, rays, answers [][]float64) bool {
-	const clearly = 1e-6
+// hiddenRays returns the part of the method's point along which it has no curvature, if it has such a part.
+// Rows that are separated so far that their slopes are lost in rounding show along nothing else.
+func (m *Method) hiddenRays() [][]float64 {
+	here := m.here
+	if here.head[sumVarying] == here.head[sumDuals] {
+		return nil
+	}
+	ray := m.local.Flatten(here.x, m.common.frame.Centred(here.x), slices.Clone(here.hessian), m.local.Curvature(here.hessian))
+	if m.local.Length(ray) == 0 {
+		return nil
+	}
+	return [][]float64{m.asRay(ray, grazing/100)}
+}
+
+// testRays screens the rays by their answers, and the step itself by its end, full. It has those that pass certified.
+// If that refutes them, the units may be what misled the screen.
+func (m *Method) testRays(ctx context.Context, full *point, rays, answers [][]float64) error {
+	const clearFall = 1e-6
+	var passed [][]float64
+	// shown is the ray, if any, that must do where there is no certificate.
+	var shown []float64
+	fades := false
 	for k, answer := range answers {
 		public := m.publicSlope(rays[k])
 		switch {
-		case answer[raySlope]+public < -clearly*(answer[raySize]+math.Abs(public)):
-			m.endWithFall(rays[k])
-			return true
+		case answer[raySlope]+public < -clearFall*(answer[raySize]+math.Abs(public)):
+			passed, shown, fades = append(passed, rays[k]), rays[k], false
 		case answer[rayGain] > 0 && answer[rayWrong] <= grazing*grazing*answer[rayGain] && answer[rayRises] == 0 && public <= 0:
-			m.end(m.iterate(m.here, 0), driver.Unbounded, m.separation(m.inData(rays[k])))
-			return true
+			passed = append(passed, rays[k])
+			// Beside a far-out cell all other rows seem level, if not to rounding.
+			if answer[rayWrong] <= rounding*rounding*answer[rayGain] {
+				shown, fades = rays[k], true
+			}
 		}
 	}
-	if ray := m.asRay(m.step.Move, grazing); m.fallsWithoutEnd(full, ray) {
-		m.endWithFall(ray)
+	if m.stepFallsWithoutEnd(full) {
+		shown, fades = m.asRay(m.step.Move, grazing), false
+		passed = append(passed, shown)
 	}
-	return m.ended != nil
+	if m.canCertify() && (passed != nil || m.runsAway()) {
+		// The screen takes the rounding of a level row for a rise, and how much of the step is noise is not known.
+		for _, noise := range [...]float64{rounding, grazing, math.Sqrt(grazing)} {
+			passed = append(passed, m.asRay(m.step.Move, noise))
+		}
+		passed = m.unlessResisted(passed)
+	}
+	if len(passed) == 0 {
+		return nil
+	}
+	it, c := m.iterate(m.here, unproven), m.claim(m.here.x, passed...)
+	switch {
+	case m.canCertify():
+		if _, err := m.judge(ctx, &it, c); err != nil || m.ended != nil {
+			return err
+		}
+		m.rescale()
+	case shown != nil:
+		m.take(&it, c.Trusting(m.inData(shown), fades))
+	default:
+		m.suspect = passed[0]
+	}
+	return nil
 }
 
-func (m *Method) endWithFall(ray []float64) {
-	m.end(m.iterate(m.here, 0), driver.Unbounded, fmt.Sprintf(
-		"the objective falls without end along %s; add a constraint that bounds that direction, or a squared_l2 term",
-		m.leadingNames(m.inData(ray))))
+// runsAway reports that the steps do not shrink, though the point is far out or they have been many.
+func (m *Method) runsAway() bool {
+	const far, manyCycles = 1e4, 16
+	return m.lastMove > 0 && m.local.Length(m.step.Move) >= m.lastMove/2 && (m.local.Reach(m.model(), m.step.X) > far*m.length || m.cycle%manyCycles == 0)
 }
 
-// fallsWithoutEnd reports that the step is vast, runs along a direction with no curvature, lowered
-// the objective as much as promised, and would never be stopped by a public term.
-func (m *Method) fallsWithoutEnd(full *point, ray []float64) bool {
+// stepFallsWithoutEnd reports that the step is vast, lowered the merit as predicted, and meets no curvature.
+func (m *Method) stepFallsWithoutEnd(full *point) bool {
 	const flat = 1e-12
-	here, n := m.here, len(ray)
-	decrease, move := m.decrease(), m.local.Length(m.step.Move)
-	// A quadratic bends nowhere farther on, so under a faint pull a shorter step shows as much.
-	long := move >= vast*max(m.length, 1) || here.head[sumVarying] == 0 && move > vast/1000*m.length && m.publicSlope(ray) < 0
+	here, n, decrease, move := m.here, len(m.units), m.decrease(), m.local.Length(m.step.Move)
+	// A quadratic curves nowhere farther on, so under a faint slope a shorter step shows as much.
+	long := move >= vast*max(m.length, 1) || here.head[sumVarying] == 0 && move > vast/1000*m.length
 	if !long || !(decrease > 0 && here.merit()-full.merit() > decrease/2) {
 		return false
 	}
-	direction := m.inData(ray)
-	slope, size := simd.Dot(here.gradient, ray), 0.0
-	var rough []objective.Part
-	gradient, hessian := make([]float64, n), make([]float64, n*n)
-	for _, part := range m.public {
-		if !part.HasHessian() {
-			rough = append(rough, part)
-			continue
-		}
-		// Far out, the value of a curved part is all rounding.
-		part.AddGradient(gradient, 1, here.x)
-		part.AddHessian(hessian, 1, full.x)
-	}
-	simd.Symmetrise(hessian, n)
-	m.common.frame.PullHessian(hessian, n)
-	if !here.kinked() {
-		floats.Add(hessian, here.hessian)
-	}
-	curvature, rounding := 0.0, 0.0
+	ray := m.asRay(m.step.Move, grazing)
+	var curvature, size, noise float64
 	for j, v := range ray {
-		rounding += flat * math.Abs(v) * here.size[j]
-		curvature += v * simd.Dot(hessian[j*n:(j+1)*n], ray)
-		size += v * v * hessian[j*n+j]
+		curvature += v * simd.Dot(here.hessian[j*n:(j+1)*n], ray)
+		size += v * v * here.hessian[j*n+j]
+		noise += flat * math.Abs(v) * here.size[j]
 	}
-	slope += simd.Dot(gradient, direction) + subproblem.FinalSlope(rough, here.x, direction)
-	return curvature <= flat*size && slope < -rounding
-}
-
-func (m *Method) separation(direction []float64) string {
-	cause := "the rows of a loss are separable"
-	if m.onlyModel() {
-		cause = m.problem.Model.Loss.Traits().Separation
-	}
-	fix := "add a penalty on them, such as terms: [{type: squared_l2, weight: 0.001}], or drop or merge the columns that separate"
-	if m.hasModel() && m.problem.Variables.Intercept && m.problem.Model.TargetDeviation == 0 {
-		cause = "every row has the same target, so the rows are trivially separable"
-		fix = "check the target and `positive`, or add a penalty that covers the intercept too, such as squared_l2"
-	}
-	return fmt.Sprintf("%s by %s: the fit improves for ever as the coefficients grow, so no best one exists; %s",
-		cause, m.leadingNames(direction), fix)
-}
-
-// leadingNames names the variables that take most part in a direction.
-func (m *Method) leadingNames(direction []float64) string {
-	const most, least = 4, 0.05
-	weight := func(j int) float64 { return math.Abs(direction[j]) * m.units[j] }
-	var order []int
-	for j := range direction {
-		if weight(j) > 0 {
-			order = append(order, j)
-		}
-	}
-	variables := m.problem.Variables
-	if features := slices.DeleteFunc(slices.Clone(order), variables.IsIntercept); len(features) > 0 {
-		order = features
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(weight(j), weight(i)) })
-	var names []string
-	for k, j := range order {
-		if weight(j) < least*weight(order[0]) {
-			break
-		}
-		if k == most {
-			return strings.Join(names, ", ") + " and others"
-		}
-		names = append(names, variables.Name(j))
-	}
-	return strings.Join(names, ", ")
+	return (here.kinked() || curvature <= flat*size) && simd.Dot(here.gradient, ray)+m.publicSlope(ray) < -noise
 }

@@ -13,28 +13,23 @@ import (
 )
 
 // refine finishes a fit whose columns are so nearly collinear that the Hessian cannot tell them apart.
-// The gradient is tiny there while the fit may still gain much, so the residual alone would pass a wrong point.
-func (m *Method) refine(ctx context.Context, it driver.Iterate) (driver.Iterate, error) {
-	if m.axes = nil; !m.wouldStop(it) && it.Verdict != driver.Limit {
-		return it, nil
-	}
-	doubted := m.doubtedAxes()
-	if doubted == nil {
-		return it, nil
-	}
+// The gradient is tiny there while the fit may still gain much, and Newton's step does not show it.
+func (m *Method) refine(ctx context.Context, doubted *axes) (driver.Iterate, error) {
 	x, converged, err := m.descendAlong(ctx, doubted)
+	if err == nil {
+		err = m.expandAt(ctx, x, 0)
+	}
 	if err != nil {
-		return it, err
+		return driver.Iterate{}, err
 	}
-	if err := m.expandAt(ctx, x, 0); err != nil {
-		return it, err
+	it, err := m.plan(ctx)
+	if err == nil {
+		_, err = m.certify(ctx, &it, false)
 	}
-	residual, err := m.plan(ctx)
-	if it = m.iterate(m.here, residual); !converged || !m.wouldStop(it) {
+	if m.ended == nil && (!converged || !m.wouldStop(it)) {
 		it.Final = true
 		m.end(it, driver.Limit, "the columns are too nearly collinear for the fit to be found; "+
 			"drop some, centre a column before taking its powers, or add a squared_l2 term")
-		return *m.ended, err
 	}
 	return it, err
 }
@@ -106,7 +101,7 @@ func (m *Method) descendAlong(ctx context.Context, s *axes) (x []float64, conver
 		step, length = next.newtonStep(at.gradient)
 		from, value = x, at.value
 		switch {
-		case good && length <= blur+m.tolerance()*math.Sqrt(math.Abs(value)), len(next.live) == 0:
+		case good && length <= blur+m.problem.Stop.Accuracy()*math.Sqrt(math.Abs(value)), len(next.live) == 0:
 			m.axes = next
 			return floats.AddTo(step, x, step), true, nil
 		case !good:

@@ -1,10 +1,11 @@
 package newton
 
 import (
-	"errors"
 	"math"
+	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
 // Prefix starts the names of this method's ops.
@@ -12,6 +13,10 @@ const Prefix = "newton"
 
 // opExpand takes a request, and totals a tally for each of its probes and rays.
 const opExpand = Prefix + ".expand"
+
+// opMeasure is opExpand, but the sites sum the sizes of the model's parts too. Those that opExpand leaves to the
+// coordinator cost no pass, but are a bound that a far-out cell makes loose. Released workers lack it.
+const opMeasure = Prefix + ".measure"
 
 // detail says how much is wanted at a point.
 type detail int
@@ -32,9 +37,11 @@ type probe struct {
 // request is one round's questions to the sites.
 type request struct {
 	weights Weights
-	frame   subproblem.Frame
+	frame   centring.Frame
 	// centreRows asks the sites to centre the model's rows before they sum them, not after.
 	centreRows bool
+	// measured reports that the op is opMeasure.
+	measured bool
 	// smoothing is how much of the objective each row with a kink may be off by.
 	smoothing float64
 	probes    []probe
@@ -84,7 +91,7 @@ const (
 	rayLength
 )
 
-// addFinalSlope adds a term's final slope to the answer to a ray. A term that curves upwards counts as steep.
+// addFinalSlope adds a term's final slope to the answer to a ray. A total cannot be infinite, so such a slope counts as steep.
 func addFinalSlope(sums []float64, slope float64) {
 	const steep = 1e20
 	if !(slope < steep) {
@@ -94,7 +101,40 @@ func addFinalSlope(sums []float64, slope float64) {
 	sums[raySize] += math.Abs(slope)
 }
 
-// answer is a view of a buffer.
+// layout is the request's form in a round. Released workers read it, so it cannot change.
+func (q *request) layout(n int) round.Layout {
+	const maxProbes = 64
+	return func(f *round.Fields) {
+		shifted, advancing := q.frame.Shift != nil, q.from != nil
+		q.weights.layout(f)
+		f.Number(&q.smoothing)
+		round.Index(f, &q.frame.Pivot, n)
+		f.Flag(&shifted, &q.centreRows, &advancing)
+		round.Length(f, &q.probes, maxProbes)
+		round.Length(f, &q.rays, maxProbes)
+		f.Require(len(q.probes) > 0 && (shifted || !q.centreRows))
+		if shifted {
+			f.Vector(n, &q.frame.Shift)
+		}
+		if advancing {
+			f.Vector(n, &q.from, &q.move)
+		}
+		for k := range q.probes {
+			round.Index(f, &q.probes[k].detail, withDuals+1)
+			f.Vector(n, &q.probes[k].x)
+		}
+		for k := range q.rays {
+			f.Vector(n, &q.rays[k])
+		}
+	}
+}
+
+func (w *Weights) layout(f *round.Fields) {
+	f.Number(&w.Model, &w.Terms)
+	f.Require(w.Model >= 0 && w.Terms >= 0)
+}
+
+// answer has the totals for a request.
 type answer struct {
 	tallies []tally
 	rays    [][]float64
@@ -103,122 +143,45 @@ type answer struct {
 // triangle is how many entries of a Hessian travel.
 func triangle(n int) int { return n * (n + 1) / 2 }
 
-func (d detail) length(n, hessianLength int) int {
-	switch d {
-	case valueOnly:
-		return headLength
-	case withHessian:
-		return headLength + 2*n + hessianLength
+// answer returns an empty answer and its layout, for Hessians of the given length.
+func (q *request) answer(n, hessianLength int) (answer, round.Layout) {
+	a := answer{make([]tally, len(q.probes)), make([][]float64, len(q.rays))}
+	return a, func(f *round.Fields) {
+		for k, p := range q.probes {
+			t := &a.tallies[k]
+			f.Vector(headLength, &t.head)
+			if p.detail != valueOnly {
+				f.Vector(n, &t.gradient, &t.size)
+			}
+			if p.detail == withHessian {
+				f.Vector(hessianLength, &t.hessian)
+			}
+		}
+		for k := range a.rays {
+			f.Vector(rayLength, &a.rays[k])
+		}
 	}
-	return headLength + 2*n
 }
 
 func (q *request) answerLength(n, hessianLength int) int {
-	length := rayLength * len(q.rays)
-	for _, p := range q.probes {
-		length += p.detail.length(n, hessianLength)
-	}
-	return length
+	_, layout := q.answer(n, hessianLength)
+	return round.Size(layout)
 }
 
+// view cuts up a buffer of the answer's length.
 func (q *request) view(buffer []float64, n, hessianLength int) answer {
-	in := reader{rest: buffer}
-	a := answer{tallies: make([]tally, len(q.probes)), rays: make([][]float64, len(q.rays))}
-	for k, p := range q.probes {
-		t := &a.tallies[k]
-		if t.head = in.take(headLength); p.detail != valueOnly {
-			t.gradient, t.size = in.take(n), in.take(n)
-		}
-		if p.detail == withHessian {
-			t.hessian = in.take(hessianLength)
-		}
-	}
-	for k := range a.rays {
-		a.rays[k] = in.take(rayLength)
-	}
+	a, layout := q.answer(n, hessianLength)
+	_ = round.Decode(buffer, layout) // only another length could fail
 	return a
 }
 
 func (q *request) wantsHessian() bool {
-	for _, p := range q.probes {
-		if p.detail == withHessian {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(q.probes, func(p probe) bool { return p.detail == withHessian })
 }
 
-func flag(set bool) float64 {
-	if set {
-		return 1
+// count adds 1 to a total if the condition holds.
+func count(total *float64, condition bool) {
+	if condition {
+		*total++
 	}
-	return 0
-}
-
-func (q *request) encode() []float64 {
-	args := []float64{
-		q.weights.Model, q.weights.Terms, q.smoothing, float64(q.frame.Pivot), flag(q.frame.Shift != nil),
-		flag(q.centreRows), flag(q.from != nil), float64(len(q.probes)), float64(len(q.rays)),
-	}
-	args = append(append(append(args, q.frame.Shift...), q.from...), q.move...)
-	for _, p := range q.probes {
-		args = append(append(args, float64(p.detail)), p.x...)
-	}
-	for _, ray := range q.rays {
-		args = append(args, ray...)
-	}
-	return args
-}
-
-var errMalformed = errors.New("a newton round is malformed; run the same version at the coordinator and the sites")
-
-func decode(args []float64, n int) (*request, error) {
-	const maxProbes = 64
-	in := reader{rest: args}
-	q := &request{weights: Weights{in.number(), in.number()}, smoothing: in.number()}
-	q.frame.Pivot = in.below(n)
-	shifted, centred, advancing := in.number() != 0, in.number() != 0, in.number() != 0
-	q.probes, q.rays = make([]probe, in.below(maxProbes)), make([][]float64, in.below(maxProbes))
-	if shifted {
-		q.frame.Shift, q.centreRows = in.take(n), centred
-	}
-	if advancing {
-		q.from, q.move = in.take(n), in.take(n)
-	}
-	for k := range q.probes {
-		q.probes[k] = probe{detail: detail(in.below(int(withDuals) + 1)), x: in.take(n)}
-	}
-	for k := range q.rays {
-		q.rays[k] = in.take(n)
-	}
-	if in.failed || len(in.rest) > 0 || len(q.probes) == 0 || !(q.weights.Model >= 0 && q.weights.Terms >= 0) {
-		return nil, errMalformed
-	}
-	return q, nil
-}
-
-// reader cuts a list of numbers up. Past the end it fails, and gives zeros.
-type reader struct {
-	rest   []float64
-	failed bool
-}
-
-func (r *reader) take(count int) []float64 {
-	if len(r.rest) < count {
-		r.failed = true
-		return make([]float64, count)
-	}
-	taken := r.rest[:count:count]
-	r.rest = r.rest[count:]
-	return taken
-}
-
-func (r *reader) number() float64 { return r.take(1)[0] }
-
-func (r *reader) below(limit int) int {
-	if v := r.number(); v >= 0 && v < float64(limit) {
-		return int(v)
-	}
-	r.failed = true
-	return 0
 }

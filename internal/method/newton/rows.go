@@ -2,13 +2,11 @@ package newton
 
 import (
 	"context"
-	"math"
 	"slices"
 	"sync"
 
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
@@ -16,29 +14,16 @@ import (
 type lossRows struct {
 	datafit.Rows
 	isModel bool
-	// columns has the columns' weighted norms. The model's are known to the coordinator.
-	columns []float64
 	// rule is nil for a loss that Newton's method takes as it is.
 	rule dualRule
-	// duals has an estimate of each row's slope at the answer. They never leave the site.
-	duals []float64
+	// duals has an estimate of each row's slope at the answer, and earlier those of the step before. They never leave the site.
+	duals, earlier []dual
 }
 
 func newLossRows(rows datafit.Rows, isModel bool) *lossRows {
 	r := &lossRows{Rows: rows, isModel: isModel, rule: dualRuleFor(rows.Loss)}
 	if r.rule != nil {
-		r.duals = slices.Repeat([]float64{math.NaN()}, len(rows.Target))
-	}
-	if _, n := rows.Matrix.Dims(); !isModel {
-		r.columns = make([]float64, n)
-		weights := make([]float64, len(rows.Target))
-		for i := range weights {
-			weights[i] = rows.WeightOf(i)
-		}
-		matrix.AddColumnSquares(r.columns, rows.Matrix, weights)
-		for j, squares := range r.columns {
-			r.columns[j] = math.Sqrt(squares)
-		}
+		r.duals = make([]dual, len(rows.Target))
 	}
 	return r
 }
@@ -68,6 +53,7 @@ func (r *lossRows) add(ctx context.Context, sums []float64, q *request, factor f
 	}
 	if q.from != nil && r.rule != nil {
 		p.origin, p.motion = p.place(q.from), p.direction(q.move)
+		r.earlier = append(r.earlier[:0], r.duals...)
 	}
 	sum := matrix.SumBlocks
 	if q.wantsHessian() {
@@ -79,15 +65,15 @@ func (r *lossRows) add(ctx context.Context, sums []float64, q *request, factor f
 		}
 	})
 	for _, t := range q.view(sums, n, n*n).tallies {
-		t.head[sumVarying] += flag(r.Loss.Traits().Shape != datafit.Quadratic)
-		t.head[sumDuals] += flag(r.rule != nil)
+		count(&t.head[sumVarying], r.Loss.Traits().Shape != datafit.Quadratic)
+		count(&t.head[sumDuals], r.rule != nil)
+		t.head[sumSlopes] /= factor
 		if r.isModel {
 			t.head[sumModel] = t.head[sumExact] / factor
-			t.head[sumSlopes] /= factor
-			continue
 		}
-		simd.Axpy(t.size, math.Sqrt(factor*t.head[sumSlopes]), r.columns[:len(t.size)])
-		t.head[sumSlopes] = 0
+		if q.measured || !r.isModel {
+			t.head[sumSlopes] = 0
+		}
 	}
 }
 
@@ -108,7 +94,7 @@ func (p *pass) direction(move []float64) []float64 {
 var centredBlocks = sync.Pool{New: func() any { return new(matrix.Dense) }}
 
 // centre copies a block's rows to dst, in the frame.
-func centre(dst *matrix.Dense, a matrix.Matrix, block matrix.Block, frame subproblem.Frame) {
+func centre(dst *matrix.Dense, a matrix.Matrix, block matrix.Block, frame centring.Frame) {
 	dst.Rows, dst.Cols = block.To-block.From, len(frame.Shift)
 	dst.Data = slices.Grow(dst.Data[:0], dst.Stored())[:dst.Stored()]
 	clear(dst.Data)
@@ -143,6 +129,9 @@ func (p *pass) visit(sums answer, block matrix.Block) {
 		if t.gradient != nil {
 			t.head[sumSlopes] += rows.slopeSquares()
 			a.AddRows(t.gradient, first, block.Slope)
+		}
+		if t.gradient != nil && (p.measured || !p.isModel) {
+			matrix.AddAbsRows(t.size, a, first, rows.slopeSizes())
 		}
 		if t.hessian != nil {
 			a.AddGram(t.hessian, first, block.Curve, nil)

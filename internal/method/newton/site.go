@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
@@ -31,6 +32,7 @@ type site struct {
 type modelShare interface {
 	add(ctx context.Context, sums []float64, q *request, factor float64)
 	addSpan(ctx context.Context, sums, x []float64, directions [][]float64)
+	certify(t *certificate.Tally, factor float64, earlier bool)
 }
 
 // NewSite returns the site end of the method.
@@ -56,18 +58,23 @@ func newSite(h *driver.Holdings) *site {
 // Serve adds the site's answer to part.
 func (s *site) Serve(ctx context.Context, call round.Call, _, part []float64) error {
 	n := s.n
-	if call.Op == opSpan && n <= MaxVariables {
+	switch {
+	case n > MaxVariables:
+		return round.ErrMalformed
+	case call.Op == opSpan:
 		return s.serveSpan(ctx, call.Args, part)
+	case call.Op == opCertify:
+		return s.serveCertify(call.Args, part)
 	}
-	q, err := decode(call.Args, n)
-	if err != nil || call.Op != opExpand || n > MaxVariables || len(part) != q.answerLength(n, triangle(n)) {
-		return errMalformed
+	q := &request{measured: call.Op == opMeasure}
+	if round.Decode(call.Args, q.layout(n)) != nil || call.Op != opExpand && !q.measured || len(part) != q.answerLength(n, triangle(n)) {
+		return round.ErrMalformed
 	}
-	if length := q.answerLength(n, n*n); cap(s.sums) < length {
+	length := q.answerLength(n, n*n)
+	if cap(s.sums) < length {
 		s.sums = matrix.Allocate[float64](length)
-	} else {
-		s.sums = s.sums[:length]
 	}
+	s.sums = s.sums[:length]
 	if s.model != nil && q.weights.Model > 0 {
 		clear(s.sums)
 		s.model.add(ctx, s.sums, q, q.weights.Model)
@@ -100,7 +107,7 @@ func (s *site) addSmooth(q *request) error {
 			t, value := sums.tallies[k], weight*part.Value(p.x)
 			t.head[sumSmoothed] += value
 			t.head[sumExact] += value
-			t.head[sumVarying] += flag(!quadratic && !separable)
+			count(&t.head[sumVarying], !quadratic && !separable)
 			if t.hessian != nil {
 				part.AddHessian(t.hessian, weight, p.x)
 			}
@@ -116,8 +123,8 @@ func (s *site) addSmooth(q *request) error {
 		}
 	}
 	for k, ray := range q.rays {
-		slope := subproblem.FinalSlope(s.smooth, q.probes[0].x, q.frame.Uncentred(ray))
-		sums.rays[k][rayRises] += flag(!(slope <= 0))
+		slope := certificate.FinalSlope(s.smooth, q.frame.Uncentred(ray))
+		count(&sums.rays[k][rayRises], !(slope <= 0))
 		addFinalSlope(sums.rays[k], weight*slope)
 	}
 	return nil

@@ -2,7 +2,6 @@ package newton
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -25,30 +24,25 @@ func (m *Method) advanceSmooth(ctx context.Context) (it driver.Iterate, final bo
 		return it, false, err
 	}
 	best, lead := m.choose(points[:len(shares)], shares)
-	if m.endIfUnbounded(points[slices.Index(shares, 1)], q.rays, rays) {
-		return it, true, nil
+	if err := m.testRays(ctx, points[slices.Index(shares, 1)], q.rays, rays); err != nil || m.ended != nil || m.step.X == nil {
+		return m.iterate(m.here, unproven), true, err
 	}
 	m.flatRay = m.flatten(points[len(shares):])
-	if m.lastMove, m.lastShare = move, 0; best >= 0 {
+	m.lastMove, m.lastShare = move, 0
+	if best >= 0 {
 		m.lastShare = shares[best]
 		if err := m.accept(ctx, points[lead], shares[lead]*move); err != nil {
 			return it, false, err
 		}
 	}
 	m.adaptDamping(move, len(shares) > 1)
-	residual, err := m.plan(ctx)
-	if err != nil {
-		return it, false, err
-	}
-	return m.iterate(m.here, residual), m.settled(residual), nil
+	it, err = m.plan(ctx)
+	// Steps that have stopped shrinking at a residual of rounding are made of it.
+	return it, err == nil && (m.stepIsNegligible() || m.local.Length(m.step.Move) >= move/2 && it.Residual < rounding), err
 }
 
-// settled reports that the next step is negligible, or is made of rounding.
-func (m *Method) settled(residual float64) bool {
-	const rounding = 1e-14
-	move := m.local.Length(m.step.Move)
-	shrinking := move < m.lastMove/2
-	return move <= m.tolerance()/10*m.local.Reach(m.model(), m.here.x) || !shrinking && residual < rounding
+func (m *Method) stepIsNegligible() bool {
+	return m.local.Length(m.step.Move) <= m.problem.Stop.Accuracy()/10*m.local.Reach(m.model(), m.here.x)
 }
 
 // searchRequest asks for values at several shares of the step, and for derivatives at as many as is cheap.
@@ -66,7 +60,7 @@ func (m *Method) searchRequest(move float64) (*request, []float64) {
 	}
 	q, kept := m.newRequest(), []float64{}
 	for _, share := range shares {
-		x, wanted := m.along(share), valueOnly
+		x, wanted := m.along(share), m.searchDetail()
 		if x == nil {
 			continue
 		}
@@ -108,43 +102,10 @@ func (m *Method) hessianLasts(move float64) bool {
 	if m.hasStandardErrors() {
 		limit = 1e-9
 	}
-	return m.onlyModel() && m.here.head[sumDuals] == 0 && m.drift+move < limit
-}
-
-// choose returns the point with the least merit, and the one to move to: one with derivatives if that
-// is nearly as good. Both are -1 if no point will do.
-func (m *Method) choose(points []*point, shares []float64) (best, lead int) {
-	const sufficient, nearly = 1e-4, 0.5
-	start, decrease, noise := m.here.merit(), max(0, m.decrease()), m.noise()
-	gains := make([]float64, len(points))
-	best, lead = -1, -1
-	for k, p := range points {
-		p.slack = m.here.slack*math.Abs(1-shares[k]) + m.step.Slack*shares[k]
-		gains[k] = start - p.merit()
-		if !p.finite() || gains[k] < sufficient*min(1, shares[k])*decrease-noise {
-			continue
-		}
-		// Within rounding the full step is best, since only it meets kinks and bounds exactly.
-		if shares[k] == 1 {
-			gains[k] += noise
-		}
-		if best < 0 || gains[k] > gains[best] {
-			best = k
-		}
-		if p.gradient != nil && (lead < 0 || gains[k] > gains[lead]) {
-			lead = k
-		}
-	}
-	if lead < 0 || gains[lead] < nearly*gains[best] {
-		lead = best
-	}
-	return best, lead
+	return m.onlyModel() && !m.common.measured && m.here.head[sumDuals] == 0 && m.drift+move < limit
 }
 
 func (m *Method) accept(ctx context.Context, p *point, moved float64) error {
-	if m.here.merit()-p.merit() > 100*m.noise() {
-		m.idle = 0
-	}
 	if p.gradient == nil {
 		return m.expandAt(ctx, p.x, p.slack)
 	}

@@ -31,7 +31,7 @@ func (m *Method) askSpan(ctx context.Context, x []float64, directions [][]float6
 func (s *site) serveSpan(ctx context.Context, args, part []float64) error {
 	k := len(args)/s.n - 1
 	if k < 1 || k > s.n || len(args)%s.n != 0 || len(part) != 1+k+triangle(k) {
-		return errMalformed
+		return round.ErrMalformed
 	}
 	sums := make([]float64, 1+k+k*k)
 	x, directions := args[:s.n], slices.Collect(slices.Chunk(args[s.n:], s.n))

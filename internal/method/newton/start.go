@@ -3,47 +3,11 @@ package newton
 import (
 	"context"
 	"math"
-	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
-
-// Disjoint is the verdict on sets that do not meet.
-const Disjoint = "no point lies in all the sets of the constraint and the indicator terms; widen one of them, or drop it"
-
-// chooseFrame centres the model's columns, if one of them is constant, and takes their sizes as units.
-func (m *Method) chooseFrame() {
-	n, model := m.problem.Variables.Count, m.problem.Model
-	m.units = slices.Repeat([]float64{1}, n)
-	if model == nil {
-		return
-	}
-	// Sums centred afterwards lose the square of mean/deviation in accuracy. Centring the rows
-	// first costs time, and much time where they are sparse.
-	farMean := 30.0
-	if model.Sparse {
-		farMean = 3000
-	}
-	frame := &m.common.frame
-	for j, deviation := range model.Deviation {
-		if deviation == 0 && model.Mean[j] != 0 && model.Loss.Traits().Shape != datafit.Joint {
-			frame.Pivot, frame.Shift = j, make([]float64, n)
-		}
-	}
-	for j, deviation := range model.Deviation {
-		mean := model.Mean[j]
-		if frame.Shift != nil && deviation > 0 {
-			m.common.centreRows = m.common.centreRows || math.Abs(mean) > farMean*deviation
-			frame.Shift[j], mean = mean/model.Mean[frame.Pivot], 0
-		}
-		if size := math.Hypot(mean, deviation); size > 0 {
-			m.units[j] = size
-		}
-	}
-}
 
 // starts lists the points to begin at. From a far one, where a loss is straight or exponential,
 // the way back takes hundreds of steps; so a given start must compete with the usual one.
@@ -75,17 +39,20 @@ func (m *Method) prepare(ctx context.Context) error {
 	if m.step.X != nil {
 		return nil
 	}
-	if m.here != nil {
+	if m.here != nil && !m.restart {
 		return m.resume(ctx)
 	}
 	starts := m.starts()
+	if m.restart {
+		starts, m.restart, m.suspect = [][]float64{m.here.x}, false, nil
+	}
 	for k, start := range starts {
 		x, feasible, err := subproblem.Project(ctx, m.public, m.common.frame, m.units, start)
 		if err != nil {
 			return err
 		}
 		if starts[k] = x; !feasible {
-			m.end(driver.NewIterate(0, x), driver.Infeasible, Disjoint)
+			m.end(driver.NewIterate(0, x), driver.Infeasible, certificate.Disjoint)
 			m.ended.ConstraintResidual = subproblem.Distance(m.public, x)
 			return nil
 		}
@@ -119,6 +86,7 @@ func (m *Method) lowest(ctx context.Context, xs [][]float64) (*point, error) {
 // begin expands the problem at the best of the starts, and measures its scales there.
 func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 	x := starts[0]
+	m.progress = progress{cycle: m.cycle, units: m.units, bestResidual: math.Inf(1), leastLeft: math.Inf(1)}
 	if len(starts) > 1 || m.hasKinks() {
 		best, err := m.lowest(ctx, starts)
 		if err != nil {
@@ -143,7 +111,8 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 	m.force, m.length = max(m.local.Force(size), m.local.SmoothForce(x)), m.naturalLength(size)
 	if m.here.kinked() {
 		// On their kinks the rows have no slope to measure by.
-		if curvature := m.local.Curvature(m.here.hessian); curvature > 0 {
+		curvature := m.local.Curvature(m.here.hessian)
+		if curvature > 0 {
 			m.length = max(m.local.Reach(m.model(), x), math.Sqrt(m.startLoss/curvature))
 		}
 		m.dampBarrier()
@@ -156,27 +125,4 @@ func (m *Method) hasKinks() bool {
 		return true
 	}
 	return m.hasPrivateTerms() && m.problem.Private.KinkedLosses > 0 || driver.Count(m.problem.Public).KinkedLosses > 0
-}
-
-// unitsFromCurvature takes the roots of the Hessian's diagonal, scaled to a geometric mean of 1.
-func (m *Method) unitsFromCurvature() {
-	n := len(m.units)
-	hessian := slices.Clone(m.here.hessian)
-	for i := range m.public {
-		if part := &m.public[i]; part.HasHessian() {
-			part.AddHessian(hessian, 1, m.here.x)
-		}
-	}
-	logs, known := make([]float64, n), make([]float64, n)
-	for j := range n {
-		if curvature := hessian[j*n+j]; curvature > 0 {
-			logs[j], known[j] = math.Log(curvature)/2, 1
-		}
-	}
-	mean := simd.Dot(logs, known) / simd.Dot(known, known)
-	for j := range n {
-		if known[j] > 0 {
-			m.units[j] = math.Exp(logs[j] - mean)
-		}
-	}
 }

@@ -25,7 +25,7 @@ func (m *Method) vectors() map[string]*[]float64 {
 
 // Save implements [driver.Method].
 func (m *Method) Save() driver.State {
-	if m.here == nil || m.ended != nil {
+	if m.here == nil || m.ended != nil || m.restart {
 		return nil
 	}
 	state := driver.State{"counts": {float64(m.cycle), float64(m.idle), float64(m.slow)}}
@@ -34,6 +34,9 @@ func (m *Method) Save() driver.State {
 	}
 	for key, vector := range m.vectors() {
 		state[key] = slices.Clone(*vector)
+	}
+	if m.rescales > 0 && m.common.frame.Shift != nil {
+		state["shift"] = slices.Clone(m.common.frame.Shift)
 	}
 	return state
 }
@@ -58,7 +61,15 @@ func (m *Method) Restore(state driver.State) error {
 	for key, vector := range m.vectors() {
 		*vector = slices.Clone(state[key])
 	}
-	if m.local = subproblem.New(m.public, m.common.frame, m.units); !m.local.Recall(m.memory) {
+	if shift, rescaled := state["shift"]; rescaled {
+		if len(shift) != len(m.common.frame.Shift) {
+			return misfit
+		}
+		m.rescales = 1
+		m.setShift(slices.Clone(shift))
+	}
+	m.local = subproblem.New(m.public, m.common.frame, m.units)
+	if !m.local.Recall(m.memory) {
 		return misfit
 	}
 	return nil

@@ -38,6 +38,8 @@ type drawn struct {
 	target  vector
 	unit    vector
 	energy  float64
+	// verdict is the true one.
+	verdict driver.Status
 	// unique reports that there is only one solution.
 	unique bool
 	// terms is the whole problem as the tests see it.
@@ -92,13 +94,19 @@ func newDrawer(seed uint64, hasModel bool) *drawer {
 	return d
 }
 
+// empty returns a problem with no terms yet.
+func (d *drawer) empty(seed uint64) *drawn {
+	p := &drawn{seed: seed, unit: d.unit, energy: d.energy, verdict: driver.Solved, private: make([][]objective.Part, 1+d.IntN(4))}
+	p.problem.Variables = objective.Variables{Count: len(d.unit), Intercept: len(d.unit) > d.features}
+	return p
+}
+
 // draw returns the seed's problem. Each call makes new terms, which hold scratch space.
 func draw(seed uint64) *drawn {
 	hasModel := hasModel(seed)
 	d := newDrawer(seed, hasModel)
 	n := len(d.unit)
-	p := &drawn{seed: seed, unit: d.unit, private: make([][]objective.Part, 1+d.IntN(4))}
-	p.problem.Variables = objective.Variables{Count: n, Intercept: n > d.features}
+	p := d.empty(seed)
 	var scale vector
 	if hasModel {
 		scale = p.drawModel(d)
@@ -145,6 +153,7 @@ func draw(seed uint64) *drawn {
 // drawInfeasible adds two sets to the seed's problem: any set, and a halfspace that just misses it.
 func drawInfeasible(seed uint64) *drawn {
 	p, d := draw(seed), newDrawer(seed, hasModel(seed))
+	p.verdict = driver.Infeasible
 	at := d.place(first(d.features), nil)
 	set, normal := d.set(at), make(vector, d.features)
 	var edge vector

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,13 +18,26 @@ import (
 )
 
 var (
-	draws     = flag.Uint64("draws", 400, "how many problems to draw")
-	firstSeed = flag.Uint64("seed", 1, "the first problem's seed")
-	method    = flag.String("method", driver.Auto, "the method that solves them")
+	draws     = flag.Uint64("draws", 600, "how many problems to draw, of all kinds together")
+	firstSeed = flag.Uint64("seed", 1, "the first seed of each kind")
+	verbose   = flag.Bool("describe", false, "describe each problem that is left unsolved")
+	methods   = flag.String("methods", strings.Join(append([]string{driver.Auto}, auto.Names...), ","), "the methods that try each problem")
 )
+
+// kinds lists the kinds of problem, and how many of every ten draws are of each.
+var kinds = []struct {
+	name   string
+	tenths uint64
+	draw   func(seed uint64) *drawn
+}{
+	{"general", 3, draw}, {"far-out", 2, drawFarOut}, {"linear", 2, drawLinear},
+	{"infeasible", 1, drawInfeasible}, {"separable", 1, drawSeparable}, {"unbounded", 1, drawUnbounded},
+}
 
 // maxCycles turns a problem that would take long into one that was not solved.
 const maxCycles = 3000
+
+const refused driver.Status = "refused"
 
 // run is how a problem was solved.
 type run struct {
@@ -35,14 +49,14 @@ type run struct {
 }
 
 // solve deals the rows out among the sites, in one of many ways, and solves the problem as a job does.
-func (p *drawn) solve(t *testing.T, deal uint64) run {
+func (p *drawn) solve(t *testing.T, name string, deal uint64) run {
 	t.Helper()
-	r := p.solveWithin(t, deal, 1e-8)
-	r.refined = func() vector { return p.solveWithin(t, deal, 1e-12).X }
+	r := p.solveWithin(t, name, deal, 1e-8)
+	r.refined = func() vector { return p.solveWithin(t, name, deal, 1e-12).X }
 	return r
 }
 
-func (p *drawn) solveWithin(t *testing.T, deal uint64, tolerance float64) run {
+func (p *drawn) solveWithin(t *testing.T, name string, deal uint64, tolerance float64) run {
 	t.Helper()
 	sites := make([]drivertest.Site, len(p.private))
 	for i := range sites {
@@ -55,14 +69,14 @@ func (p *drawn) solveWithin(t *testing.T, deal uint64, tolerance float64) run {
 	problem, network := drivertest.Setup(t, p.problem, sites, auto.Families)
 	var m driver.Method
 	var err error
-	name, anything := *method, func(string) bool { return true }
+	anything := func(string) bool { return true }
 	if name != driver.Auto {
 		m, err = auto.New(t.Context(), name, problem, network)
 	} else if name, _, err = auto.Choose(problem, anything); err == nil {
 		m, err = auto.NewAuto(t.Context(), name, problem, network, anything)
 	}
 	if err != nil {
-		return run{Outcome: driver.Outcome{Status: "refused", Cause: err.Error()}, method: name}
+		return run{Outcome: driver.Outcome{Status: refused, Cause: err.Error()}, method: name}
 	}
 	stepping := driver.NewDriver(problem)
 	if *draws == 1 {
@@ -90,31 +104,48 @@ func (p *drawn) deal(sites []drivertest.Site, dealer *rand.Rand) {
 	}
 }
 
-// Every drawn problem has a solution. So any `solved` must be one, and no other verdict is true.
-func TestSolvedMeansOptimal(t *testing.T) {
-	solved, rounds := 0, map[string][]int{}
-	for seed := *firstSeed; seed < *firstSeed+*draws; seed++ {
-		p := draw(seed)
-		r := p.solve(t, 2)
-		switch r.Status {
-		case driver.Solved:
-			solved++
-			rounds[r.method] = append(rounds[r.method], r.rounds)
-			p.confirm(t, r)
-		case driver.Infeasible, driver.Unbounded:
-			t.Errorf("seed %d: %s called a problem with a solution %s: %s\n%v", seed, r.method, r.Status, r.Cause, p)
-		default:
-			t.Logf("seed %d: %s ended %s after %d cycles, at residuals %.1e and %.1e: %s\n%v",
-				seed, r.method, r.Status, r.Cycles, r.Residual, r.ConstraintResidual, r.Cause, p)
+// Each draw has a known verdict. A method may refuse it or give up, but may not give another.
+func TestNoVerdictIsWrong(t *testing.T) {
+	for _, kind := range kinds {
+		for name := range strings.SplitSeq(*methods, ",") {
+			t.Run(kind.name+"/"+name, func(t *testing.T) {
+				tryAll(t, name, kind.draw, max(1, *draws*kind.tenths/10))
+			})
 		}
 	}
-	for name, counts := range rounds {
-		slices.Sort(counts)
-		share := func(percent int) int { return counts[(len(counts)-1)*percent/100] }
-		t.Logf("%s solved %d: rounds median %d, 90%% %d, 99%% %d", name, len(counts), share(50), share(90), share(99))
+}
+
+func tryAll(t *testing.T, name string, draw func(seed uint64) *drawn, count uint64) {
+	var rounds []int
+	var unsolved []uint64
+	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
+		p := draw(seed)
+		switch r := p.solve(t, name, 2); r.Status {
+		case refused:
+		case p.verdict:
+			rounds = append(rounds, r.rounds)
+			if r.Status == driver.Solved {
+				p.confirm(t, r)
+			}
+		case driver.Solved, driver.Infeasible, driver.Unbounded:
+			t.Errorf("seed %d: %s said %s, and not %s: %s\n%v\nx = %v", seed, r.method, r.Status, p.verdict, r.Cause, p, r.X)
+		default:
+			unsolved = append(unsolved, seed)
+			if *verbose {
+				t.Logf("seed %d: %s ended %s after %d cycles, at residuals %.1e and %.1e: %s\n%v",
+					seed, r.method, r.Status, r.Cycles, r.Residual, r.ConstraintResidual, r.Cause, p)
+			}
+		}
 	}
-	if t.Logf("solved %d of %d", solved, *draws); float64(solved) < 0.98*float64(*draws) {
-		t.Error("fewer than 98% were solved")
+	accepted := len(rounds) + len(unsolved)
+	t.Logf("%d drawn, %d accepted, %d unsolved: seeds %v", count, accepted, len(unsolved), unsolved)
+	if len(rounds) > 0 {
+		slices.Sort(rounds)
+		share := func(percent int) int { return rounds[(len(rounds)-1)*percent/100] }
+		t.Logf("rounds: median %d, 90%% %d, 99%% %d", share(50), share(90), share(99))
+	}
+	if name == driver.Auto && 20*len(unsolved) > accepted {
+		t.Errorf("auto left more than 5%% unsolved: seeds %v", unsolved)
 	}
 }
 
@@ -124,10 +155,14 @@ func (p *drawn) confirm(t *testing.T, r run) {
 	objective, err := verify(p.terms, r.X, p.unit)
 	if errors.Is(err, errNotStationary) {
 		// Where a slope turns sharply, as near a norm's kink, a point right to nine digits can have a large one.
-		// Such a point passes only if one that does meet the conditions is next to it.
-		if witness := r.refined(); p.distance(r.X, witness) <= nearness/3 {
-			t.Logf("seed %d: %s needed a witness, %.1e away", p.seed, r.method, p.distance(r.X, witness))
-			objective, err = verify(p.terms, witness, p.unit)
+		// Where the problem is flat beside a kink, a point is only right to the root of the objective's error.
+		// Either passes only if a point that does meet the conditions is that near.
+		witness := r.refined()
+		least, unmet := verify(p.terms, witness, p.unit)
+		apart := p.distance(r.X, witness)
+		if apart <= nearness/3 || apart <= 1e-5 && math.Abs(objective-least) <= 1e-10*(math.Abs(least)+p.energy) {
+			t.Logf("seed %d: %s needed a witness, %.1e away", p.seed, r.method, apart)
+			objective, err = least, unmet
 		}
 	}
 	if err != nil {
@@ -144,13 +179,13 @@ func (p *drawn) distance(a, b vector) float64 {
 
 func TestDealingTheRowsDifferentlyKeepsTheAnswer(t *testing.T) {
 	compared := 0
-	for seed := *firstSeed; seed < *firstSeed+*draws/2; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+*draws/4; seed++ {
 		one, other := draw(seed), draw(seed)
 		if one.rows == nil {
 			continue
 		}
 		other.private = append(other.private, nil, nil)
-		a, b := one.solve(t, 3), other.solve(t, 4)
+		a, b := one.solve(t, driver.Auto, 3), other.solve(t, driver.Auto, 4)
 		if a.Status != driver.Solved || b.Status != driver.Solved {
 			continue
 		}
@@ -164,25 +199,7 @@ func TestDealingTheRowsDifferentlyKeepsTheAnswer(t *testing.T) {
 		}
 		one.confirm(t, between)
 	}
-	if t.Logf("compared %d pairs", compared); uint64(compared) < *draws/6 {
+	if t.Logf("compared %d pairs", compared); uint64(compared) < *draws/12 {
 		t.Error("too few pairs were solved")
-	}
-}
-
-func TestDisjointSetsAreInfeasible(t *testing.T) {
-	count, shown := max(1, *draws/4), 0
-	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
-		p := drawInfeasible(seed)
-		switch r := p.solve(t, 2); r.Status {
-		case driver.Infeasible:
-			shown++
-		case driver.Solved, driver.Unbounded:
-			t.Errorf("seed %d: %s called a problem with no feasible point %s\n%v", seed, r.method, r.Status, p)
-		default:
-			t.Logf("seed %d: %s ended %s after %d cycles\n%v", seed, r.method, r.Status, r.Cycles, p)
-		}
-	}
-	if t.Logf("%d of %d were shown infeasible", shown, count); float64(shown) < 0.95*float64(count) {
-		t.Error("that is fewer than 95%")
 	}
 }

@@ -19,6 +19,8 @@ type term struct {
 	part   objective.Part
 	k      *mat.Dense
 	oracle oracle
+	// farOut marks a row with a far-out cell, whose slope says nothing of the usual ones.
+	farOut bool
 }
 
 // placement is where a function is about to go.

@@ -55,6 +55,10 @@ func verify(terms []term, x, unit vector) (objective float64, err error) {
 		if at.slope != nil {
 			floats.Add(slope, product(t.k.T(), at.slope))
 		}
+		if t.farOut {
+			floats.Add(size, product(absolute(t.k).T(), magnitudes(at.slope)))
+			continue
+		}
 		floats.Add(size, t.slopeSize(at))
 		floats.AddScaled(size, 1e-3, t.typicalSlope(unit))
 	}

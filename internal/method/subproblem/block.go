@@ -2,27 +2,30 @@ package subproblem
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
+
+// proxRounding is the relative error of a prox.
+const proxRounding = 2e-15
 
 // block is a term f(Lx) that the augmented Lagrangian handles through the prox of f.
 type block struct {
 	// raw is L, and rows is L in the frame. lengths has the norm of each of the latter, in units.
 	raw, rows matrix.Matrix
 	lengths   []float64
-	// f is term, or else a sum of one of coordinates for each row.
-	term        component.Proximable
+	// f is part's term, or else a sum of one of coordinates for each row.
+	part        *objective.Part
 	coordinates []capability.Coordinate
 	// variables, unless nil, lists the variables that L merely scales.
 	variables []int
-	isSet     bool
 
 	// dual is the multiplier, a subgradient of f at near.
 	dual, near []float64
@@ -32,6 +35,8 @@ type block struct {
 	// origin is L at the model's point, and penalty has an entry for each row.
 	origin, penalty []float64
 	lastGap         float64
+	// steepness and span are those of part's term at the origin.
+	steepness, span float64
 }
 
 func (s *Solver) addBlock(b *block) {
@@ -58,11 +63,23 @@ func (s *Solver) addBlock(b *block) {
 	s.blocks = append(s.blocks, b)
 }
 
-// setPenalty scales the penalty to each row where f allows it.
+// start readies the block for a model at x.
+func (b *block) start(x []float64) {
+	b.origin, b.stiffness, b.lastGap = b.at(x), min(max(b.stiffness, 1), warmStiffness), math.Inf(1)
+	if b.part != nil {
+		b.steepness, b.span = certificate.Steepness(b.part.Term, b.origin)
+	}
+}
+
+// setPenalty scales the penalty to each row where f allows it. The multiplier has the rounding of the prox
+// times the penalty, so a norm that is slight beside the data gets a penalty of its own scale.
 func (b *block) setPenalty(curvature float64) {
 	longest := floats.Max(b.lengths)
+	if b.span > 0 {
+		curvature = min(curvature, warmStiffness*b.steepness/b.span*longest*longest)
+	}
 	for i, length := range b.lengths {
-		if b.term != nil {
+		if b.part != nil {
 			length = longest
 		}
 		b.penalty[i] = b.stiffness * curvature / (length * length)
@@ -78,38 +95,29 @@ func shifted(c capability.Coordinate, origin float64) capability.Coordinate {
 
 // split returns the multiplier that the move d leads to, and the point at which it is a subgradient.
 func (b *block) split(d []float64) (dual, near []float64) {
-	dual = b.argument(d)
-	near = slices.Clone(dual)
-	if b.term != nil {
-		b.term.Prox(near, 1/b.penalty[0])
+	dual, near = b.argument(d), make([]float64, len(b.dual))
+	if b.part != nil {
+		lagrangian.Whole(b.part.Term.(component.Proximable), near, dual, dual, b.penalty[0])
 	}
 	for i, c := range b.coordinates {
-		near[i] = shifted(c, b.origin[i]).Prox(near[i], 1/b.penalty[i])
-	}
-	floats.Sub(dual, near)
-	floats.Mul(dual, b.penalty)
-	if b.term == nil {
-		floats.Add(near, b.origin)
+		c = shifted(c, b.origin[i])
+		near[i], dual[i] = lagrangian.Entry(&c, dual[i], b.penalty[i])
+		near[i] = unshifted(b.coordinates[i], b.origin[i], near[i])
 	}
 	return dual, near
 }
 
-// farDual returns a subgradient of f far from 0, on one side of it or the other.
-func (b *block) farDual(side float64) []float64 {
-	const far = 1e6
-	dual := make([]float64, len(b.dual))
-	for i := range dual {
-		dual[i] = side * far * math.Cos(float64(i))
+// unshifted returns origin + move, and exactly the kink or bound of c if the move ends on one.
+func unshifted(c capability.Coordinate, origin, move float64) float64 {
+	switch {
+	case move == c.Lower-origin:
+		return c.Lower
+	case move == c.Upper-origin:
+		return c.Upper
+	case move == c.Kink-origin && c.Abs > 0:
+		return c.Kink
 	}
-	near := slices.Clone(dual)
-	if b.term != nil {
-		b.term.Prox(near, 1)
-	}
-	for i, c := range b.coordinates {
-		near[i] = dual[i] - math.Copysign(c.Abs, dual[i])
-	}
-	floats.Sub(dual, near)
-	return dual
+	return origin + move
 }
 
 // argument returns where the prox is taken. Coordinates work from the origin, which keeps its
@@ -120,51 +128,35 @@ func (b *block) argument(d []float64) []float64 {
 	for i, y := range b.dual {
 		v[i] += y / b.penalty[i]
 	}
-	if b.term != nil {
+	if b.part != nil {
 		floats.Add(v, b.origin)
 	}
 	return v
 }
 
-// addHessian adds Lᵀ·penalty·(I − J)·L to the upper triangle of dst, J being the Jacobian of the prox at d.
+// addHessian adds the augmented Lagrangian's Hessian at d to the upper triangle of dst.
 func (b *block) addHessian(dst, d []float64) {
-	n, jacobian := len(d), b.jacobian(b.argument(d))
-	weights := slices.Clone(b.penalty)
-	for i, j := range jacobian.Diagonal {
-		weights[i] *= max(0, 1-j)
+	v := b.argument(d)
+	if b.part != nil {
+		lagrangian.AddHessian(dst, b.rows, b.part.Term.(capability.ProxDifferentiable).ProxJacobian(v, 1/b.penalty[0]), b.penalty[0])
+		return
 	}
-	b.rows.AddGram(dst, 0, weights, nil)
-	pulled := make([]float64, n)
-	for k, vector := range jacobian.Vectors {
-		clear(pulled)
-		b.rows.AddRows(pulled, 0, vector)
-		for i, v := range pulled {
-			if v != 0 {
-				simd.Axpy(dst[i*n+i:(i+1)*n], -b.penalty[0]*jacobian.Weights[k]*v, pulled[i:])
-			}
-		}
-	}
-}
-
-func (b *block) jacobian(v []float64) capability.LowRank {
-	if b.term != nil {
-		return b.term.(capability.ProxDifferentiable).ProxJacobian(v, 1/b.penalty[0])
-	}
-	diagonal := make([]float64, len(v))
 	for i, c := range b.coordinates {
 		c = shifted(c, b.origin[i])
-		if t := c.Prox(v[i], 1/b.penalty[i]); t != c.Lower && t != c.Upper && (c.Abs == 0 || t != c.Kink) {
-			diagonal[i] = 1 / (1 + c.Square/b.penalty[i])
-		}
+		v[i] = lagrangian.Curvature(&c, c.Prox(v[i], 1/b.penalty[i]), b.penalty[i])
 	}
-	return capability.LowRank{Diagonal: diagonal}
+	b.rows.AddGram(dst, 0, v, nil)
 }
 
 // gap returns how far x must move, in units, for Lx to reach near. at is Lx.
 func (b *block) gap(at []float64) float64 {
-	gap := 0.0
+	// A prox mixes the entries, so each has the rounding of the largest, and of the term's centre.
+	gap, rounding := 0.0, 0.0
+	if b.part != nil {
+		rounding = proxRounding * max(b.span, floats.Norm(at, math.Inf(1)))
+	}
 	for i, v := range at {
-		gap = max(gap, math.Abs(v-b.near[i])/b.lengths[i])
+		gap = max(gap, (math.Abs(v-b.near[i])-rounding)/b.lengths[i])
 	}
 	return gap
 }

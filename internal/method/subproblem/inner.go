@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/activeset"
+	"github.com/ringsolve/ringsolve/internal/numeric/linesearch"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
@@ -35,13 +36,6 @@ func (r *run) pulledAt(d []float64) balance {
 		b.sum[j] += r.pull * r.curvature * unit * unit * (d[j] - r.anchor[j])
 	}
 	return b
-}
-
-// leastSubgradient adds to gradient the subgradient of the kinks and bounds that makes it least.
-func (r *run) leastSubgradient(gradient []float64) {
-	for j, c := range r.coordinates {
-		gradient[j] = activeset.Subgradient(shifted(c, r.model.X[j]), r.d[j], gradient[j])
-	}
 }
 
 // minimiseInner takes Newton steps on the augmented Lagrangian, and returns how many.
@@ -108,18 +102,8 @@ func (r *run) newtonPoint() []float64 {
 	activeset.Solve(activeset.Problem{Hessian: hessian, Gradient: b.sum, Size: b.size, Coordinates: coordinates, Scratch: r.factor}, step)
 
 	target := make([]float64, n)
-	for j, here := range coordinates {
-		c := shifted(r.coordinates[j], m.X[j])
-		switch {
-		case step[j] == here.Lower:
-			target[j] = c.Lower
-		case step[j] == here.Upper:
-			target[j] = c.Upper
-		case step[j] == here.Kink && c.Abs > 0:
-			target[j] = c.Kink
-		default:
-			target[j] = r.d[j] + step[j]
-		}
+	for j, c := range r.coordinates {
+		target[j] = unshifted(shifted(c, m.X[j]), r.d[j], step[j])
 	}
 	return target
 }
@@ -139,44 +123,15 @@ func (r *run) search(target []float64) float64 {
 			chord += c.Abs * (math.Abs(to) - math.Abs(from))
 		}
 	}
-	slope := func(length float64) float64 {
-		return simd.Dot(r.pulledAt(r.towards(target, length)).sum, step) + chord
+	slope := func(length float64) (float64, float64) {
+		return simd.Dot(r.pulledAt(r.towards(target, length)).sum, step) + chord, 0
 	}
-	atStart := slope(0)
-	if !(atStart < 0) {
-		return 0
-	}
-	atEnd := slope(1)
-	if atEnd <= 0 || atEnd+slope(0.5) < 0 {
+	atStart, _ := slope(0)
+	middle, _ := slope(0.5)
+	atEnd, _ := slope(1)
+	// The slope rises, so its values at the middle and the end bound the whole change.
+	if atStart < 0 && middle+atEnd <= 0 {
 		return 1
 	}
-	return approachRoot(slope, atStart, atEnd)
-}
-
-// approachRoot returns a length in (0, 1), just short of where the rising slope passes 0.
-func approachRoot(slope func(float64) float64, atLow, atHigh float64) float64 {
-	const maxTrials = 100
-	enough := atLow / 20
-	low, high := 0.0, 1.0
-	for trial := range maxTrials {
-		length := low + (high-low)*(enough/2-atLow)/(atHigh-atLow)
-		if trial%2 == 1 || !(length > low && length < high) {
-			length = (low + high) / 2
-			if high > 100*low {
-				length = max(math.Sqrt(low*high), high/100)
-			}
-		}
-		switch at := slope(length); {
-		case at <= 0 && at >= enough:
-			return length
-		case at <= 0:
-			low, atLow = length, at
-		default:
-			high, atHigh = length, at
-		}
-		if high-low <= 1e-15*high {
-			return high
-		}
-	}
-	return low
+	return linesearch.Exact{Flat: 0.05, Longest: 1, Short: true}.Search(atStart, slope)
 }

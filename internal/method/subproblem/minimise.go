@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
 
 const (
@@ -57,7 +57,7 @@ func (s *Solver) Minimise(ctx context.Context, m *Model) (Step, error) {
 		return r.step(), ctx.Err()
 	}
 	for _, b := range s.blocks {
-		b.origin, b.stiffness, b.lastGap = b.at(m.X), min(b.stiffness, warmStiffness), math.Inf(1)
+		b.start(m.X)
 	}
 	r.pull = firstPull
 	return r.updateMultipliers(ctx)
@@ -77,7 +77,7 @@ func (r *run) updateMultipliers(ctx context.Context) (Step, error) {
 		imbalance := r.imbalance(r.balanceAt(r.d), r.model.X, r.d)
 		reach := r.Reach(r.model, r.point(r.d))
 		gap = r.acceptDuals(imbalance, reach)
-		if r.separated(gap, reach) {
+		if r.onlySets && r.Judge(r.Propose(r.model, r.point(r.d)).Tally(nil)).Infeasible {
 			step := r.step()
 			step.Infeasible = true
 			return step, nil
@@ -159,24 +159,6 @@ func (r *run) acceptDuals(imbalance, reach float64) float64 {
 	return worst
 }
 
-// separated reports whether the multipliers prove that no point within a vast distance meets all sets.
-func (r *run) separated(gap, reach float64) bool {
-	const leastGap = 1e-9
-	if gap <= leastGap || !r.onlySets {
-		return false
-	}
-	b, x, work := newBalance(r.n), r.point(r.d), 0.0
-	for _, block := range r.blocks {
-		b.addDual(block, block.dual)
-		at := block.at(x)
-		floats.Sub(at, block.near)
-		work += simd.Dot(block.dual, at)
-	}
-	r.leastSubgradient(b.sum)
-	// A small gap drowns in rounding, so it can only show a smaller distance.
-	return work > min(1e7, max(1, 1e12*gap*gap))*reach*math.Sqrt(r.dualDot(b.sum, b.sum))
-}
-
 // point returns where the move d leads.
 func (r *run) point(d []float64) []float64 {
 	x := r.frame.Uncentred(d)
@@ -189,17 +171,12 @@ func (r *run) step() Step {
 	step := Step{Move: slices.Clone(r.d), X: r.point(r.d)}
 	for j, c := range r.coordinates {
 		origin := r.model.X[j]
+		if j != r.frame.Pivot || r.frame.Shift == nil {
+			step.X[j] = unshifted(c, origin, r.d[j])
+		}
 		// What is left of a number that the move has cancelled is rounding.
-		if math.Abs(step.X[j]) < cancelled*math.Abs(origin) {
+		if math.Abs(step.X[j]) < cancelled*math.Abs(origin) && !lagrangian.Pinned(&c, step.X[j]) {
 			step.X[j] = 0
-		}
-		if c.Abs > 0 && r.d[j] == c.Kink-origin {
-			step.X[j] = c.Kink
-		}
-		for _, bound := range [...]float64{c.Lower, c.Upper} {
-			if r.d[j] == bound-origin {
-				step.X[j] = bound
-			}
 		}
 	}
 	r.snapZeros(step.X)

@@ -2,12 +2,11 @@ package subproblem
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -29,6 +28,12 @@ func Project(ctx context.Context, parts []objective.Part, frame Frame, units, x 
 	}
 	floats.AddScaled(m.Size, s.Reach(m, x), units)
 	step, err := s.Minimise(ctx, m)
+	if err == nil && !step.Infeasible && Distance(sets, step.X) > goal {
+		// Multipliers that balance no objective are a proof long before they are vast.
+		m.X, m.Damping = step.X, 0
+		s.Recall(make([]float64, len(s.Memory())))
+		step, err = s.Minimise(ctx, m)
+	}
 	return step.X, !step.Infeasible, err
 }
 
@@ -50,62 +55,7 @@ func argumentNorm(part *objective.Part, x []float64) float64 {
 	return floats.Norm(argument, 2)
 }
 
-// parallel is the angle within which a ray counts as running along a set or a level line.
-const parallel = 1e-10
-
-// FinalSlope returns the slope that the sum of the parts ends with along ray: +Inf if the ray
-// leaves one of their sets, and vast if they curve upwards.
-func FinalSlope(parts []objective.Part, x, ray []float64) float64 {
-	const horizon = 1e30
-	far, slope := floats.AddScaledTo(make([]float64, len(x)), x, horizon, ray), 0.0
-	for i := range parts {
-		part := &parts[i]
-		if !part.IsIndicator() {
-			slope += riseTo(part, x, far) / horizon
-			continue
-		}
-		// Bounds involve no rounding, so the ray may not cross them at any angle.
-		allowed := parallel * argumentNorm(part, far)
-		if _, exact := part.Term.(capability.Separable); exact && part.Transform == nil {
-			allowed = 0
-		}
-		if part.Distance(far) > allowed+part.Distance(x)+1e-9*argumentNorm(part, x) {
-			return math.Inf(1)
-		}
-	}
-	return slope
-}
-
-// riseTo returns how much the part rises from x to far, or 0 if the rounding of that direction would do as much.
-func riseTo(part *objective.Part, x, far []float64) float64 {
-	angle := parallel
-	if part.HasHessian() {
-		// A curved part's value has the square of the angle.
-		angle = 1e-7
-	}
-	here := part.Value(x)
-	rise, aside := part.Value(far)-here, make([]float64, len(x))
-	for _, side := range [...]float64{angle, -angle} {
-		for j, v := range x {
-			aside[j] = v + side*math.Cos(float64(j))*(far[j]-v)
-		}
-		if blur := math.Abs(part.Value(aside) - here); math.Abs(rise) <= blur && !math.IsInf(blur, 0) {
-			return linearRise(part, x, far)
-		}
-	}
-	return rise
-}
-
-// linearRise is the share of a quadratic part's rise that its curvature has no part in.
-func linearRise(part *objective.Part, x, far []float64) float64 {
-	if _, quadratic := part.Term.(capability.Quadratic); !quadratic {
-		return 0
-	}
-	gradient := make([]float64, len(x))
-	part.AddGradient(gradient, 1, make([]float64, len(x)))
-	floats.Mul(gradient, far)
-	if rise := floats.Sum(gradient); math.Abs(rise) > parallel*floats.Norm(gradient, 1) {
-		return rise
-	}
-	return 0
+// FinalSlope is [certificate.FinalSlope].
+func FinalSlope(parts []objective.Part, _, ray []float64) float64 {
+	return certificate.FinalSlope(parts, ray)
 }

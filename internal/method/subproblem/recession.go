@@ -37,7 +37,7 @@ func (s *Solver) Flatten(x, move, hessian []float64, curvature float64) []float6
 		weights := make([]float64, len(b.lengths))
 		matrix.MulVec(weights, b.rows, move)
 		for i, rate := range weights {
-			if weights[i] = 0; b.term != nil || resists(b.coordinates[i], rate) {
+			if weights[i] = 0; b.part != nil || resists(b.coordinates[i], rate) {
 				weights[i] = curvature / (b.lengths[i] * b.lengths[i])
 			}
 		}

@@ -4,13 +4,11 @@ import (
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/method/activeset"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 const (
-	// curvatureShare is how much of |H||u| counts among a gradient's parts. Without it a perfect
-	// fit, whose slopes all vanish, would have no parts to be measured against.
-	curvatureShare = 1e-4
 	// crossShare is how much of the largest part of any variable counts for each of the others.
 	crossShare = 1e-2
 	// leastLength stands in for the length of a problem that has no curvature and whose point is 0.
@@ -52,7 +50,7 @@ func (s *Solver) AddCurvatureSize(size, hessian, x []float64, most float64) {
 	n, frame := s.n, s.frame
 	reach := make([]float64, n)
 	for j, v := range x {
-		reach[j] = curvatureShare * math.Abs(v)
+		reach[j] = certificate.CurvatureShare * math.Abs(v)
 	}
 	if frame.Shift != nil {
 		reach[frame.Pivot] = roundingShare * math.Abs(x[frame.Pivot])
@@ -90,7 +88,7 @@ func (s *Solver) addSmooth(b balance, x []float64) {
 	}
 	for j, c := range s.coordinates {
 		b.sum[j] += c.Square*x[j] + c.Linear
-		b.size[j] += math.Abs(c.Square*x[j]+c.Linear) + curvatureShare*math.Abs(c.Square*x[j])
+		b.size[j] += math.Abs(c.Square*x[j]+c.Linear) + certificate.CurvatureShare*math.Abs(c.Square*x[j])
 	}
 }
 
@@ -115,14 +113,12 @@ func (b balance) addDual(of *block, dual []float64) {
 }
 
 // imbalance returns the largest entry of the least subgradient, relative to its parts.
-// Variable j lies at[j] from origin[j]; a nil origin is 0.
+// Variable j lies at[j] from origin[j].
 func (s *Solver) imbalance(b balance, origin, at []float64) float64 {
 	floor, worst := crossShare*s.Force(b.size), 0.0
 	for j, c := range s.coordinates {
-		if origin != nil {
-			c = shifted(c, origin[j])
-		}
-		if left := activeset.Subgradient(c, at[j], b.sum[j]); left != 0 {
+		left := activeset.Subgradient(shifted(c, origin[j]), at[j], b.sum[j])
+		if left != 0 {
 			worst = max(worst, math.Abs(left)/(b.size[j]+math.Abs(left-b.sum[j])+floor*s.units[j]))
 		}
 	}
@@ -137,28 +133,48 @@ func (s *Solver) Reach(m *Model, x []float64) float64 {
 	}
 	for j, u := range s.frame.Centred(x) {
 		if s.frame.Shift != nil && j == s.frame.Pivot {
-			u *= curvatureShare
+			u *= certificate.CurvatureShare
 		}
 		reach = max(reach, math.Abs(u)*s.units[j])
 	}
 	return reach
 }
 
-// Residual measures a subgradient of the whole problem at x, where the model's terms have the
-// given gradient. It uses the multipliers of the last [Solver.Minimise], and is never smaller than
-// the relative distance from x to the points where those are subgradients.
+// Propose returns x, with the scales that the certificate's floors are taken from.
+func (s *Solver) Propose(m *Model, x []float64) *certificate.Proposal {
+	// A point may run away, and the model's length does not follow it.
+	const mostGrowth = 100
+	length := s.Reach(m, x)
+	if m.Length > 0 {
+		length = min(length, mostGrowth*m.Length)
+	}
+	return &certificate.Proposal{X: x, Units: s.units, Length: length, Frame: s.frame}
+}
+
+// Judge adds the public parts to the tally of all other terms, with the multipliers of the last
+// [Solver.Minimise], and returns the verdict.
+func (s *Solver) Judge(t *certificate.Tally) certificate.Verdict {
+	for _, part := range s.smooth {
+		t.AddSmooth(part)
+	}
+	for _, b := range s.blocks {
+		if b.part != nil {
+			t.AddPair(b.part, b.near, b.dual)
+		} else {
+			t.AddPoints(certificate.MapOfRows(b.raw), b.coordinates, b.near, b.dual)
+		}
+	}
+	return t.Judge(s.coordinates)
+}
+
+// Estimate is the verdict on x as far as the model's sizes tell it, where its terms have the given gradient.
+func (s *Solver) Estimate(m *Model, x, gradient []float64) certificate.Verdict {
+	t := s.Propose(m, x).Tally(nil)
+	t.AddTotals(gradient, m.Size)
+	return s.Judge(t)
+}
+
+// Residual is that of [Solver.Estimate].
 func (s *Solver) Residual(m *Model, x, gradient []float64) float64 {
-	b := newBalance(s.n)
-	copy(b.sum, gradient)
-	copy(b.size, s.sizes(m))
-	s.addSmooth(b, x)
-	if hessian := s.smoothHessian(x); hessian != nil {
-		s.AddCurvatureSize(b.size, hessian, x, m.MostSize)
-	}
-	gap := 0.0
-	for _, block := range s.blocks {
-		b.addDual(block, block.dual)
-		gap = max(gap, block.gap(block.at(x)))
-	}
-	return max(s.imbalance(b, nil, x), gap/s.Reach(m, x))
+	return s.Estimate(m, x, gradient).Residual
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 )
 
 // sizes returns the model's sizes. If it has none, the public terms may all reach their own minima, and
@@ -12,7 +14,7 @@ func (s *Solver) sizes(m *Model) []float64 {
 	if s.Force(m.Size) > 0 {
 		return m.Size
 	}
-	return floats.ScaleTo(make([]float64, s.n), curvatureShare*s.weakestForce(m), s.units)
+	return floats.ScaleTo(make([]float64, s.n), certificate.CurvatureShare*s.weakestForce(m), s.units)
 }
 
 // weakestForce returns the least force that a term has away from its minimum, in units.
@@ -33,11 +35,12 @@ func (s *Solver) weakestForce(m *Model) float64 {
 		forces = append(forces, s.SmoothForce(m.X))
 	}
 	for _, b := range s.blocks {
-		if !b.isSet {
-			full := newBalance(s.n)
-			full.addDual(b, b.farDual(1))
-			full.addDual(b, b.farDual(-1))
-			forces = append(forces, s.Force(full.size))
+		b.start(m.X)
+		for i, length := range b.lengths {
+			if b.part == nil {
+				b.steepness = b.coordinates[i].Abs
+			}
+			forces = append(forces, b.steepness*length)
 		}
 	}
 	weakest := 0.0

@@ -13,8 +13,8 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
-	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
 // Solver holds the public parts, and their multipliers from one model to the next.
@@ -64,16 +64,14 @@ func New(parts []objective.Part, frame Frame, units []float64) *Solver {
 		case part.HasHessian():
 			s.smooth = append(s.smooth, part)
 		case isSeparable:
-			b := &block{raw: rowsOf(part.Map(n)), variables: variablesOf(part, n), isSet: part.IsIndicator()}
+			b := &block{raw: rowsOf(part.Map(n)), variables: variablesOf(part, n)}
 			for k := range height(b.raw) {
 				b.coordinates = append(b.coordinates, separable.Coordinate(k))
 			}
 			s.addBlock(b)
 		case s.addSimplex(part):
 		default:
-			s.addBlock(&block{
-				raw: rowsOf(part.Map(n)), term: part.Term.(component.Proximable), variables: variablesOf(part, n), isSet: part.IsIndicator(),
-			})
+			s.addBlock(&block{raw: rowsOf(part.Map(n)), part: part, variables: variablesOf(part, n)})
 		}
 	}
 	s.freePivot()
@@ -146,7 +144,7 @@ func (s *Solver) addInequality(set halfspace, l capability.Linear) {
 	normal, offset := set.Inequality()
 	s.addBlock(&block{
 		raw:         compressed(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
-		coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: offset}}, isSet: true,
+		coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: offset}},
 	})
 }
 
@@ -168,7 +166,7 @@ func equationsOf(set capability.Affine, l capability.Linear) [][]float64 {
 func (s *Solver) addEquations(equations [][]float64) {
 	const dependent = 1e-11
 	var done, doneInUnits [][]float64
-	b := &block{isSet: true}
+	b := new(block)
 	for k, equation := range equations {
 		reduced, inUnits := slices.Clone(equation), slices.Clone(equation[:s.n])
 		s.frame.PullGradient(inUnits)
@@ -182,6 +180,13 @@ func (s *Solver) addEquations(equations [][]float64) {
 		if after := floats.Norm(inUnits, 2); after > dependent*before {
 			floats.Scale(1/after, inUnits)
 			floats.Scale(1/after, reduced)
+			// Rounding in place of a zero would bar a ray.
+			largest := s.Force(reduced[:s.n])
+			for j, unit := range s.units {
+				if math.Abs(reduced[j]) < proxRounding*largest*unit {
+					reduced[j] = 0
+				}
+			}
 			equations[k] = reduced
 			done, doneInUnits = append(done, reduced), append(doneInUnits, inUnits)
 		}
@@ -232,6 +237,17 @@ func (s *Solver) Clip(x []float64) {
 	for j, c := range s.coordinates {
 		x[j] = min(max(x[j], c.Lower), c.Upper)
 	}
+}
+
+// Pin returns x, but with the entries of other that lie on a kink or a bound of their own.
+func (s *Solver) Pin(x, other []float64) []float64 {
+	pinned := slices.Clone(x)
+	for j, v := range other {
+		if lagrangian.Pinned(&s.coordinates[j], v) {
+			pinned[j] = v
+		}
+	}
+	return pinned
 }
 
 // Memory returns what the solver carries from one model to the next.

@@ -137,7 +137,9 @@ func (j *job) abandon(ctx context.Context, cause error) (*result.Result, error) 
 	_, atSite := errors.AsType[*round.SiteError](cause)
 	switch {
 	case errors.Is(context.Cause(ctx), errTimeIsUp):
-		status, message = driver.Limit, fmt.Sprintf("max_time (%s) was reached%s; raise it, or loosen the tolerance", j.problem.Stop.MaxTime, j.waitingFor())
+		end := j.bestSoFar(ctx, driver.Limit, "")
+		end.Cause = driver.LimitReached(fmt.Sprintf("max_time (%s) was reached%s", j.problem.Stop.MaxTime, j.waitingFor()), end.Iterate)
+		return j.result(end), nil
 	case ctx.Err() != nil:
 		status, message = driver.Interrupted, "the run was interrupted"+j.waitingFor()+"; this is the best point so far"
 	case isLost:

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/interior"
+	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -25,6 +26,7 @@ var firstLosses = []string{"least_squares", "logistic", "hinge", "poisson", "hub
 
 var features = []feature{
 	{name: KeyedDigest},
+	{name: newton.Certifies},
 	{name: "exact-labels", neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Selection.HasExactLabels() }},
 	{name: Formulas, neededBy: Brief.HasDesign},
 	{name: Description, neededBy: func(b Brief) bool { return b.Describe }},

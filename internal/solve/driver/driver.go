@@ -170,8 +170,9 @@ func (d *Driver) exhausted() Outcome {
 	case d.last.Cycle == d.stop.Cycles:
 		return d.end(Completed, fmt.Sprintf("ran the %d cycles asked for", d.stop.Cycles))
 	}
-	return d.Abandon(Limit, fmt.Sprintf(
-		"max_cycles (%d) was reached before the stop rule was met; raise it, or loosen the tolerance", d.stop.MaxCycles))
+	outcome := d.Abandon(Limit, "")
+	outcome.Cause = LimitReached(fmt.Sprintf("max_cycles (%d) was reached", d.stop.MaxCycles), outcome.Iterate)
+	return outcome
 }
 
 func (d *Driver) diverged(cycle int, cause string) Outcome {

@@ -35,6 +35,8 @@ type Part struct {
 	Label string
 	// Term includes the weight and the envelope. In a constraint, a set is ½dist².
 	Term component.Term
+	// MustHold marks a set of a constraint. No nearest miss will do, even through a transform.
+	MustHold bool
 	// Over lists the variables that the term sees; nil means all, in order.
 	Over []int
 	// Scale, unless nil, has a positive factor for each variable that the term sees.
