@@ -71,7 +71,7 @@ read_json <- function(path) {
   jsonlite::read_json(path, simplifyVector = TRUE)
 }
 
-# A problem is a file's path, or a list that goes to standard input so that its paths are relative to the working folder.
+# A problem is a file's path, or a list. That goes to standard input, so its paths are relative to the working folder.
 run_problem <- function(command, problem, folder, invite, flags) {
   flags <- c(list(invite = if (!is.null(invite)) path.expand(invite)), flags)
   if (is.character(problem)) {

@@ -1,6 +1,9 @@
 inferred <- function(object, key) {
   if (is.null(object[["standard_errors"]])) {
-    fail(NULL, "this fit has no standard errors: they need a likelihood, no penalty or constraint, and sites that allow newton")
+    fail(NULL, paste(
+      "this fit has no standard errors:",
+      "they need a likelihood, no penalty or constraint, and sites that allow newton"
+    ))
   }
   stats::setNames(as.double(object[[key]]), object$names)
 }

@@ -13,7 +13,8 @@ as_file <- function(rows, folder) {
     if (is.numeric(column)) sprintf("%.17g", as.double(column)) else quote(as.character(column))
   })
   path <- tempfile("rows-", folder, ".csv")
-  writeLines(c(paste(quote(names(rows)), collapse = ","), do.call(paste, c(unname(cells), sep = ","))), path, useBytes = TRUE)
+  header <- paste(quote(names(rows)), collapse = ",")
+  writeLines(c(header, do.call(paste, c(unname(cells), sep = ","))), path, useBytes = TRUE)
   path
 }
 
