@@ -46,6 +46,9 @@ func (j *job) setUp(ctx context.Context) (*stage, error) {
 	if j.saved.Start != nil {
 		p.Start, p.StartGiven = slices.Clone(j.saved.Start), true
 	}
+	if j.problem.Path != nil {
+		return j.setUpPath(ctx, p)
+	}
 	fitted, err := family.Estimate(ctx, p, j.network, j.allowedByAll)
 	if err != nil {
 		return nil, err

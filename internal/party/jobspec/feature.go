@@ -8,6 +8,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/model/inference"
+	"github.com/ringsolve/ringsolve/internal/model/path"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -26,6 +27,7 @@ var firstLosses = []string{"least_squares", "logistic", "hinge", "poisson", "hub
 
 var features = []feature{
 	{name: KeyedDigest},
+	{name: path.Feature, neededBy: func(b Brief) bool { return b.Path }},
 	{name: newton.Certifies},
 	{name: "exact-labels", neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Selection.HasExactLabels() }},
 	{name: Formulas, neededBy: Brief.HasDesign},
