@@ -20,6 +20,8 @@ func (e entry) smoothSlope() (slope, size float64) {
 	return slope, math.Abs(slope) + CurvatureShare*e.Square*e.size
 }
 
+func (e entry) bounded() bool { return !math.IsInf(e.Lower, -1) || !math.IsInf(e.Upper, 1) }
+
 func (e entry) feasible() float64 { return min(max(e.value, e.Lower), e.Upper) }
 
 // pointOf returns the point nearest the entry's value at which y is a subgradient. If y leans on a bound

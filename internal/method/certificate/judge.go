@@ -45,6 +45,7 @@ func (t *Tally) Judge(coordinates []capability.Coordinate) Verdict {
 		total, own = newBalance(len(p.X)), make([]float64, len(p.X))
 	}
 	floats.Add(total.size, own)
+	floors := slices.Clone(own)
 	reach := t.variables().size
 	// In the frame, whatever is left on the pivot is taken off the other variables. So the pivot comes first.
 	settle := func(j int) float64 {
@@ -70,7 +71,10 @@ func (t *Tally) Judge(coordinates []capability.Coordinate) Verdict {
 	for k, direction := range t.variables().rates {
 		slope := simd.Dot(total.sum, p.Frame.Centred(direction.value))
 		v.Stationarity = max(v.Stationarity, relative(slope, t.along[k][slopeSize]+simd.Dot(own, direction.size)))
-		v.tryRay(slices.Clone(t.along[k]), direction, coordinates)
+		// A fall that would pass for stationary is no fall.
+		along := ray(slices.Clone(t.along[k]))
+		along[finalSize] += levelRate / clearRate * simd.Dot(floors, direction.size)
+		v.tryRay(along, direction, coordinates)
 	}
 	if t.head[unsettled] > 0 || v.Ray != nil {
 		v.Stationarity = max(v.Stationarity, 1)
@@ -123,7 +127,11 @@ func (t *Tally) floors(size []float64, coordinates []capability.Coordinate) []fl
 	}
 	floors, typical := make([]float64, len(size)), math.Exp(logs/count)
 	for j, normal := range t.sets.size {
-		if normal > 0 {
+		linearOnBounds := coordinates != nil && t.functions.size[j] == 0 && entry{Coordinate: coordinates[j]}.bounded() &&
+			coordinates[j].Abs+coordinates[j].Square == 0
+		// A column of data has sizes of its own, and a far-out cell may have spoilt its unit.
+		hasData := t.head[fits] > 0 && t.functions.size[j] > 0
+		if (normal > 0 || linearOnBounds) && !hasData {
 			floors[j] = floorShare * typical * p.unit(j)
 		}
 	}

@@ -49,6 +49,7 @@ func (t *Tally) addLoss(to balance, rows *datafit.Rows, y []float64, at *argumen
 		floats.Add(along, sums[2*n+k*directionLength:][:directionLength])
 	}
 	t.raise(worstGap, pass.gap.value)
+	t.head[fits]++
 }
 
 // inFrame returns the argument with the sizes that a model's margins are measured by.
@@ -197,6 +198,7 @@ func (t *Tally) addFit(to balance, fit datafit.Fit, at *argument, frame centring
 	floats.Add(to.sum, own.sum)
 	floats.Add(to.size, own.size)
 	t.addSlopeSizes(at, own.size)
+	t.head[fits]++
 	for k, rates := range at.rates {
 		ray(t.along[k]).addFit(fit, rates)
 	}

@@ -21,6 +21,8 @@ const (
 	supportSize
 	// unsettled counts the rows of coupled fits that Newton's step would still move.
 	unsettled
+	// fits counts the terms that are losses on data.
+	fits
 	headLength
 )
 

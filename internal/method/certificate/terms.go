@@ -55,6 +55,10 @@ func (t *Tally) addEntries(m Map, coordinate func(i int) capability.Coordinate, 
 		}
 		slopes.sum[i], slopes.size[i], normals.sum[i] = e.subgradient(point, y[i])
 		normals.size[i] = math.Abs(normals.sum[i])
+		if e.bounded() {
+			// A multiplier that was dropped leaves its rounding, which earns its columns a floor.
+			normals.size[i] += roundoff * math.Abs(y[i]-slopes.sum[i])
+		}
 		t.addSupport(normals.sum[i], point)
 		t.raise(worstGap, distance(value, e.size, point))
 		t.raise(worstViolation, distance(value, e.size, e.feasible()))
