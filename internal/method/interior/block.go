@@ -35,6 +35,7 @@ type block struct {
 	selection
 	shape
 	scaling *equilibrate.Block
+	regularisation
 
 	// For each row: its value, its multiplier, and the rate at which the latter follows the former.
 	value, y, weight []float64
@@ -68,6 +69,9 @@ func allocate(n int, vectors ...*[]float64) {
 
 // rowLength is that of row i in equilibrated columns.
 func (b *block) rowLength(i int) float64 { return 1 / b.scaling.Scale[i] }
+
+// leastGive is added to the rate at which row i yields to a change of its multiplier.
+func (b *block) leastGive(i int) float64 { return b.give * b.rowLength(i) * b.rowLength(i) }
 
 // advance moves the pairs along the direction.
 func (b *block) advance(length float64) {

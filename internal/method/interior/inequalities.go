@@ -52,32 +52,25 @@ func (f *inequalities) start(b *block, length, mu float64) {
 	}
 }
 
-func (f *inequalities) linearise(b *block) { lineariseSides(b, f.sides) }
-
-func lineariseSides(b *block, sides []side) {
+func (f *inequalities) linearise(b *block) {
 	clear(b.y)
 	clear(b.weight)
-	for k, s := range sides {
-		b.residual[k] = s.excess(b.value) + b.slack[k]
+	for k, s := range f.sides {
+		relaxation := b.relaxation * (math.Abs(s.bound) + b.answerLength*b.rowLength(s.row))
+		b.residual[k] = s.excess(b.value) + b.slack[k] - relaxation
 		b.y[s.row] += s.sign * b.dual[k]
-		b.weight[s.row] += b.dual[k] / b.slack[k]
+		b.weight[s.row] += 1 / (b.slack[k]/b.dual[k] + b.leastGive(s.row))
 	}
 }
 
 func (f *inequalities) respond(b *block, rate []float64, share float64, target []float64) {
-	for k, s := range f.sides {
-		b.change.slack[k] = -s.sign*rate[s.row] - share*b.residual[k]
-	}
-	followSlacks(b, f.sides, target)
-}
-
-// followSlacks sets the change of the duals and the multipliers from that of the slacks.
-func followSlacks(b *block, sides []side, target []float64) {
 	clear(b.change.y)
-	for k, s := range sides {
-		b.change.dual[k] = (target[k] - b.dual[k]*b.change.slack[k]) / b.slack[k]
+	for k, s := range f.sides {
+		strain := s.sign*rate[s.row] + share*b.residual[k] + target[k]/b.dual[k]
+		b.change.dual[k] = strain / (b.slack[k]/b.dual[k] + b.leastGive(s.row))
 		b.change.y[s.row] += s.sign * b.change.dual[k]
 	}
+	followDuals(b, target)
 }
 
 func (f *inequalities) tally(b *block, y []float64, t *certificate.Tally) {

@@ -29,6 +29,8 @@ const (
 	// The objective is a sum whose parts may cancel, so up to extraSteps are taken past the first answer that
 	// passes, until the duality gap is within gapShare of the tolerance.
 	extraSteps, gapShare = 2, 0.01
+	// noiseMargin is how many times the error of their sum multipliers must be to count.
+	noiseMargin = 10
 )
 
 // Method is the coordinator's end.
@@ -60,7 +62,9 @@ type Method struct {
 	kappa, tau float64
 	here       expansion
 	judged     driver.Iterate
-	warm       bool
+	// feasible reports that the point and its multipliers both are, so that no proof of the contrary is sought.
+	feasible bool
+	warm     bool
 
 	cycle, steps, idle     int
 	leastResidual, leastMu float64
@@ -191,7 +195,12 @@ func (m *Method) step(ctx context.Context) (bool, error) {
 	m.x, m.lastStep = next, floats.SubTo(m.x, next, m.x)
 	m.steps++
 	m.idle++
-	return true, m.expand(ctx, &move{length: multiple})
+	q := &move{length: multiple}
+	if m.steps%2 == 0 {
+		// Rows that have no part in a proof keep multipliers as large as the error, which may spoil it. Every other step drops them.
+		q.noise = noiseMargin * norm(m.here.gradient, m.column, math.Inf(1)) / (1 + length*d.tau)
+	}
+	return true, m.expand(ctx, q)
 }
 
 // Save implements [driver.Method]. The slacks and multipliers are at the sites, so it saves only the point.

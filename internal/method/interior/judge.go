@@ -18,6 +18,13 @@ const (
 	// A variable that nothing holds may lie vastly far out, which must not loosen the test of the others. So the answer's
 	// length counts for at most longestAnswer times the problem's own, or leastLength of itself.
 	longestAnswer, leastLength = 100, 1e-6
+	// relaxationShare is the share of the tolerance by which the bounds are moved out. That is enough to undo
+	// a contradiction in the data's last digits, and too little to be seen before the run ends.
+	relaxationShare = 1e-6
+	// giveShare is the dual regularisation, against a typical slack over a typical multiplier.
+	giveShare = 1e-11
+	// leastFall is how many times the tolerance μ and the Lagrangian's gradient may be at an answer, against the start's.
+	leastFall = 100
 	// shrinking is the factor by which a point must have fallen in one step to be taken as heading for the origin.
 	shrinking = 0.75
 	// progress is the factor by which a step must beat the best so far to count.
@@ -31,6 +38,10 @@ func (m *Method) expand(ctx context.Context, q *move) error {
 	n := len(m.x)
 	q.x, q.setsOnly, q.equations, q.dense = m.x, m.setsOnly, m.vectorLength, privateCensus(m.problem).Coupled > 0
 	q.answer, q.proof = m.proposeAnswer(), m.proposeProof()
+	q.relaxation, q.answerLength = relaxationShare*m.tolerance, m.answerLength()
+	if q.mu == 0 {
+		q.give = giveShare * q.answerLength / max(m.firstMu/m.length, math.Sqrt(m.here.multiplierSquares/float64(n)))
+	}
 	if err := m.link.Sum(ctx, opExpand, q.layout(n), m.here.layout(n, q)); err != nil {
 		return err
 	}
@@ -46,9 +57,11 @@ func (m *Method) expand(ctx context.Context, q *move) error {
 	if m.ray == nil {
 		m.ray, answer.Ray = proof.Ray, nil
 	}
-	if fallen > math.Sqrt(m.tolerance) {
-		answer.Residual, answer.Ray = max(answer.Residual, min(fallen, 1)), nil
+	unbalanced := norm(m.here.gradient, m.column, math.Inf(1))
+	if left := max(fallen, unbalanced*m.length/m.firstMu) / leastFall; left > m.tolerance {
+		answer.Residual, answer.Ray = max(answer.Residual, min(left, 1)), nil
 	}
+	m.feasible = answer.ConstraintResidual <= m.tolerance && unbalanced <= m.tolerance*math.Sqrt(m.here.multiplierSquares) && fallen < endgameMu
 	answer.Conclude(&it, m.problem)
 	m.judged = it
 	m.noteProgress(max(answer.Residual, answer.ConstraintResidual), fallen)
@@ -66,12 +79,18 @@ func (m *Method) noteProgress(residual, fallen float64) {
 	}
 }
 
+// answerLength is the typical size of the point's entries, in units.
+func (m *Method) answerLength() float64 {
+	largest := norm(m.x, m.units, math.Inf(1))
+	return min(largest, max(longestAnswer*m.length, leastLength*largest))
+}
+
 // proposeAnswer returns the point with its variables put on the public bounds and kinks that they have all but reached.
 func (m *Method) proposeAnswer() certificate.Proposal {
 	largest := norm(m.x, m.units, math.Inf(1))
 	p := certificate.Proposal{
 		X: slices.Clone(m.x), Units: m.units, Near: nearShare * m.tolerance,
-		Length: min(largest, max(longestAnswer*m.length, leastLength*largest)),
+		Length: m.answerLength(),
 	}
 	// No relative test passes on the way to the origin, so it is tried itself.
 	if m.originFeasible && m.lastStep != nil &&

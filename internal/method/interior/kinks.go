@@ -68,7 +68,7 @@ func (f *kinks) linearise(b *block) {
 		}
 		b.residual[2*i+1] = b.value[i] - bend - b.slack[2*i] + b.slack[2*i+1]
 		right, left := give(b, i)
-		b.weight[i] = 1 / (right + left + compliance(t))
+		b.weight[i] = 1 / (right + left + compliance(t) + b.leastGive(i))
 	}
 }
 

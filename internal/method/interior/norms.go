@@ -85,12 +85,16 @@ func (f *maxNorm) start(b *block, length, mu float64) {
 }
 
 func (f *maxNorm) linearise(b *block) {
-	lineariseSides(b, f.sides)
-	floats.AddConst(-simd.Dot(b.residual, b.dual)/f.weight, b.residual)
+	clear(b.y)
+	clear(b.weight)
 	clear(b.coupling)
 	for k, s := range f.sides {
+		b.residual[k] = s.excess(b.value) + b.slack[k]
+		b.y[s.row] += s.sign * b.dual[k]
+		b.weight[s.row] += b.dual[k] / b.slack[k]
 		b.coupling[s.row] += s.sign * b.dual[k] / b.slack[k]
 	}
+	floats.AddConst(-simd.Dot(b.residual, b.dual)/f.weight, b.residual)
 	b.couplingWeight = -1 / floats.Sum(b.weight)
 }
 
@@ -106,7 +110,11 @@ func (f *maxNorm) respond(b *block, rate []float64, share float64, target []floa
 		level -= b.couplingWeight * (target[k] - b.dual[k]*ds[k]) / s
 	}
 	floats.AddConst(level, ds)
-	followSlacks(b, f.sides, target)
+	clear(b.change.y)
+	for k, s := range f.sides {
+		b.change.dual[k] = (target[k] - b.dual[k]*ds[k]) / b.slack[k]
+		b.change.y[s.row] += s.sign * b.change.dual[k]
+	}
 }
 
 // l1Ball has the pairs of [kinks], whose slopes are ± the dual of one last pair: that of Σ slacks ≤ radius.

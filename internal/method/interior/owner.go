@@ -83,7 +83,14 @@ func (o *owner) prepare() {
 	for _, e := range o.equations {
 		o.scaled = append(o.scaled, scaledRows{e.scaling, e.a})
 	}
-	o.scaled = slices.DeleteFunc(o.scaled, func(s scaledRows) bool { return s.a.Stored() <= len(s.Scale) })
+	o.scaled = slices.DeleteFunc(o.scaled, func(s scaledRows) bool { return inSingleVariables(s.a) })
+}
+
+// inSingleVariables reports a matrix with about one entry a row, which tells nothing of its columns' scales,
+// and adds only to the diagonal of Newton's matrix.
+func inSingleVariables(a matrix.Matrix) bool {
+	rows, _ := a.Dims()
+	return a.Stored() <= rows
 }
 
 func (o *owner) addSmooth(l lowered) {

@@ -66,8 +66,8 @@ func (q *scales) layout(n int) round.Layout {
 
 // measures show the problem's scale, as seen from the origin. Lengths are in equilibrated units.
 type measures struct {
-	// lengths counts the bounds and kinks that miss the origin, and inverseLengths adds the inverses of their distances.
-	lengths, inverseLengths float64
+	// logLengths adds the logarithms of the distances to the bounds and kinks, with weights that add up to lengths.
+	lengths, logLengths float64
 	// violationSquares adds how far the origin is outside each of the bounds.
 	bounds, violationSquares float64
 	// For each variable: the squares of the objective's slopes, and its curvature.
@@ -77,16 +77,21 @@ type measures struct {
 
 func (m *measures) layout(n int, q *scales) round.Layout {
 	return func(f *round.Fields) {
-		f.Number(&m.lengths, &m.inverseLengths, &m.bounds, &m.violationSquares)
+		f.Number(&m.lengths, &m.logLengths, &m.bounds, &m.violationSquares)
 		f.Vector(n, &m.slopeSquares, &m.curvature)
 		f.Vector(triangle(n, q.gram), &m.gram)
 	}
 }
 
+// addLength gives a length the less weight the further it is from 1. Beside others, a vast one is usually a way
+// to write that there is no bound, and a tiny one the rounding of a 0. Where all are so, their mean is kept.
 func (m *measures) addLength(length float64) {
+	const widthInDecades = 4
 	if length != 0 {
-		m.lengths++
-		m.inverseLengths += 1 / math.Abs(length)
+		decades := math.Log10(math.Abs(length))
+		weight := math.Exp(-decades * decades / (widthInDecades * widthInDecades))
+		m.lengths += weight
+		m.logLengths += weight * decades
 	}
 }
 
@@ -107,9 +112,19 @@ func (m *measures) addCurvature(a matrix.Matrix, weights []float64) {
 	matrix.AddColumnSquares(m.curvature, a, weights)
 }
 
+// regularisation keeps Newton's system solvable where the constraints leave no interior. It is in equilibrated units.
+type regularisation struct {
+	// Each bound is moved out by relaxation times the sum of its own size and answerLength, as in Ipopt.
+	relaxation, answerLength float64
+	// give is the dual regularisation. Its inverse bounds a row's weight in Newton's matrix, beside
+	// which the rest would be lost to rounding.
+	give float64
+}
+
 // move takes the owners to a new point: a step along their direction, or a fresh start.
 type move struct {
 	x []float64
+	regularisation
 	// length is the step's. For a start, mu is positive and length is the least slack.
 	length, mu float64
 	// setsOnly leaves the objective out, from a start on.
@@ -120,11 +135,13 @@ type move struct {
 	equations int
 	// answer is proposed as a minimiser, and proof has the multipliers and the ray that might show that there is none.
 	answer, proof certificate.Proposal
+	// noise is the size below which a multiplier is left out of the proof, in equilibrated units.
+	noise float64
 }
 
 func (q *move) layout(n int) round.Layout {
 	return func(f *round.Fields) {
-		f.Number(&q.length, &q.mu)
+		f.Number(&q.length, &q.mu, &q.noise, &q.relaxation, &q.answerLength, &q.give)
 		f.Flag(&q.setsOnly, &q.dense)
 		round.Index(f, &q.equations, n+1)
 		f.Vector(n, &q.x)

@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/equilibrate"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -152,6 +155,10 @@ func (o *owner) expand(q *move, to *expansion) {
 		}
 	}
 	for _, b := range o.active {
+		b.regularisation = q.regularisation
+		if inSingleVariables(b.a) {
+			b.give = 0
+		}
 		b.expand(q.x, to)
 	}
 	for _, e := range o.equations {
@@ -190,9 +197,13 @@ func (o *owner) addDiagonal(diagonal []float64) {
 }
 
 func (o *owner) judge(q *move, to *expansion) {
-	// Where any feasible point will do, multipliers of 0 show it.
-	o.tally(q.answer.Tally(to.answer), o.setsOnly)
-	o.tally(q.proof.Tally(to.proof), false)
+	noise := 0.0
+	if o.setsOnly {
+		// Any feasible point will do, and multipliers of 0 show it.
+		noise = math.Inf(1)
+	}
+	o.tally(q.answer.Tally(to.answer), noise)
+	o.tally(q.proof.Tally(to.proof), q.noise)
 	for _, part := range o.parts {
 		if !part.IsIndicator() {
 			to.objective += part.Value(q.answer.X)
@@ -201,21 +212,25 @@ func (o *owner) judge(q *move, to *expansion) {
 	o.prices[0], o.prices[1] = o.findPrices(&q.answer), o.prices[0]
 }
 
-func (o *owner) tally(t *certificate.Tally, zeros bool) {
-	multipliers := func(y []float64) []float64 {
-		if zeros {
-			return make([]float64, len(y))
+// tally proposes 0 for each multiplier below noise, in equilibrated units.
+func (o *owner) tally(t *certificate.Tally, noise float64) {
+	multipliers := func(y []float64, rows *equilibrate.Block) []float64 {
+		y = slices.Clone(y)
+		for i, scale := range rows.Scale {
+			if math.Abs(y[i]) < noise*scale {
+				y[i] = 0
+			}
 		}
 		return y
 	}
 	for _, b := range o.blocks {
 		if !o.fused[b.part] {
-			b.tally(b, multipliers(b.y), t)
+			b.tally(b, multipliers(b.y, b.scaling), t)
 		}
 	}
 	for _, e := range o.equations {
 		if !o.fused[e.part] {
-			t.AddRows(e.a, e.target, e.target, multipliers(e.y))
+			t.AddRows(e.a, e.target, e.target, multipliers(e.y, e.scaling))
 		}
 	}
 	if o.smooth != nil {

@@ -59,10 +59,9 @@ func (m *Method) measure(ctx context.Context) error {
 			total.addLength(slopes[j] / total.curvature[j])
 		}
 	}
-	// A harmonic mean, since a vast bound is often a way to write that there is none.
 	m.length = 1
 	if total.lengths > 0 {
-		m.length = startMargin * max(total.lengths/total.inverseLengths, math.Sqrt(total.violationSquares/max(1, total.bounds)))
+		m.length = startMargin * max(math.Pow(10, total.logLengths/total.lengths), math.Sqrt(total.violationSquares/max(1, total.bounds)))
 	}
 	m.originFeasible = total.violationSquares == 0
 	floats.AddScaled(slopes, m.length, total.curvature)

@@ -113,6 +113,9 @@ func (d *direction) add(ctx context.Context, want demand, predictor bool) error 
 	}
 	second := d.demand.second * (d.predicted.second + d.kappaSecond)
 	q.tau = -((d.kappa+d.here.complementarity)*d.tau - simd.Dot(d.here.gradient, d.x) + effect + second) / d.pivot
+	if d.feasible {
+		q.tau = 0
+	}
 	q.residuals += q.tau * ofTau.residuals
 	q.products += q.tau * ofTau.products
 	q.predictor, q.endgame = predictor, d.mu() < endgameMu*d.firstMu
