@@ -117,6 +117,33 @@ func TestALinkThatNarrowsUnderAFullWindowLosesNoSite(t *testing.T) {
 	d.wantWideAnswer(d.solveFile(wideJob+remote(names...)), link, names)
 }
 
+func TestTheRootOfTheTreeIsKilledWhileASumPassesThrough(t *testing.T) {
+	t.Parallel()
+	for _, fate := range []string{"restarts", "stays away"} {
+		t.Run(fate, func(t *testing.T) {
+			d, names := wideStudy(t, 3, 110)
+			link := d.throttle("s2.invite", narrowest)
+			d.startWide(names, nil)
+			job := wideJob
+			if fate == "restarts" {
+				job = strings.Replace(job, "continue", "wait", 1)
+			}
+			coordinator := d.solveFile(job + remote(names...))
+			brokertest.Eventually(t, "the Hessian is on its way", func() bool { return link.up.Load() > 80_000 })
+			d.workers["s0"].kill()
+			link.rate.Store(unlimited)
+			if fate == "restarts" {
+				d.workers["s0"].again()
+			} else {
+				names = names[1:]
+			}
+			want, err := d.runHere(launch.Direct, wideJob, names...)
+			d.must(err)
+			d.wantSame(d.result(coordinator, 0), want, newton.tolerance)
+		})
+	}
+}
+
 func TestReleasedWorkersServeBesideNewOnesOnNarrowLinks(t *testing.T) {
 	t.Parallel()
 	old := released(t, "worker")

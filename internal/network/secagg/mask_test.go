@@ -139,6 +139,19 @@ func TestNothingButTheTotalShows(t *testing.T) {
 	}
 }
 
+// The first release draws every mask from the stream, so the two ways must agree.
+func TestAShortMaskIsTheStartOfTheStream(t *testing.T) {
+	m := newMaskers(3)[1]
+	for _, round := range []Round{{Number: 7}, {Number: 7, Request: [32]byte{1}}} {
+		short, long := make([]uint64, shortMask), make([]uint64, shortMask+wideWidth)
+		m.Mask(short, Wide, round)
+		m.Mask(long, Wide, round)
+		if !slices.Equal(short, long[:shortMask]) || short[0] == 0 {
+			t.Errorf("the masks begin %x and %x", short[:2], long[:2])
+		}
+	}
+}
+
 func BenchmarkShare(b *testing.B) {
 	part := make([]float64, 2000*2001/2)
 	for i := range part {

@@ -127,12 +127,6 @@ func (w *worker) update(change func()) {
 	w.port.tell(protocol.Coordinator, protocol.ControlLane, cmp.Or(w.OnlyJob, protocol.NoJob), protocol.Frame{Kind: protocol.Arrive})
 }
 
-func (w *worker) tellNamesakes(kind protocol.Kind) {
-	if !w.bound() {
-		w.port.tell(w.port.self, protocol.ClaimLane, protocol.NoJob, protocol.Frame{Kind: kind, Body: w.claim.id[:]})
-	}
-}
-
 func (w *worker) tick() {
 	if w.port.IsConnected() {
 		w.claim.tick()
@@ -172,17 +166,6 @@ func (w *worker) receive(msg *nats.Msg) {
 			w.claim.unreported = w.claim.unreported && !job.toldOfRival
 			w.leave(job, "the coordinator ended it")
 		}
-	}
-}
-
-func (w *worker) receiveClaim(frame protocol.Frame) {
-	switch {
-	case len(frame.Body) != len(workerID{}):
-	case frame.Kind == protocol.Taken:
-		w.claim.heard(workerID(frame.Body))
-	case frame.Kind == protocol.Claim && w.claim.standing == serving:
-		w.claim.asked(workerID(frame.Body), frame.Attempt)
-		w.tellNamesakes(protocol.Taken)
 	}
 }
 
