@@ -1,9 +1,9 @@
-// Package admm solves any problem of the catalogue by consensus splitting.
+// Package admm solves any problem of the catalogue by the alternating direction method of multipliers, in the
+// consensus form of Boyd, Parikh, Chu, Peleato and Eckstein (2011, chapter 7).
 //
-// Every term f(Kx) keeps a copy of its variables and its duals with its owner, and the coordinator
-// sees only totals. A cycle is one round. The step adapts, and Anderson acceleration mixes recent
-// cycles. Where that is slow and the variables are few, Newton steps on the same augmented
-// Lagrangian finish the job.
+// Every term f(Kx) keeps a copy of its variables and its multipliers with its owner, and the coordinator
+// sees only totals. Where that is slow and the variables are few, Newton steps on the same augmented
+// Lagrangian polish the point. Package certificate judges every point.
 package admm
 
 import (
@@ -12,186 +12,158 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/method/argmin"
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
-// Prefix begins the names of the method's ops.
-const Prefix = "admm"
+// Feature is that of a worker that serves these rounds. The first release had others.
+const Feature driver.Feature = "admm-2"
 
-// Fits returns nil: a term needs only a prox or a gradient, and every term has one.
-func Fits(*driver.Problem) error { return nil }
+const (
+	// tightestFit is the least residual that is asked of the first stage of `constraint: model`: a little above rounding.
+	tightestFit = 1e-12
+	// movingMultipliers is the residual above which x may stand still only because the multipliers have yet to move it.
+	movingMultipliers = 1e-3
+)
+
+const stalled = "the residuals have stopped falling above the tolerance; look for constraints that only just meet, " +
+	"or for terms in very different units"
+
+// Fits returns why the method cannot do the problem, or nil. A term needs only a prox or a gradient, and every term has one.
+func Fits(p *driver.Problem) error { return p.Require(Feature) }
 
 // method implements [driver.Method].
 type method struct {
-	p    *driver.Problem
-	link *link
-	// empty, unless "", says why the constraint has no minimiser.
-	empty string
+	p      *driver.Problem
+	link   round.Link
+	public *owner
+	// empty, unless nil, says why the constraint has no minimiser.
+	empty *argmin.EmptyError
 
-	role   role
-	course *course
-	watch  watch
-	// doubted is the iterate whose verdict waits on the sets alone.
-	doubted driver.Iterate
-	// centre has the columns' means where they are taken off, else nil.
-	centre []float64
-	// x is the last iterate, in the data's units.
-	x           []float64
-	cycle       int
-	failedSnaps int
+	role  role
+	stage *stage
+	// pending is the iterate whose verdict holds only if the sets have a common point.
+	pending driver.Iterate
+	x       []float64
+	cycle   int
 }
 
 // New returns the method. It makes no round before its first cycle.
 func New(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, error) {
-	m := &method{p: p, role: rowsInObjective, x: slices.Clone(p.Start)}
+	m := &method{p: p, x: slices.Clone(p.Start)}
 	sets, err := argmin.Of(p.Constraint, p.Variables.Count)
-	if empty := new(argmin.EmptyError); errors.As(err, &empty) {
-		m.empty = err.Error()
-	} else if err != nil {
+	if err != nil && !errors.As(err, &m.empty) {
 		return nil, err
 	}
-	public := &driver.Holdings{Variables: p.Variables, Terms: slices.Concat(p.Public, sets)}
-	m.link = &link{ring: r, public: newOwner(public), n: p.Variables.Count}
+	m.public = newOwner(&driver.Holdings{Variables: p.Variables, Terms: slices.Concat(p.Public, sets)})
+	m.link = round.Link{Ring: r, Own: m.public}
 	if p.Model != nil && p.Model.IsConstraint {
 		m.role = rowsAlone
-	}
-	if _, hasIntercept := p.Variables.SoleIntercept(); p.Model != nil && hasIntercept {
-		// Centring would leave only rounding of a constant column.
-		m.centre = slices.Clone(p.Model.Mean)
-		for j, deviation := range p.Model.Deviation {
-			m.centre[j] *= flag(deviation > 0)
-		}
 	}
 	return m, nil
 }
 
-// open gauges the terms of the present role, and starts from x, or for the sets alone from 0.
+// open scales the terms of the present role, and starts from x, or for the sets alone from 0.
 func (m *method) open(ctx context.Context) error {
-	const attainable, usual = 1e-13, 1e-8
-	p, n := m.p, len(m.x)
-	scales, centred, err := m.link.gauge(ctx, m.role, m.centre)
-	if err != nil {
+	s := &stage{Link: &m.link, problem: m.p, public: m.public, n: len(m.x), tolerance: m.p.Stop.Accuracy()}
+	if err := s.scale(ctx, &opening{role: m.role, frame: m.p.Frame(), x: m.x}); err != nil {
 		return err
 	}
-	x := slices.Clone(m.x)
-	if m.role == setsAlone {
+	x := m.public.frame.Centred(m.x)
+	switch m.role {
+	case setsAlone:
 		clear(x)
-	}
-	if centred {
-		x[n-1] += simd.Dot(m.centre, x)
-	} else {
-		m.centre = nil
-	}
-	tolerance := usual
-	if p.Stop.Rule == driver.RuleResidual {
-		tolerance = p.Stop.Tolerance
-	}
-	if m.role == rowsAlone {
+	case rowsAlone:
 		// The second stage is only as good as this fit.
-		tolerance = max(min(tolerance, usual)/100, 10*attainable)
+		s.tolerance = max(min(s.tolerance, driver.Stop{}.Accuracy())/100, tightestFit)
+	default:
 	}
-	m.course, m.watch = newCourse(&stage{
-		link: m.link, scales: scales, tolerance: tolerance, slack: min(attainable/min(tolerance, usual), 1),
-		skew: p.Private.Operators+driver.Count(p.Public).Operators > 0,
-	}, x), watch{}
+	s.begin(x)
+	m.stage = s
 	return nil
 }
 
 // Next implements [driver.Method].
 func (m *method) Next(ctx context.Context) (driver.Iterate, error) {
 	m.cycle++
-	it := driver.NewIterate(m.cycle, m.x)
-	if m.empty != "" {
-		it.Verdict, it.Message = driver.Infeasible, m.empty
+	it, stop := driver.NewIterate(m.cycle, m.x), m.p.Stop
+	if m.empty != nil {
+		it.Verdict, it.Message = driver.Infeasible, m.empty.Error()
 		return it, nil
 	}
-	if m.course == nil {
+	if m.stage == nil {
 		if err := m.open(ctx); err != nil {
 			return it, err
 		}
 	}
-	if m.role == setsAlone {
-		return m.meet(ctx)
-	}
-	c, stop := m.course, m.p.Stop
-	p, err := c.advance(ctx, stop.NeedsObjective() || m.cycle == stop.Cycles || m.cycle == stop.MaxCycles)
+	s := m.stage
+	r, err := s.advance(ctx, stop.NeedsObjective() || m.cycle == stop.Cycles || m.cycle == stop.MaxCycles)
 	if err != nil {
 		return it, err
 	}
-	if it.Verdict, it.Message, err = m.watch.judge(ctx, c, p); err != nil {
-		return it, err
+	if m.role == setsAlone {
+		return m.confirm(r), nil
 	}
-	x := c.x
-	if m.role != rowsAlone && p.checked {
-		if x, p.reading, err = m.snap(ctx, p.reading); err != nil {
-			return it, err
-		}
+	copy(m.x, m.public.frame.Uncentred(s.x))
+	if r == nil {
+		return it, nil
 	}
-	if copy(m.x, x); m.centre != nil {
-		m.x[len(x)-1] -= simd.Dot(m.centre, x)
-	}
-	if it.Verdict == "" && c.exhausted() {
+	r.Conclude(&it, m.p)
+	// x can stand still while the multipliers move.
+	it.Unsettled = r.worst() > movingMultipliers
+	if it.Verdict == "" && s.exhausted() {
 		it.Verdict, it.Message = driver.Limit, stalled
 	}
 	if m.role == rowsAlone {
-		return it, m.fit(ctx, &it, p)
+		return m.fit(it, r), nil
 	}
-	if p.checked {
-		m.describe(&it, p.reading)
+	it.Objective = r.objective
+	it.ConstraintValue, _ = objective.Evaluate(m.p.Constraint, m.x)
+	it.ConstraintValue += r.model
+	if it.Verdict == "" && r.Ray != nil {
+		it.Verdict, it.Message = driver.Unbounded, r.Cause(m.p)
 	}
-	if !m.watch.feasible && (it.Verdict == driver.Unbounded || it.Verdict == driver.Limit && stop.Cycles == 0) {
-		m.doubt(&it)
+	if s.feasible || it.Verdict != driver.Unbounded && (it.Verdict != driver.Limit || stop.Cycles > 0) {
+		return it, nil
 	}
+	it.Unsettled = true
+	m.pending, m.role, m.stage = it, setsAlone, nil
+	it.Verdict, it.Message = "", ""
 	return it, nil
 }
 
 // fit ends the first stage of `constraint: model` once the model is fitted.
-func (m *method) fit(ctx context.Context, it *driver.Iterate, p progress) error {
-	c := m.course
-	it.Unsettled = true
+func (m *method) fit(fitted driver.Iterate, r *reading) driver.Iterate {
+	it := driver.NewIterate(m.cycle, m.x)
+	it.Verdict, it.Message, it.Unsettled = fitted.Verdict, fitted.Message, true
 	if it.Verdict == driver.Unbounded {
 		it.Verdict, it.Message = driver.Infeasible, "the constraint has no minimiser: "+it.Message
 	}
-	if !p.checked || p.worst() > c.tolerance || it.Verdict != "" {
-		return nil
+	if r.worst() <= m.stage.tolerance {
+		m.role, m.stage = rowsHeld, nil
 	}
-	// The splitting has run a round ahead; this takes the rows' margins back to x.
-	_, err := c.check(ctx, c.x)
-	m.role, m.course = rowsHeld, nil
-	return err
+	return it
 }
 
-// snap returns the point with the public terms' exact zeros and bounds, once that is worth a round to check.
-func (m *method) snap(ctx context.Context, r reading) ([]float64, reading, error) {
-	const maxFailures, nearly = 8, 1e-5
-	c, due := m.course, m.course.tolerance
-	byResidual := m.p.Stop.Cycles == 0 && m.p.Stop.Rule == driver.RuleResidual
-	if !byResidual {
-		due = nearly
+// confirm returns the pending iterate, with its verdict once the sets alone have shown whether they meet.
+// An objective that falls for ever takes x too far out to show that.
+func (m *method) confirm(r *reading) driver.Iterate {
+	it := m.pending
+	it.Cycle = m.cycle
+	switch {
+	case r != nil && r.Infeasible:
+		r.Conclude(&it, m.p)
+	case r != nil && r.ConstraintResidual <= m.stage.tolerance:
+	case m.stage.exhausted():
+		it.Verdict, it.Message = driver.Limit, stalled
+	default:
+		it.Verdict, it.Message = "", ""
 	}
-	if r.worst() > due || m.failedSnaps >= maxFailures || slices.Equal(c.snapped, c.x) {
-		return c.x, r, nil
-	}
-	snapped, err := c.check(ctx, c.snapped)
-	if byResidual && snapped.worst() > due {
-		m.failedSnaps++
-	}
-	return c.snapped, snapped, err
+	return it
 }
 
-func (m *method) describe(it *driver.Iterate, r reading) {
-	it.Objective, it.ConstraintValue = r.objective, r.model
-	for i := range m.p.Constraint {
-		it.ConstraintValue += m.p.Constraint[i].Value(m.x)
-	}
-	it.Residual, it.ConstraintResidual = r.residual(), r.violation
-	// x can stand still while the duals move.
-	it.Unsettled = r.worst() > 1e-3
-}
-
-// Save implements [driver.Method]. The duals stay at the sites, which find them again from x.
+// Save implements [driver.Method]. The multipliers stay at the sites, which find them again from x.
 func (m *method) Save() driver.State {
 	return driver.State{"x": slices.Clone(m.x), "cycle": {float64(m.cycle)}}
 }

@@ -3,7 +3,9 @@ package admm_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -90,7 +92,7 @@ func TestKnownAnswers(t *testing.T) {
 	}
 }
 
-// Past 600 variables nothing is factored, and past 2,000 there is no finish.
+// Past 600 variables nothing is factored, and past 2,000 there is no polish.
 func TestManyVariables(t *testing.T) {
 	for _, n := range []int{700, 2400} {
 		t.Run(fmt.Sprint(n), func(t *testing.T) {
@@ -102,6 +104,37 @@ func TestManyVariables(t *testing.T) {
 			}
 			solve(t, variables(n), apart(near(centre...), through(transform.Difference([]int{n}), rising))).solvedAt(t, want...)
 		})
+	}
+}
+
+// The faint ridge picks one of very many minimisers of the l1 term, towards which plain splitting only creeps.
+func TestInpaintingIsSolvedByItsDualityGap(t *testing.T) {
+	const side, n = 48, 48 * 48
+	random, image, mask := rand.New(rand.NewPCG(1, 1)), make(vector, n), make(vector, n)
+	for j := range image {
+		image[j], mask[j] = math.Round(40*(2+math.Sin(float64(j%side*(j/side))/200)))/255, math.Floor(random.Float64()+0.4)
+	}
+	objectiveAt := func(tolerance float64) float64 {
+		p := variables(n)
+		p.Constraint, p.Stop.Tolerance = []objective.Part{part(component.KnownValues(1, image, mask))}, tolerance
+		wavelets := through(transform.Haar([]int{side, side}, 4), part(component.L1(1, nil)))
+		r := solve(t, p, []drivertest.Site{{Terms: []objective.Part{part(component.SquaredL2(1e-4, nil)), wavelets}}})
+		r.ended(t, driver.Solved)
+		for j, known := range mask {
+			if known == 1 && r.X[j] != image[j] {
+				t.Fatalf("the known pixel %d has moved", j)
+			}
+		}
+		return r.Objective
+	}
+	methodtest.Near(t, vector{objectiveAt(1e-5)}, vector{objectiveAt(1e-7)}, 1e-5)
+}
+
+func TestAReleasedWorkerIsRefusedByName(t *testing.T) {
+	p := variables(2)
+	p.Workers = []driver.Worker{{Site: "north", Features: []driver.Feature{admm.Feature}}, {Site: "south"}}
+	if err := admm.Fits(&p); err == nil || !strings.Contains(err.Error(), "south") || strings.Contains(err.Error(), "north") {
+		t.Errorf("the refusal is %v", err)
 	}
 }
 
@@ -185,7 +218,7 @@ func TestTooFewCyclesEndAtTheLimit(t *testing.T) {
 
 func TestSiteRefusesCallsOutOfTurn(t *testing.T) {
 	site := admm.NewSite(&driver.Holdings{Variables: objective.Variables{Count: 2}, Terms: []objective.Part{near(1, 2)}})
-	for _, op := range []string{"open", "weigh", "share", "step", "check", "model", "slopes", "ray", "other"} {
+	for _, op := range []string{"open", "equilibrate", "weigh", "share", "step", "model", "slopes", "other"} {
 		for size := range 40 {
 			// A total of this length suits no op.
 			if site.Serve(t.Context(), round.Call{Op: admm.Prefix + "." + op, Args: make(vector, size)}, nil, make(vector, 1)) == nil {
@@ -193,7 +226,7 @@ func TestSiteRefusesCallsOutOfTurn(t *testing.T) {
 			}
 		}
 	}
-	if site.Serve(t.Context(), round.Call{Op: admm.Prefix + ".weigh", Args: vector{1, 1}}, nil, make(vector, 4)) == nil {
+	if site.Serve(t.Context(), round.Call{Op: admm.Prefix + ".weigh", Args: vector{1, 1}}, nil, make(vector, 5)) == nil {
 		t.Error("a term was weighed before it was opened")
 	}
 }

@@ -2,235 +2,166 @@ package admm
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
 
-// The scalars of a report, each a sum over terms.
-const (
-	sumObjective = iota
-	// sumModel is the model's loss where it is the constraint.
-	sumModel
-	// sumGaps and sumViolations add the squared relative distances from Kx to each term's point, and to each set.
-	sumGaps
-	sumViolations
-	// sumStrays is sumViolations in units, however large x is.
-	sumStrays
-	// sumExcess is the duality gap of the terms' pairs, and sumWorth what it is measured against.
-	sumExcess
-	sumWorth
-	// sumSeparation is Σ nᵀ(Kx − point) over the sets' normals n.
-	sumSeparation
-	reportScalars
-)
+// check rides on a round. It asks for the certificate's evidence on a point, with the owners' last multipliers.
+type check struct {
+	// x is nil if nothing is asked. drift is its move since the last check.
+	x, drift []float64
+	wantsGap bool
 
-// report is what the owners know of one x.
-type report struct {
-	sums []float64
-	// gradient is a subgradient of the whole problem, size the size of its parts, and normal the sets' share.
-	gradient, size, normal []float64
+	// model is the model's loss where that is the constraint.
+	objective, model float64
+	tally            []float64
+	gap              certificate.Gap
 }
 
-func reportSize(n int) int { return reportScalars + 3*n }
-
-func viewReport(buffer *[]float64, n int) report {
-	return report{sums: cut(buffer, reportScalars), gradient: cut(buffer, n), size: cut(buffer, n), normal: cut(buffer, n)}
+func (c *check) question(f *round.Fields, n int) {
+	f.Optional(n, &c.x, &c.drift)
+	f.Flag(&c.wantsGap)
+	f.Require(len(c.drift) == len(c.x))
 }
 
-// maxBulk, in lengths, limits the rounding that a large x excuses, so that running away never passes for converging.
-const maxBulk = 1e8
-
-// check reports on x: with the gradient there of each smooth term, and the last pair of each other.
-// slack is the share of a part's size that counts even where its value is 0.
-func (o *owner) check(x []float64, slack float64, r report) {
-	o.copies.pair()
-	for _, t := range o.terms {
-		t.measure(x)
-		t.report(x, slack, r)
-	}
-}
-
-// report needs image to be Kx.
-func (t *term) report(x []float64, slack float64, r report) {
-	bulk := t.bulk(x)
-	slope := t.dual
-	if t.smooth != nil {
-		slope = t.slope
-		t.gradient(slope, t.image)
-	}
-	t.k.adjoint(t.local, slope)
-	t.k.scatter(r.gradient, t.local)
-	if t.isSet {
-		t.k.scatter(r.normal, t.local)
-	}
-	t.reportValue(slope, bulk, r)
-	if t.smooth != nil {
-		t.wobble(bulk, slack)
-	} else {
-		t.reportGap(bulk, slack, r)
-	}
-	// spare now has the size of each entry's slope.
-	for i, size := range t.spare {
-		r.sums[sumWorth] += slack * size * (bulk(i) + 0.01*t.length[i])
-	}
-	t.spread(t.spare)
-	t.k.scatter(r.size, t.local)
-}
-
-// spread sets local to the size of Kᵀy for a y with entries of the given sizes, whatever their signs.
-func (t *term) spread(sizes []float64) {
-	switch {
-	case t.k.diagonal():
-		floats.MulTo(t.local, t.k.norms, sizes)
-	case t.k.rows == nil && t.uneven():
-		// A column of a transform meets few entries, whose slopes may be far below the usual one.
-		for j, square := range t.k.columnSquares(floats.MulTo(make([]float64, len(sizes)), sizes, sizes)) {
-			t.local[j] = math.Sqrt(square)
-		}
-	default:
-		floats.ScaleTo(t.local, rms(sizes), t.k.norms)
-	}
-}
-
-// bulk returns the size of what is added up in each entry of Kx, which sets its rounding.
-func (t *term) bulk(x []float64) func(i int) float64 {
-	if t.k.diagonal() {
-		return func(i int) float64 { return min(math.Abs(t.image[i]), maxBulk*t.length[i]) }
-	}
-	floats.MulTo(t.local, t.k.norms, t.k.gather(x))
-	lengths := min(math.Sqrt(simd.Dot(t.local, t.local)/simd.Dot(t.length, t.length)), maxBulk)
-	return func(i int) float64 { return lengths * t.length[i] }
-}
-
-func (t *term) reportValue(slope []float64, bulk func(int) float64, r report) {
-	if t.isSet {
-		if loss, held := t.f.(*margins); held {
-			r.sums[sumModel] += loss.Value(t.image)
-		}
+func (c *check) answer(f *round.Fields) {
+	if c.x == nil {
 		return
 	}
-	value := t.f.Value(t.image)
-	if t.smooth == nil {
-		atPoint := t.f.Value(t.point)
-		if math.IsInf(value, 1) {
-			// The term has a domain, and x is as near to it as the gap says.
-			value = atPoint
+	f.Number(&c.objective, &c.model)
+	f.Vector((&certificate.Proposal{X: c.x, Step: c.drift, Directions: make([][]float64, 2)}).TallyLength(), &c.tally)
+	if c.wantsGap {
+		c.gap.Layout(f, len(c.x))
+	}
+}
+
+// driftNoise is the share of a drift that may be only the other variables' last digits.
+const driftNoise = 1e-4
+
+// propose suspects two rays: the drift, to which the moves of a run with no solution tend (Banjac, Goulart,
+// Stellato and Boyd, 2019), and the point itself, which separates classes that can be separated.
+func (o *owner) propose(c *check) *certificate.Proposal {
+	p := &certificate.Proposal{X: o.frame.Uncentred(c.x), Units: o.inverseUnit, Length: 1, Frame: o.frame, Step: o.frame.Uncentred(c.drift)}
+	p.Directions = [][]float64{p.Prune(p.Step, driftNoise), p.Clean(p.X)}
+	return p
+}
+
+func (o *owner) check(c *check) {
+	if c.x == nil {
+		return
+	}
+	o.copies.pair()
+	tally := o.propose(c).Tally(c.tally)
+	for _, t := range o.terms {
+		t.measure(c.x)
+		t.addTo(tally, o.n)
+		if c.wantsGap {
+			t.addToGap(&c.gap)
 		}
-		r.sums[sumExcess] += t.beyondRounding(bulk) * math.Abs(value-atPoint-t.lead())
-	}
-	r.sums[sumObjective] += value
-	if t.part.IsOperator() {
-		value = math.Sqrt(simd.Dot(slope, slope) * simd.Dot(t.image, t.image))
-	}
-	r.sums[sumWorth] += math.Abs(value)
-}
-
-// beyondRounding returns 0 if Kx is the term's point but for rounding, and else 1.
-// Where the least objective is 0, that rounding is all of it, and would be all of the duality gap too.
-func (t *term) beyondRounding(bulk func(int) float64) float64 {
-	const rounding = 1e-14
-	for i, length := range t.length {
-		if !(math.Abs(t.image[i]-t.point[i]) <= rounding*(bulk(i)+length)) {
-			return 1
+		switch value := t.f.Value(t.image); {
+		case t.isSet && t.rows != nil:
+			c.model += value
+		case t.isSet:
+		case math.IsInf(value, 1): // the term has a domain, and the certificate says how near x is to it
+			c.objective += t.f.Value(t.point)
+		default:
+			c.objective += value
 		}
 	}
-	return 0
 }
 
-// lead returns dualᵀ(Kx − point).
-func (t *term) lead() float64 {
-	sum := 0.0
-	for i, dual := range t.dual {
-		sum += dual * (t.image[i] - t.point[i])
-	}
-	return sum
-}
-
-// leadRounding bounds the error of lead: a point is only as exact as the prox's argument.
-func (t *term) leadRounding() float64 {
-	argument := rms(t.point) + rms(floats.DivTo(t.spare, t.dual, t.stiffness))/t.resolvedAt
-	return 1e-15 * argument * floats.Norm(t.dual, 1)
-}
-
-// wobble sets spare to the size of the gradient, plus what a relative change of slack in x does to it.
-func (t *term) wobble(bulk func(int) float64, slack float64) {
-	random := newRandom()
-	for i, z := range t.image {
-		t.spare[i] = z + slack*(bulk(i)+1e-3*t.length[i])*jitter(random)
-	}
-	t.shifted = append(t.shifted[:0], t.spare...)
-	t.gradient(t.spare, t.shifted)
-	for i, slope := range t.slope {
-		t.spare[i] = math.Abs(slope) + math.Abs(t.spare[i]-slope)
-	}
-}
-
-// reportGap adds how far Kx is from the term's point and set, and sets spare to the size of the slopes.
-func (t *term) reportGap(bulk func(int) float64, slack float64, r report) {
-	reach := 0.0
-	for i, length := range t.length {
-		reach = max(reach, bulk(i)/length)
-	}
-	// Each entry is measured against the largest, but one that is running away excuses no other.
-	const excused = 10
-	size, floor := largest(t.image, t.length), slack*max(1, reach)
-	relative := func(offset []float64) (worst float64) {
-		for i, length := range t.length {
-			worst = max(worst, math.Abs(offset[i])/(min(size*length, math.Abs(t.image[i])+excused*length)+floor*length))
+func (t *term) addTo(tally *certificate.Tally, n int) {
+	switch {
+	case t.fused:
+	case t.smooth != nil:
+		tally.AddSmooth(t.part)
+	case t.rows != nil && t.isSet:
+		tally.AddCoordinates(certificate.MapOfRows(t.rows.Matrix), t.coordinates, t.dual)
+	case t.rows != nil:
+		if t.overAll.Matrix == nil {
+			t.overAll, _ = subproblem.LossRows(t.part, n)
 		}
-		return worst
-	}
-	t.gap = relative(floats.SubTo(t.spare, t.image, t.point))
-	r.sums[sumGaps] += t.gap * t.gap
-	if t.isSet {
-		lead := t.lead()
-		r.sums[sumSeparation] += lead - t.leadRounding()
-		r.sums[sumExcess] += math.Abs(lead)
-		copy(t.spare, t.image)
-		t.project(t.spare)
-		floats.Sub(t.spare, t.image)
-		stray, violation := largest(t.spare, t.length), relative(t.spare)
-		r.sums[sumStrays] += stray * stray
-		r.sums[sumViolations] += violation * violation
-	}
-	for i, dual := range t.dual {
-		t.spare[i] = math.Abs(dual) + flag(dual != 0)*slack*t.stiffness[i]*t.length[i]
+		// Off its kink a row proposes the steepest slope, which the certificate takes exactly.
+		for i, c := range t.coordinates {
+			t.spare[i] = t.dual[i]
+			if t.point[i] != c.Kink {
+				t.spare[i] = math.Copysign(math.MaxFloat64, t.point[i]-c.Kink)
+			}
+		}
+		tally.AddLoss(t.overAll, t.spare)
+	case t.coordinates != nil:
+		tally.AddCoordinates(certificate.MapOf(t.part, n), t.coordinates, t.dual)
+	default:
+		tally.AddPair(t.part, t.point, t.dual)
 	}
 }
 
-// reading is the coordinator's summary of a report.
+func (t *term) addToGap(gap *certificate.Gap) {
+	if t.fused && t.smooth == nil {
+		gap.AddPair(t.part.Term, t.image, t.image, t.dual)
+	} else if t.smooth == nil {
+		gap.AddPair(t.part.Term, t.image, t.point, t.dual)
+	}
+	for i := 0; t.k.diagonal() && i < len(t.coordinates); i++ {
+		gap.AddConvexity(t.k.vars[i], t.coordinates[i].Square*t.k.scale[i]*t.k.scale[i])
+	}
+}
+
+// reading is what the coordinator makes of a check.
 type reading struct {
+	certificate.Verdict
 	objective, model float64
-	// dual is the relative size of the subgradient, primal that of the gaps, and excess the relative duality gap.
-	dual, primal, excess float64
-	// violation is the relative distance to the sets, and stray the same in units.
-	violation, stray float64
-	// clearance is a proven lower bound, in units, on the distance from x to any point of all the sets.
-	clearance float64
 }
 
-func (r report) read(unit []float64) reading {
-	pull := 0.0
-	for j, normal := range r.normal {
-		// A sum is known only to within its rounding.
-		pull += (math.Abs(normal) + 1e-16*r.size[j]) * unit[j]
+func (r *reading) worst() float64 { return max(r.Residual, r.ConstraintResidual) }
+
+// notePins must follow each round that leaves the public terms with new points.
+func (s *stage) notePins() {
+	for j := range s.pins {
+		s.pins[j] = math.NaN()
 	}
-	return reading{
-		objective: r.sums[sumObjective], model: r.sums[sumModel],
-		dual: largest(r.gradient, r.size), primal: math.Sqrt(r.sums[sumGaps]), excess: ratio(r.sums[sumExcess], r.sums[sumWorth]),
-		violation: math.Sqrt(r.sums[sumViolations]), stray: math.Sqrt(r.sums[sumStrays]),
-		clearance: ratio(r.sums[sumSeparation], pull),
+	for _, t := range s.public.terms {
+		for i := 0; t.smooth == nil && t.k.diagonal() && i < len(t.point); i++ {
+			if y := t.point[i]; y == 0 || t.coordinates != nil && lagrangian.Pinned(&t.coordinates[i], y) {
+				s.pins[t.k.vars[i]] = y / t.k.scale[i]
+			}
+		}
 	}
 }
 
-// residual is infinite where something overflowed.
-func (r reading) residual() float64 {
-	if worst := max(r.dual, r.primal, r.excess); !math.IsNaN(worst) {
-		return worst
+// newCheck makes the stage's point x projected on the public terms' active set, so that their zeros and bounds are exact.
+func (s *stage) newCheck(x []float64) check {
+	for j, pin := range s.pins {
+		if math.IsNaN(pin) {
+			pin = x[j]
+		}
+		s.x[j] = min(max(pin, s.coordinates[j].Lower), s.coordinates[j].Upper)
 	}
-	return math.Inf(1)
+	// A model is fitted for its coefficients, of which a small gap says little.
+	wantsGap := s.hasSwept && s.problem.Model == nil && s.problem.Private.Losses == 0 &&
+		!slices.ContainsFunc(s.public.terms, func(t *term) bool { return t.rows != nil }) && !s.hasOperator()
+	return check{x: s.x, drift: floats.SubTo(make([]float64, s.n), s.x, s.checked), wantsGap: wantsGap}
 }
 
-func (r reading) worst() float64 { return max(r.residual(), r.violation) }
+func (s *stage) read(c *check) *reading {
+	if c.x == nil {
+		return nil
+	}
+	r := &reading{s.public.propose(c).Tally(c.tally).Judge(s.coordinates), c.objective, c.model}
+	if !s.hasFunction { // multipliers of 0 suit any feasible point
+		r.Residual = 0
+	} else if c.wantsGap {
+		r.Residual = min(r.Residual, r.DualityGap(&c.gap))
+	}
+	return r
+}
+
+func (s *stage) hasOperator() bool {
+	return s.problem.Private.Operators > 0 || slices.ContainsFunc(s.public.terms, func(t *term) bool { return t.part.IsOperator() })
+}

@@ -4,38 +4,44 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
 // maxMemory is the longest history that Anderson acceleration keeps.
 const maxMemory = 20
 
-// The entries of a stepOrder, which tells the owners how to make their next state.
-const (
-	stepRho = iota
-	// stepSlack is positive if the owners are to check x first.
-	stepSlack
-	// stepSlot is where x's cycle goes in the history. At −1 the state is loaded from x and the duals.
-	stepSlot
-	// stepKept counts the slots in use, that one included.
-	stepKept
-	// stepMix is the first of the weights with which the slots' plain steps are mixed.
-	stepMix
-	stepOrderSize = stepMix + maxMemory
-)
+// step ends the cycle that gave the mean next, and begins another.
+type step struct {
+	rho  float64
+	next []float64
+	// The cycle goes into a slot of the history, and the new state is a mix of the slots' plain steps.
+	// With no mix it is loaded from next and the duals or, if anchoring is positive, is Halpern's.
+	slot      int
+	mix       []float64
+	anchoring float64
+	check
 
-// The scalars of a step's total. With d = x − p, all products are in the state's metric.
-const (
-	// stepSquare is ‖d‖², and stepForce is ‖v − p‖² over the copies.
-	stepSquare = iota
-	stepForce
-	// stepProducts is the first of the products of d with the slots' residuals.
-	stepProducts
-	stepScalars = stepProducts + maxMemory
-)
+	// With d = next − p, and in the state's metric: ‖d‖², ‖v − p‖² over the copies, and d's products with the slots' residuals.
+	square, pullSquare float64
+	products           []float64
+	// offsets is Σ weight·d for each variable, and pulls is Σ weight·(v − p).
+	offsets, pulls []float64
+}
 
-// stepSize is the length of a step's total: the scalars, Σ weight·d and Σ weight·(v − p) for each variable, and any report.
-func stepSize(n int, checked bool) int {
-	return stepScalars + 2*n + int(flag(checked))*reportSize(n)
+func (e *step) args(f *round.Fields, n int) {
+	f.Number(&e.rho, &e.anchoring)
+	round.Index(f, &e.slot, maxMemory)
+	f.Vector(n, &e.next)
+	e.question(f, n)
+	f.Rest(&e.mix)
+	f.Require(len(e.mix) <= maxMemory && (e.slot < len(e.mix) || len(e.mix) == 0))
+}
+
+func (e *step) totals(f *round.Fields, n int) {
+	f.Number(&e.square, &e.pullSquare)
+	f.Vector(len(e.mix), &e.products)
+	f.Vector(n, &e.offsets, &e.pulls)
+	e.answer(f)
 }
 
 // copies is an owner's state in the splitting: every term's, end to end.
@@ -47,15 +53,17 @@ type copies struct {
 	weight []float64
 	v, p   []float64
 	rho    float64
+	// anchor is v as it was last loaded.
+	anchor []float64
 	// For each slot of the history: the residual, and the plain step v + residual.
 	residuals, steps [maxMemory][]float64
 
-	x, offsets, forces, spare []float64
+	x, spare []float64
 }
 
 func newCopies(terms []*term, wanted []float64) *copies {
 	n := len(wanted)
-	c := &copies{x: make([]float64, n+1), offsets: make([]float64, n+1), forces: make([]float64, n+1)}
+	c := &copies{x: make([]float64, n+1)}
 	for _, t := range terms {
 		s := newSplitter(t, wanted)
 		weights, count := s.weights()
@@ -91,44 +99,41 @@ func (c *copies) pair() {
 	c.rho = 0
 }
 
-// step ends the cycle that gave x, and begins the next.
-func (o *owner) step(order, x, part []float64) {
-	c, rho := o.copies, order[stepRho]
-	sums, offsets, forces := cut(&part, stepScalars), cut(&part, o.n), cut(&part, o.n)
-	if slack := order[stepSlack]; slack > 0 {
-		o.check(x, slack, viewReport(&part, o.n))
-	}
-	copy(c.x, x)
-	slot, kept := int(order[stepSlot]), min(max(int(order[stepKept]), 0), maxMemory)
-	if slot < 0 || slot >= kept {
+func (e *step) serve(o *owner) {
+	c := o.copies
+	o.check(&e.check)
+	copy(c.x, e.next)
+	switch {
+	case len(e.mix) > 0:
+		c.advance(e.slot, e.mix)
+	case e.anchoring > 0:
+		for k, anchor := range c.anchor {
+			reflected := c.v[k] + 2*(c.x[c.index[k]]-c.p[k])
+			c.v[k] = reflected + e.anchoring*(anchor-reflected)
+		}
+	default:
 		c.pair()
-		c.each(func(s splitter, _, v []float64) { s.load(v, x, rho) })
-		kept = 0
-	} else {
-		c.advance(slot, order[stepMix:stepMix+kept])
+		c.each(func(s splitter, _, v []float64) { s.load(v, e.next, e.rho) })
+		c.anchor = append(c.anchor[:0], c.v...)
 	}
-	c.each(func(s splitter, p, v []float64) { s.resolve(p, v, rho) })
-	c.rho = rho
+	c.each(func(s splitter, p, v []float64) { s.resolve(p, v, e.rho) })
+	c.rho = e.rho
 
-	clear(c.offsets)
-	clear(c.forces)
-	square, force := 0.0, 0.0
-	for e, j := range c.index {
-		weight, offset := c.weight[e], c.x[j]-c.p[e]
-		c.spare[e] = weight * offset
+	square, pullSquare := 0.0, 0.0
+	for k, j := range c.index {
+		weight, offset := c.weight[k], c.x[j]-c.p[k]
+		c.spare[k] = weight * offset
 		square += weight * offset * offset
 		if int(j) < o.n {
-			pull := c.v[e] - c.p[e]
-			c.offsets[j] += weight * offset
-			c.forces[j] += weight * pull
-			force += weight * pull * pull
+			pull := c.v[k] - c.p[k]
+			e.offsets[j] += weight * offset
+			e.pulls[j] += weight * pull
+			pullSquare += weight * pull * pull
 		}
 	}
-	sums[stepSquare], sums[stepForce] = square, force
-	copy(offsets, c.offsets)
-	copy(forces, c.forces)
-	for slot := range kept {
-		sums[stepProducts+slot] = simd.Dot(c.spare, c.residuals[slot])
+	e.square, e.pullSquare = square, pullSquare
+	for slot := range e.products {
+		e.products[slot] = simd.Dot(c.spare, c.residuals[slot])
 	}
 }
 

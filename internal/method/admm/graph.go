@@ -1,43 +1,42 @@
 package admm
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/krylov"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // maxFactored is the most variables for which a graph's equations are factored.
 const maxFactored = 600
 
-// graph splits f(Kx) for any K. Its state is a copy of x and a copy of Kx. It projects the two onto
-// the graph of K, hands the first to the consensus, and takes f's prox of the second itself.
+// graph splits f(Kx) for any K (Parikh and Boyd, 2014). Its state is a copy of x and a copy of Kx. It projects the two
+// onto the graph of K, hands the first to the consensus, and takes f's prox of the second itself.
 type graph struct {
 	*term
 	// hold is the metric of the copy of x.
 	hold   []float64
 	factor []float64
-	// For conjugate gradients: the last answer, and scratch space.
-	answer, residual, direction, mapped []float64
+	// answer is the last that cg found.
+	answer []float64
+	cg     krylov.CG
 }
 
 func newGraph(t *term, wanted []float64) *graph {
 	// Below 1, the copy of Kx leads, which carries a change further along a chain in one cycle.
 	const share = 0.3
-	g := &graph{term: t, hold: t.k.columnSquares(t.stiffness)}
-	for i, j := range t.k.vars {
-		if g.hold[i] *= share; g.hold[i] == 0 {
-			g.hold[i] = idle * wanted[j]
-		}
-	}
+	g := &graph{term: t, hold: t.k.columnSquares(t.penalty)}
+	floats.Scale(share, g.hold)
+	fillZeros(g.hold, func(i int) float64 { return idle * wanted[t.k.vars[i]] })
 	width := len(g.hold)
 	if width > maxFactored {
 		g.answer = make([]float64, width)
-		g.residual, g.direction, g.mapped = slices.Clone(g.answer), slices.Clone(g.answer), slices.Clone(g.answer)
 		return g
 	}
-	g.factor = t.k.gram(t.stiffness)
+	g.factor = t.k.gram(t.penalty)
 	for i, hold := range g.hold {
 		g.factor[i*width+i] += hold
 	}
@@ -45,13 +44,13 @@ func newGraph(t *term, wanted []float64) *graph {
 	return g
 }
 
-func (g *graph) weights() ([]float64, int) { return slices.Concat(g.hold, g.stiffness), 1 }
+func (g *graph) weights() ([]float64, int) { return slices.Concat(g.hold, g.penalty), 1 }
 
 func (g *graph) load(v, x []float64, rho float64) {
 	own := v[len(g.hold):]
 	g.measure(x)
 	for i, z := range g.image {
-		own[i] = z - g.dual[i]/(rho*g.stiffness[i])
+		own[i] = z - g.dual[i]/(rho*g.penalty[i])
 	}
 	g.k.adjoint(g.local, g.dual)
 	for i, j := range g.k.vars {
@@ -64,7 +63,7 @@ func (g *graph) resolve(p, v []float64, rho float64) {
 	copied, own := v[:width], v[width:]
 	// Solving for the change in x, and not for x, loses no digits to its size.
 	g.k.apply(g.image, copied)
-	floats.Mul(floats.SubTo(g.spare, own, g.image), g.stiffness)
+	floats.Mul(floats.SubTo(g.spare, own, g.image), g.penalty)
 	g.k.adjoint(g.local, g.spare)
 	g.solve(g.local)
 	floats.AddTo(p[:width], copied, g.local)
@@ -79,38 +78,29 @@ func (g *graph) resolve(p, v []float64, rho float64) {
 
 func (*graph) pair(_, _ []float64, _ float64) {}
 
-// solve replaces b by (hold + Kᵀ·stiffness·K)⁻¹b.
+// solve replaces b by (hold + Kᵀ·penalty·K)⁻¹b.
 func (g *graph) solve(b []float64) {
 	if g.factor != nil {
 		simd.CholeskySolve(b, g.factor)
 		return
 	}
 	// The last answer is off by about one cycle's change, so the error shrinks with the residual.
-	const maxSteps, reduction, rounding = 200, 1e-4, 1e-15
-	g.multiply(g.answer)
-	floats.SubTo(g.residual, b, g.mapped)
-	floats.DivTo(g.direction, g.residual, g.hold)
-	size := simd.Dot(g.residual, g.direction)
-	goal := max(reduction*reduction*size, rounding*rounding*weighted(g.hold, g.answer, g.answer))
-	for step := 0; step < maxSteps && size > goal; step++ {
-		g.multiply(g.direction)
-		length := size / simd.Dot(g.direction, g.mapped)
-		simd.Axpy(g.answer, length, g.direction)
-		simd.Axpy(g.residual, -length, g.mapped)
-		next := simd.Dot(g.residual, floats.DivTo(g.mapped, g.residual, g.hold))
-		floats.AddScaledTo(g.direction, g.mapped, next/size, g.direction)
-		size = next
-	}
-	if copy(b, g.answer); !finite(size) {
+	const maxSteps, reduction = 200, 1e-4
+	g.cg.Improve(g.answer, b, krylov.System{
+		Multiply: g.multiply, Precondition: func(dst, r []float64) { floats.DivTo(dst, r, g.hold) },
+		Reduction: reduction, Floor: roundoff * math.Sqrt(weighted(g.hold, g.answer, g.answer)), MaxSteps: maxSteps,
+	})
+	copy(b, g.answer)
+	if !finite(floats.Sum(b)) {
 		clear(g.answer)
 	}
 }
 
-func (g *graph) multiply(v []float64) {
+func (g *graph) multiply(dst, v []float64) {
 	g.k.apply(g.spare, v)
-	floats.Mul(g.spare, g.stiffness)
-	g.k.adjoint(g.mapped, g.spare)
+	floats.Mul(g.spare, g.penalty)
+	g.k.adjoint(dst, g.spare)
 	for i, hold := range g.hold {
-		g.mapped[i] += hold * v[i]
+		dst[i] += hold * v[i]
 	}
 }

@@ -2,10 +2,10 @@ package admm
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
@@ -13,59 +13,43 @@ import (
 )
 
 // linear is the map K from the variables that a term sees to the argument of its function:
-// a scale, then a transform, then the rows of a loss.
+// a scale, then a transform, then the rows of a loss. Only the model has a frame.
 type linear struct {
-	vars  []int
-	scale []float64
-	// placed is the scale and the transform together, or nil where there is no transform.
-	placed capability.Linear
-	rows   matrix.Matrix
-	// centre, unless nil, is taken off every row through the intercept, which is the last variable.
-	centre []float64
-	size   int
-	// norms has the length of each column, estimated unless K is diagonal.
-	norms []float64
+	vars      []int
+	scale     []float64
+	transform capability.Linear
+	rows      matrix.Matrix
+	frame     centring.Frame
+	size      int
 
-	seen, middle []float64
-	formed       matrix.Matrix
+	seen, scaled, middle []float64
+	formed               matrix.Matrix
 }
 
-func newLinear(part *objective.Part, n int, rows matrix.Matrix, centre []float64) *linear {
-	k := &linear{vars: part.Over, scale: part.Scale, rows: rows, centre: centre}
-	if k.vars == nil {
-		k.vars = make([]int, n)
-		for j := range k.vars {
-			k.vars[j] = j
-		}
+func newLinear(part *objective.Part, n int, frame centring.Frame) *linear {
+	k := &linear{vars: part.Over, scale: part.Scale, transform: part.Transform, frame: frame}
+	for j := 0; part.Over == nil && j < n; j++ {
+		k.vars = append(k.vars, j)
 	}
 	k.size = len(k.vars)
 	if k.scale == nil {
 		k.scale = filled(k.size, 1)
 	}
-	k.seen = make([]float64, k.size)
-	if part.Transform != nil {
-		k.placed = (&objective.Part{Scale: part.Scale, Transform: part.Transform}).Map(k.size)
-		k.size, _ = k.placed.Dims()
+	k.seen, k.scaled = make([]float64, k.size), make([]float64, k.size)
+	if k.transform != nil {
+		k.size, _ = k.transform.Dims()
 	}
-	if rows != nil {
-		k.middle = make([]float64, k.size)
-		k.size, _ = rows.Dims()
-	}
-	k.norms = k.columnSquares(filled(k.size, 1))
-	for j, square := range k.norms {
-		k.norms[j] = math.Sqrt(square)
+	if loss, ok := part.Term.(capability.Loss); ok {
+		k.rows, k.middle = loss.Rows().Matrix, make([]float64, k.size)
+		k.size, _ = k.rows.Dims()
 	}
 	return k
 }
 
-func (k *linear) diagonal() bool { return k.placed == nil && k.rows == nil }
+func (k *linear) diagonal() bool { return k.transform == nil && k.rows == nil }
 
-// rounding returns the length below which a column may be only what centring left of it.
-func (k *linear) rounding(column int) float64 {
-	if k.centre == nil {
-		return 0
-	}
-	return 1e-13 * math.Abs(k.centre[column]) * math.Sqrt(float64(k.size))
+func (k *linear) rotation() bool {
+	return k.transform != nil && k.rows == nil && k.transform.Orthonormal()
 }
 
 // gather returns the entries of x that the term sees, in scratch space.
@@ -89,16 +73,13 @@ func (k *linear) apply(dst, local []float64) {
 	if k.rows != nil {
 		inner = k.middle
 	}
-	if k.placed != nil {
-		k.placed.Apply(inner, local)
+	if k.transform != nil {
+		k.transform.Apply(inner, floats.MulTo(k.scaled, k.scale, local))
 	} else {
 		floats.MulTo(inner, k.scale, local)
 	}
-	if k.centre != nil {
-		inner[len(inner)-1] -= simd.Dot(k.centre, inner)
-	}
 	if k.rows != nil {
-		matrix.MulVec(dst, k.rows, inner)
+		matrix.MulVec(dst, k.rows, k.frame.Uncentred(inner))
 	}
 }
 
@@ -108,93 +89,72 @@ func (k *linear) adjoint(local, y []float64) {
 		clear(k.middle)
 		matrix.AddMulTrans(k.middle, k.rows, y)
 		y = k.middle
+		k.frame.PullGradient(y)
 	}
-	if k.centre != nil {
-		simd.Axpy(y, -y[len(y)-1], k.centre)
+	if k.transform != nil {
+		clear(k.scaled)
+		k.transform.AddAdjoint(k.scaled, 1, y)
+		y = k.scaled
 	}
-	if k.placed == nil {
-		floats.MulTo(local, k.scale, y)
-		return
-	}
-	clear(local)
-	k.placed.AddAdjoint(local, 1, y)
+	floats.MulTo(local, k.scale, y)
 }
 
-// columnSquares returns Σᵢ weights[i]·Kᵢⱼ² for each column j.
+// Dims, RowSquares and AddColumnSquares make K an [equilibrate.Squares].
+func (k *linear) Dims() (rows, cols int) { return k.size, len(k.vars) }
+
+func (k *linear) RowSquares(dst, weights []float64) { k.squares(dst, weights, k.apply) }
+
+func (k *linear) AddColumnSquares(dst, weights []float64) { floats.Add(dst, k.columnSquares(weights)) }
+
 func (k *linear) columnSquares(weights []float64) []float64 {
-	return k.squares(len(k.vars), weights, k.adjoint)
+	return k.squares(make([]float64, len(k.vars)), weights, k.adjoint)
 }
 
-// rowSquares returns Σⱼ weights[j]·Kᵢⱼ² for each row i.
-func (k *linear) rowSquares(weights []float64) []float64 {
-	return k.squares(k.size, weights, k.apply)
-}
-
-// squares estimates from a few random products, which is all that a choice of scale needs.
-func (k *linear) squares(size int, weights []float64, product func(dst, v []float64)) []float64 {
+// squares estimates from a few random products (Bekas, Kokiopoulou and Saad, 2007), which is all that a scale needs.
+func (k *linear) squares(sums, weights []float64, product func(dst, v []float64)) []float64 {
 	const probes = 16
-	sums := make([]float64, size)
-	if k.diagonal() {
-		for i, s := range k.scale {
-			sums[i] = weights[i] * s * s
-		}
-		return sums
+	if k.diagonal() || k.rotation() && spread(weights) == 1 && spread(k.scale) == 1 {
+		return floats.MulTo(sums, weights, floats.MulTo(sums, k.scale, k.scale))
 	}
+	clear(sums)
 	random := newRandom()
-	probe, image := make([]float64, len(weights)), make([]float64, size)
+	probe, image := make([]float64, len(weights)), make([]float64, len(sums))
 	for range probes {
 		for i, weight := range weights {
 			probe[i] = math.Sqrt(weight/probes) * jitter(random)
 		}
 		product(image, probe)
-		for i, v := range image {
-			sums[i] += v * v
-		}
+		simd.AddSquares(sums, 1, image)
 	}
 	return sums
 }
 
-// gram returns the upper triangle of Kᵀdiag(weights)K.
+// gram returns Kᵀdiag(weights)K.
 func (k *linear) gram(weights []float64) []float64 {
-	if k.formed == nil {
-		k.formed = k.form()
-	}
-	return matrix.Gram(k.formed, weights, k.centre)
+	return matrix.Gram(k.matrix(), weights, k.frame.Shift)
 }
 
-// form returns K as a matrix, less its centre.
-func (k *linear) form() matrix.Matrix {
-	if k.placed == nil {
-		if floats.Min(k.scale) == 1 && floats.Max(k.scale) == 1 {
-			return k.rows
-		}
-		return matrix.Rescaled(k.rows, nil, k.scale)
-	}
-	index, value := make([][]int32, k.size), make([][]float64, k.size)
-	unit, column := make([]float64, len(k.vars)), make([]float64, k.size)
-	for j := range unit {
-		unit[j] = 1
-		k.apply(column, unit)
-		unit[j] = 0
-		for i, v := range column {
-			if v != 0 {
-				index[i], value[i] = append(index[i], int32(j)), append(value[i], v)
+// matrix returns K outside its frame.
+func (k *linear) matrix() matrix.Matrix {
+	switch {
+	case k.formed != nil:
+	case k.rows != nil && k.transform == nil && spread(k.scale) == 1 && k.scale[0] == 1:
+		k.formed = k.rows
+	default:
+		a := &matrix.Sparse{Rows: k.size, Cols: len(k.vars), Start: []int{0}}
+		pick, row := make([]float64, k.size), make([]float64, a.Cols)
+		for i := range pick {
+			pick[i] = 1
+			k.adjoint(row, pick)
+			pick[i] = 0
+			for j, v := range row {
+				if v != 0 {
+					a.Index, a.Value = append(a.Index, int32(j)), append(a.Value, v)
+				}
 			}
+			a.Start = append(a.Start, len(a.Index))
 		}
+		k.formed = a
 	}
-	a := &matrix.Sparse{Rows: k.size, Cols: len(unit), Start: []int{0}}
-	for i := range index {
-		a.Index, a.Value = append(a.Index, index[i]...), append(a.Value, value[i]...)
-		a.Start = append(a.Start, len(a.Index))
-	}
-	return a
-}
-
-// newRandom returns the same stream each time, so that runs repeat.
-func newRandom() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
-
-// jitter returns a number of either sign whose size is about 1. No two are equal, so sums of a few do not vanish.
-func jitter(random *rand.Rand) float64 {
-	v := random.Float64() - 0.5
-	return v + math.Copysign(0.75, v)
+	return k.formed
 }

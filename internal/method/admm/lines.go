@@ -13,7 +13,7 @@ import (
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
-// lines splits total variation by direction: one copy of x for the rows and one for the columns.
+// lines splits total variation by direction (Barbero and Sra, 2018): one copy of x for the rows and one for the columns.
 // Along a single line the prox is exact, so a change crosses the whole image in one cycle.
 type lines struct {
 	*term
@@ -48,7 +48,7 @@ func newLines(t *term) *lines {
 		down = append(down, line{column, height*(length-channels) + column, length, height})
 	}
 	directions := slices.DeleteFunc([][]line{across, down}, func(d []line) bool { return d == nil })
-	return &lines{term: t, directions: directions, sigma: 2 * floats.Sum(t.stiffness) / float64(t.k.size)}
+	return &lines{term: t, directions: directions, sigma: 2 * floats.Sum(t.penalty) / float64(t.k.size)}
 }
 
 func (l *lines) weights() ([]float64, int) {
@@ -108,7 +108,6 @@ func (l *lines) resolve(p, v []float64, rho float64) {
 
 // pair recovers each edge's dual as a running sum of what the prox took off.
 func (l *lines) pair(p, v []float64, rho float64) {
-	const rounding = 1e-15
 	l.each(func(int) func(line, int) {
 		return func(line line, offset int) {
 			dual := 0.0
@@ -116,7 +115,7 @@ func (l *lines) pair(p, v []float64, rho float64) {
 				at, edge := line.first+i*line.stride, line.firstEdge+i*line.stride
 				here, weight := p[offset+at]*l.k.scale[at], l.coordinates[edge].Abs
 				jump := p[offset+at+line.stride]*l.k.scale[at+line.stride] - here
-				if math.Abs(jump) > rounding*math.Abs(here) {
+				if math.Abs(jump) > roundoff*math.Abs(here) {
 					dual = math.Copysign(weight, jump)
 				} else {
 					dual -= rho * l.sigma * (v[offset+at]*l.k.scale[at] - here)

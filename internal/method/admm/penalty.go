@@ -2,152 +2,183 @@ package admm
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
-// The entries of a modelOrder, which asks for the augmented Lagrangian's gradient and Hessian.
-const (
-	modelSlack = iota
-	// modelSkew is positive if an operator calls for the whole matrix, and not its upper triangle.
-	modelSkew
-	// modelAction is an action, and modelValue its number.
-	modelAction
-	modelValue
-	modelOrderSize
-)
+// An entry that a term leaves free has idle times the penalty of the others, and one that it fixes has fixed
+// times as much, as in OSQP (Stellato, Banjac, Goulart, Bemporad and Boyd, 2020).
+const idle, fixed = 1e-6, 1e3
 
-// action is what the owners do to their multipliers before they answer.
-type action int
-
-const (
-	keep action = iota
-	// begin takes the duals as multipliers, and the number as every term's factor.
-	begin
-	// update does so too, and stiffens each term whose gap exceeds the number and is slow to close.
-	update
-	// soften does so too, and divides the factors by the number.
-	soften
-)
-
-// ladder is how many step lengths one round tries.
-const ladder = 12
-
-// modelSize is the length of a model's total: the multipliers' squared change, a report, and the matrix.
-func modelSize(n int, skew bool) int {
-	if skew {
-		return 1 + reportSize(n) + n*n
-	}
-	return 1 + reportSize(n) + n*(n+1)/2
+// weighing gives each function its curvature over the variables' typical sizes as its penalty parameter.
+// It totals that curvature in each variable, and the number of terms there that hold x as a set does.
+type weighing struct {
+	unit, curvature, holders []float64
+	hasFunction              bool
 }
 
-// penalty is a term's state in the augmented Lagrangian, where a term with no gradient is replaced
-// by its Moreau envelope at Kx + multiplier/(factor·stiffness).
-type penalty struct {
-	multiplier []float64
-	factor     float64
-	// gap is the relative distance from Kx to the term's point, and lastGap the same at the last update.
-	gap, lastGap float64
+func (e *weighing) args(f *round.Fields, n int) { f.Vector(n, &e.unit) }
+
+func (e *weighing) totals(f *round.Fields, n int) {
+	f.Flag(&e.hasFunction)
+	f.Vector(n, &e.curvature, &e.holders)
 }
 
-// quiet lowers the factor to where the rounding of x, which it magnifies, is allowed in each variable's slope.
-func (t *term) quiet(x, allowed []float64) {
-	const rounding, least = 2e-16, 1e-6
-	bulk := t.bulk(x)
-	for i, dual := range t.dual {
-		magnified := dual != 0 && (t.coordinates == nil || pinned(&t.coordinates[i], t.point[i]))
-		t.spare[i] = flag(magnified) * rounding * t.stiffness[i] * bulk(i)
-	}
-	t.spread(t.spare)
-	t.factor = min(t.factor, max(1/largest(t.local, t.k.gather(allowed)), least))
-}
-
-func (t *term) act(what action, number float64) {
-	const fastEnough, stiffer, limit = 0.03, 10, 1e16
-	switch what {
-	case keep:
-		return
-	case begin:
-		t.factor, t.gap = number, math.Inf(1)
-	case update:
-		if t.gap > number && t.gap > fastEnough*t.lastGap {
-			t.factor = min(stiffer*t.factor, limit)
+func (e *weighing) serve(o *owner) {
+	o.unit, o.inverseUnit = slices.Clone(e.unit), floats.DivTo(make([]float64, o.n), filled(o.n, 1), e.unit)
+	var terms []*term
+	for _, t := range o.terms {
+		parts := asRows(t.part, e.unit)
+		if parts == nil {
+			terms = append(terms, t)
 		}
-	case soften:
-		t.factor = max(t.factor/number, 1/limit)
+		for i := range parts {
+			terms = append(terms, newTerm(&parts[i], o.n, centring.Frame{}))
+		}
 	}
-	t.multiplier, t.lastGap = append(t.multiplier[:0], t.dual...), t.gap
+	o.terms = terms
+	for _, t := range o.terms {
+		t.measureLengths(e.unit)
+		t.weigh()
+		e.hasFunction = e.hasFunction || !t.isSet
+		t.k.scatter(e.curvature, t.k.columnSquares(t.penalty))
+		if t.holds() {
+			t.k.scatter(e.holders, filled(len(t.local), 1))
+		}
+	}
 }
 
-// differentiate sets point and dual from image. For a term with no gradient it leaves the prox's argument in spare.
-func (t *term) differentiate() {
+// wanted returns the curvature that each set should have in each variable: enough to hold
+// against the functions, yet not so much that many slack sets slow them down.
+func (e *weighing) wanted() []float64 {
+	const leastShare = 0.1
+	var energy geometric
+	for j, u := range e.unit {
+		energy.add(e.curvature[j] * u * u)
+	}
+	wanted, least := make([]float64, len(e.unit)), leastShare*energy.or(1)
+	for j, u := range e.unit {
+		wanted[j] = max(e.curvature[j], least/(u*u)) / math.Sqrt(max(1, e.holders[j]))
+	}
+	return wanted
+}
+
+func (t *term) weigh() {
+	switch {
+	case t.isSet:
+	case t.coordinates != nil:
+		for i, c := range t.coordinates {
+			t.penalty[i] = c.Square
+		}
+		fillZeros(t.penalty, func(i int) float64 { return (t.coordinates[i].Abs + math.Abs(t.coordinates[i].Linear)) / t.length[i] })
+	case t.rows != nil:
+		loss, curvature := t.rows.Loss, []float64{t.rows.Loss.Traits().Curvature}
+		if !finite(curvature[0]) {
+			const leastMean = 0.1
+			mean := max(stat.Mean(t.rows.Target, nil), leastMean)
+			loss.Evaluate(nil, nil, curvature, []float64{loss.Link(mean)}, []float64{mean})
+		}
+		fillZeros(t.penalty, func(i int) float64 { return curvature[0] * t.rows.WeightOf(i) })
+	default:
+		floats.AddConst(max(t.secant(1), t.secant(-1)), t.penalty)
+	}
+}
+
+// secant returns the size of the slope at a typical point on one side of 0, over that point's size. It is 0 if unknown.
+func (t *term) secant(side float64) (secant float64) {
+	y := typicalPoint(t.spare, side, t.length)
 	if t.smooth != nil {
-		copy(t.point, t.image)
-		t.gradient(t.dual, t.image)
-		return
+		t.gradient(t.slope, y)
+		secant = rms(t.slope) / rms(y)
 	}
-	for i, z := range t.image {
-		t.spare[i] = z + t.multiplier[i]/(t.factor*t.stiffness[i])
+	if receding, ok := t.f.(capability.Receding); ok && secant == 0 {
+		secant = receding.Recede(y, make([]float64, len(y))) / simd.Dot(y, y)
 	}
-	t.resolve(t.spare, t.factor)
+	if !finite(secant) {
+		return 0
+	}
+	return secant
 }
 
-func (o *owner) model(order, x, allowed, part []float64) {
-	o.copies.pair()
-	n, skew := o.n, order[modelSkew] > 0
-	moved, r := cut(&part, 1), viewReport(&part, n)
-	if o.hessian == nil {
-		o.hessian = make([]float64, n*n)
-	}
-	clear(o.hessian)
+// holds reports a term that is given its penalty by the others: a set, a function that showed no slope, or one
+// with kinks of a transform. That is meant to rest at its kinks, however small its slope is beside the size of x.
+func (t *term) holds() bool {
+	return floats.Max(t.penalty) == 0 || t.smooth == nil && t.part.Transform != nil
+}
+
+// sharing gives the terms that hold x the wanted curvature. It totals the size of the splitting's state, and its metric.
+type sharing struct {
+	wanted, metric []float64
+	entries        float64
+}
+
+func (e *sharing) args(f *round.Fields, n int) { f.Vector(n, &e.wanted) }
+
+func (e *sharing) totals(f *round.Fields, n int) {
+	f.Number(&e.entries)
+	f.Vector(n, &e.metric)
+}
+
+func (e *sharing) serve(o *owner) {
 	for _, t := range o.terms {
-		if t.act(action(order[modelAction]), order[modelValue]); t.multiplier == nil {
-			t.act(begin, 1)
+		if floats.Max(t.penalty) == 0 {
+			t.share(e.wanted)
+		} else if t.holds() {
+			floats.Scale(max(1, t.shortfall(e.wanted)), t.penalty)
 		}
-		if t.measure(x); t.smooth == nil && action(order[modelAction]) >= update {
-			t.quiet(x, allowed)
+		var energy geometric
+		for i, length := range t.length {
+			energy.add(t.penalty[i] * length * length)
 		}
-		t.differentiate()
-		if operator := t.operator(); operator == nil {
-			t.addHessian(o.hessian, x)
-		} else if skew {
-			t.addOperator(part, n, operator)
-		}
-		for i := 0; t.smooth == nil && i < len(t.dual); i++ {
-			change := t.dual[i] - t.multiplier[i]
-			moved[0] += change * change / (t.factor * t.stiffness[i])
-		}
-		t.report(x, order[modelSlack], r)
+		fillZeros(t.penalty, func(i int) float64 { return idle * energy.or(1) / (t.length[i] * t.length[i]) })
 	}
-	for i := range n {
-		upper := o.hessian[i*n+i : (i+1)*n]
-		if !skew {
-			copy(cut(&part, n-i), upper)
-			continue
-		}
-		floats.Add(part[i*n+i:(i+1)*n], upper)
-		for j := i + 1; j < n; j++ {
-			part[j*n+i] += upper[j-i]
+	o.copies = newCopies(o.terms, e.wanted)
+	e.entries = float64(len(o.copies.weight))
+	for k, j := range o.copies.index {
+		if int(j) < o.n {
+			e.metric[j] += o.copies.weight[k]
 		}
 	}
 }
 
-// slopes totals the augmented Lagrangian's derivative along direction, at each of the step lengths.
-// It leaves the terms' pairs at the last of them, so a model must follow before they are used.
-func (o *owner) slopes(x, direction, lengths, part []float64) {
-	for _, t := range o.terms {
-		if t.multiplier == nil {
-			t.act(begin, 1)
-		}
-		t.measure(x)
-		t.shifted = append(t.shifted[:0], t.image...)
-		t.k.apply(t.slope, t.k.gather(direction))
-		for i, length := range lengths {
-			floats.AddScaledTo(t.image, t.shifted, length, t.slope)
-			t.differentiate()
-			part[i] += simd.Dot(t.dual, t.slope)
+func (t *term) share(wanted []float64) {
+	floats.AddConst(1, t.penalty)
+	for i, c := range t.coordinates {
+		switch {
+		case !finite(c.Lower) && !finite(c.Upper):
+			t.penalty[i] = 0
+		case !t.k.diagonal():
+			t.penalty[i] = 1 / (t.length[i] * t.length[i])
+		case c.Lower == c.Upper:
+			t.penalty[i] = fixed
+			fallthrough
+		default:
+			t.penalty[i] *= wanted[t.k.vars[i]] / (t.k.scale[i] * t.k.scale[i])
 		}
 	}
+	if t.coordinates == nil || !t.k.diagonal() {
+		floats.Scale(t.shortfall(wanted), t.penalty)
+	}
+}
+
+// shortfall returns the factor by which the term's curvature is typically less than is wanted.
+// A variable that it leaves all but idle does not count.
+func (t *term) shortfall(wanted []float64) float64 {
+	shares := t.k.columnSquares(t.penalty)
+	floats.Div(shares, t.k.gather(wanted))
+	var mean geometric
+	least := idle * floats.Max(shares)
+	for _, share := range shares {
+		if share >= least {
+			mean.add(share)
+		}
+	}
+	return 1 / mean.or(1)
 }

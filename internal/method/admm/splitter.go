@@ -17,12 +17,10 @@ type splitter interface {
 
 // newSplitter takes the metric that suits each variable, for those on which the term has no grip.
 func newSplitter(t *term, wanted []float64) splitter {
-	transform := t.part.Transform
-	switch {
-	case t.k.diagonal():
-		return &direct{t}
-	case t.k.rows == nil && transform.Orthonormal():
-		t.levelStiffness()
+	if t.k.rotation() {
+		t.penalty = filled(t.k.size, floats.Sum(t.penalty)/float64(t.k.size))
+	}
+	if t.k.diagonal() || t.k.rotation() {
 		return &direct{t}
 	}
 	if lines := newLines(t); lines != nil {
@@ -31,24 +29,19 @@ func newSplitter(t *term, wanted []float64) splitter {
 	return newGraph(t, wanted)
 }
 
-// levelStiffness gives every entry the mean stiffness.
-func (t *term) levelStiffness() {
-	t.stiffness = filled(t.k.size, floats.Sum(t.stiffness)/float64(t.k.size))
-}
-
 // direct splits a term whose K is a scale and at most a rotation, so that f's prox is the term's.
 type direct struct{ *term }
 
 func (d *direct) weights() ([]float64, int) {
 	weights := floats.MulTo(make([]float64, d.k.size), d.k.scale, d.k.scale)
-	floats.Mul(weights, d.stiffness)
+	floats.Mul(weights, d.penalty)
 	return weights, 1
 }
 
 func (d *direct) load(v, x []float64, rho float64) {
 	d.k.adjoint(v, d.dual)
 	for i, j := range d.k.vars {
-		v[i] = x[j] + v[i]/(rho*d.stiffness[i]*d.k.scale[i]*d.k.scale[i])
+		v[i] = x[j] + v[i]/(rho*d.penalty[i]*d.k.scale[i]*d.k.scale[i])
 	}
 }
 

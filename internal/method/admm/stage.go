@@ -4,130 +4,115 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
-// stage is one gauged problem: the whole of most jobs, and either half of `constraint: model`.
-// Its x has the model's columns centred into the intercept where that is possible.
+const (
+	// maxDense is the most variables for which an n × n matrix is formed.
+	maxDense = 2000
+	// From manyVariables on, a check costs several cycles, and only one in checkEvery has it.
+	manyVariables, checkEvery = 10_000, 25
+	// maxPolishes is how often the polish may fail before the stage gives up.
+	maxPolishes = 3
+)
+
+// stage is one scaled problem: the whole of most jobs, and either half of `constraint: model`.
+// It splits, and turns to the polish and back whenever one stops gaining. Its points are centred.
 type stage struct {
-	*link
-	scales
+	*round.Link
+	problem   *driver.Problem
+	public    *owner
+	n         int
 	tolerance float64
-	// slack is the share of a term's typical size that counts in a residual's denominator.
-	// Times the tolerance, it is a little above rounding.
-	slack float64
-	// skew reports that there is an operator.
-	skew bool
+	// metric is the positive diagonal in which the copies of x are averaged, and entries counts those of all copies.
+	metric      []float64
+	entries     int
+	hasFunction bool
+	// coordinates is the sum of the public separable terms.
+	coordinates []capability.Coordinate
 
-	// snapped is x with the public terms' exact zeros and bounds.
-	snapped []float64
-}
+	// x is the last cycle's point, and checked the last that was checked.
+	x, checked []float64
+	// pins has the kink or bound at which the public terms hold each variable, or NaN.
+	pins []float64
+	// feasible reports that some point was in all the sets, and not only relative to its own size.
+	feasible bool
+	// hasSwept reports a large problem on which the splitting has stalled. A duality gap then suffices.
+	hasSwept bool
 
-// beforeStep notes the public terms' pairs while they still belong to x.
-func (s *stage) beforeStep(x []float64) {
-	s.snapped = append(s.snapped[:0], x...)
-	for _, t := range s.public.terms {
-		if t.smooth != nil || !t.k.diagonal() {
-			continue
-		}
-		for i, j := range t.k.vars {
-			y := t.point[i]
-			if y == 0 || t.coordinates != nil && pinned(&t.coordinates[i], y) {
-				s.snapped[j] = y / t.k.scale[i]
-			}
-		}
-	}
-}
-
-// check reads x against the owners' last pairs.
-func (s *stage) check(ctx context.Context, x []float64) (reading, error) {
-	total, err := s.sum(ctx, opCheck, reportSize(s.n), []float64{s.slack}, x)
-	if err != nil {
-		return reading{}, err
-	}
-	return viewReport(&total, s.n).read(s.unit), nil
-}
-
-// course runs a stage: it splits, and turns to the finish and back whenever one stops gaining.
-type course struct {
-	*stage
-	x         []float64
 	splitting *splitting
-	finish    *finish
-	cycles    int
-	// patience is how many cycles the splitting has to gain a digit, and finishes counts the turns.
-	patience, finishes int
-	// best is the least residual of the present turn, reached to within a factor at cycle bestAt.
-	best   float64
-	bestAt int
-	// safe is the best point of all, and safest its residual.
-	safe   []float64
-	safest float64
+	polish    *polish
+	// patience is how many cycles the splitting has to gain a digit.
+	cycles, patience, polishes int
+	// record is the least residual of the present turn, reached to within a factor at cycle recordAt.
+	record   float64
+	recordAt int
+	// best is the best point of all, and least its residual.
+	best  []float64
+	least float64
 }
 
-func newCourse(s *stage, x []float64) *course {
+func (s *stage) begin(x []float64) {
+	s.x, s.checked, s.best, s.pins = slices.Clone(x), slices.Clone(x), slices.Clone(x), filled(s.n, math.NaN())
+	s.splitting, s.record, s.least = newSplitting(s, x), math.Inf(1), math.Inf(1)
 	// A Newton step costs about n³, so a large problem splits for longer.
-	return &course{
-		stage: s, x: x, splitting: newSplitting(s, x, 1), patience: 12 + s.n*s.n/4000,
-		best: math.Inf(1), safe: slices.Clone(x), safest: math.Inf(1),
+	s.patience = 10 + s.n*s.n/4000
+	if s.n > maxDense {
+		s.patience = sweepAfter
 	}
 }
 
-// progress is one cycle's outcome.
-type progress struct {
-	reading
-	checked bool
-	// milestone reports a point from which to judge where x is heading.
-	milestone bool
-}
-
-// advance makes one cycle and leaves its point in x.
-func (c *course) advance(ctx context.Context, mustCheck bool) (p progress, err error) {
-	// A check costs a large problem as much as a cycle.
-	const large, checkEvery, milestoneEvery = 10_000, 10, 30
-	c.turn()
-	c.cycles++
-	if c.finish != nil {
-		p.checked = true
-		p.reading, p.milestone, err = c.finish.advance(ctx, c.x)
-		c.beforeStep(c.x)
-	} else {
-		p.checked, p.milestone = mustCheck || c.n < large || c.cycles%checkEvery == 0, c.cycles%milestoneEvery == 0
-		p.reading, err = c.splitting.advance(ctx, c.x, p.checked)
-	}
-	if err != nil || !p.checked {
-		return p, err
-	}
-	worst, gain := p.worst(), 0.1
-	if c.finish != nil {
+// advance makes one cycle and leaves its point in x. It returns nil unless that was checked.
+func (s *stage) advance(ctx context.Context, mustCheck bool) (r *reading, err error) {
+	s.turn()
+	s.cycles++
+	gain := 0.1
+	if s.polish != nil {
 		gain = 0.5
+		r, err = s.polish.advance(ctx)
+	} else {
+		r, err = s.splitting.advance(ctx, mustCheck || s.n < manyVariables || s.cycles%checkEvery == 0)
 	}
-	if worst < gain*c.best {
-		c.best, c.bestAt = worst, c.cycles
+	if r == nil {
+		return nil, err
 	}
-	if worst < c.safest {
-		c.safest = worst
-		copy(c.safe, c.x)
+	copy(s.checked, s.x)
+	reach := 1.0
+	for j, v := range s.x {
+		reach = max(reach, math.Abs(v)/s.public.unit[j])
 	}
-	return p, nil
+	s.feasible = s.feasible || reach*r.ConstraintResidual <= s.tolerance
+	if r.worst() < gain*s.record {
+		s.record, s.recordAt = r.worst(), s.cycles
+	}
+	if r.worst() < s.least {
+		s.least = r.worst()
+		copy(s.best, s.x)
+	}
+	return r, nil
 }
 
-// turn changes between the splitting and the finish.
-func (c *course) turn() {
-	waited := c.cycles - c.bestAt
-	switch {
-	case c.n > maxDense || c.best <= c.tolerance:
+func (s *stage) turn() {
+	const polishPatience, morePatience = 150, 5
+	switch waited := s.cycles - s.recordAt; {
+	case s.record <= s.tolerance:
 		return
-	case c.finish == nil && waited >= c.patience && !c.splitting.history.undone:
-		c.finish = newFinish(c.stage, c.splitting.x, c.splitting.rho)
-		c.finishes++
-	case c.finish != nil && (waited >= 150+c.n || !finite(c.finish.reading.worst())):
-		c.finish, c.splitting = nil, newSplitting(c.stage, c.safe, 1)
-		c.patience *= 5
+	case s.splitting.sweeping:
+	case s.n > maxDense && waited >= s.patience:
+		s.splitting.sweeping, s.splitting.tuned, s.hasSwept = true, s.splitting.rho, true
+	case s.polish == nil && waited >= s.patience && !s.splitting.history.undone:
+		s.polish = newPolish(s, s.splitting.next, s.splitting.rho)
+		s.polishes++
+	case s.polish != nil && (waited >= polishPatience+s.n || !finite(s.polish.unsolved)):
+		s.polish, s.splitting = nil, newSplitting(s, s.best)
+		s.patience *= morePatience
 	default:
 		return
 	}
-	c.best, c.bestAt = math.Inf(1), c.cycles
+	s.record, s.recordAt = math.Inf(1), s.cycles
 }
 
-// exhausted reports that the finish has failed too often to be worth more time.
-func (c *course) exhausted() bool { return c.finishes > 3 }
+func (s *stage) exhausted() bool { return s.polishes > maxPolishes }

@@ -2,17 +2,16 @@ package admm
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
-func filled(n int, value float64) []float64 {
-	v := make([]float64, n)
-	for i := range v {
-		v[i] = value
-	}
-	return v
-}
+// roundoff is the relative error of a few additions.
+const roundoff = 1e-15
+
+func filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
 
 func rms(v []float64) float64 { return math.Sqrt(simd.Dot(v, v) / float64(max(1, len(v)))) }
 
@@ -24,15 +23,6 @@ func ratio(a, b float64) float64 {
 		return 0
 	}
 	return a / b
-}
-
-// largest returns the greatest |v[j]|/unit[j].
-func largest(v, unit []float64) float64 {
-	worst := 0.0
-	for j, entry := range v {
-		worst = max(worst, ratio(math.Abs(entry), unit[j]))
-	}
-	return worst
 }
 
 // weighted returns Σ weights[j]·a[j]·b[j].
@@ -62,16 +52,39 @@ func (g *geometric) or(fallback float64) float64 {
 	return math.Exp(g.logs / g.count)
 }
 
-func flag(set bool) float64 {
-	if set {
-		return 1
+// spread returns the ratio of the largest entry to the least that is positive, or 0 if none is.
+func spread(v []float64) float64 {
+	least, most := math.Inf(1), 0.0
+	for _, entry := range v {
+		if entry > 0 {
+			least, most = min(least, entry), max(most, entry)
+		}
 	}
-	return 0
+	return most / least
 }
 
-// cut takes the first n entries off buffer.
-func cut(buffer *[]float64, n int) []float64 {
-	head := (*buffer)[:n:n]
-	*buffer = (*buffer)[n:]
-	return head
+func fillZeros(v []float64, with func(i int) float64) {
+	for i, entry := range v {
+		if entry == 0 {
+			v[i] = with(i)
+		}
+	}
+}
+
+// typicalPoint sets dst to a point whose entries are about scale times their lengths.
+func typicalPoint(dst []float64, scale float64, length []float64) []float64 {
+	random := newRandom()
+	for i := range dst {
+		dst[i] = scale * length[i] * jitter(random)
+	}
+	return dst
+}
+
+// newRandom returns the same stream each time, so that runs repeat.
+func newRandom() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
+
+// jitter returns a number of either sign whose size is about 1. No two are equal, so sums of a few do not vanish.
+func jitter(random *rand.Rand) float64 {
+	v := random.Float64() - 0.5
+	return v + math.Copysign(0.75, v)
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/method/admm"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/methodtest"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
@@ -73,8 +74,8 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		p.Private, p.Lowering = driver.Census{Terms: 1, Rough: 1, Indicators: 1}, &lowering
 		return p
 	}
-	released := lowered(driver.Lowering{}, 3)
-	released.Workers = []driver.Worker{{Site: "old"}}
+	lacksInteriorPoint := lowered(driver.Lowering{}, 3)
+	lacksInteriorPoint.Workers = []driver.Worker{{Site: "old", Features: []driver.Feature{admm.Feature}}}
 	for _, c := range []struct {
 		problem         driver.Problem
 		banned          string
@@ -95,7 +96,7 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 6000), "", auto.ADMM, "too many"},
 		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 3), auto.InteriorPoint, auto.ADMM, "keeps a set"},
 		{lowered(driver.Lowering{Unfit: 1}, 3), "", auto.ADMM, "keeps a set"},
-		{released, "", auto.ADMM, "keeps a set"},
+		{lacksInteriorPoint, "", auto.ADMM, "keeps a set"},
 	} {
 		name, reason, err := auto.Choose(&c.problem, func(method string) bool { return method != c.banned })
 		if err != nil || name != c.method || !strings.Contains(reason, c.because) {

@@ -1,7 +1,7 @@
 // Package linesearch chooses how far to go along a direction in which a convex function falls.
 //
-// There are three searches, for three prices of a trial: [Exact] where trials are cheap, [Backtrack] where
-// each is dear and the first is likely to do, and [Armijo.Best] where one round tries many lengths at once.
+// There are three searches: [Exact] goes by slopes, [Backtrack] serves where each trial is dear and the first
+// is likely to do, and [Armijo.Best] picks by values among many lengths that one round has tried.
 package linesearch
 
 import "math"

@@ -17,6 +17,17 @@ func TestExactFindsMinimaOfAnyScale(t *testing.T) {
 			"a kink":         func(s float64) float64 { return math.Copysign(1, s-root) },
 			"a domain":       func(s float64) float64 { return 1/math.Sqrt(2-s/root) - 1 },
 		} {
+			if root > 1e-10 {
+				length, _ := linesearch.Exact{Flat: 1e-3}.Ladder(slope(0), func(lengths []float64) (slopes []float64, _ error) {
+					for _, s := range lengths {
+						slopes = append(slopes, slope(s))
+					}
+					return slopes, nil
+				})
+				if math.Abs(length/root-1) > 2e-3 {
+					t.Errorf("%s with its minimum at %g: the ladder got %g", name, root, length)
+				}
+			}
 			for _, short := range []bool{false, true} {
 				last := 0.0
 				length := linesearch.Exact{Flat: 1e-3, Short: short}.Search(slope(0), func(s float64) (float64, float64) {

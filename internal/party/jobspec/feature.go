@@ -3,6 +3,7 @@ package jobspec
 import (
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/method/admm"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/method/interior"
 	"github.com/ringsolve/ringsolve/internal/method/newton"
@@ -35,6 +36,7 @@ var features = []feature{
 	{name: "more-losses", neededBy: func(b Brief) bool { return b.Model != nil && !slices.Contains(firstLosses, b.Model.Loss.Name) }},
 	{name: inference.Feature, neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Errors != "" }},
 	{name: splitting.ControlVariates},
+	{name: admm.Feature, neededBy: func(b Brief) bool { return b.Method == auto.ADMM }},
 	{name: interior.Feature, neededBy: func(b Brief) bool { return b.Method == auto.InteriorPoint }},
 }
 

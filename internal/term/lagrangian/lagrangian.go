@@ -6,7 +6,6 @@
 package lagrangian
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,11 +19,24 @@ import (
 // Entry returns the prox of c at u, and the envelope's slope there.
 // The slope comes from c's formula where it has one, since a large penalty magnifies rounding.
 func Entry(c *capability.Coordinate, u, penalty float64) (point, slope float64) {
-	point = c.Prox(u, 1/penalty)
-	if Pinned(c, point) {
-		return point, penalty * (u - point)
+	point = c.Kink
+	switch surplus, curvature := penalty*(u-c.Kink)-c.Square*c.Kink, penalty+c.Square; {
+	case surplus > c.Linear+c.Abs:
+		point = u - (c.Square*u+(c.Linear+c.Abs))/curvature
+		slope = c.Square*point + (c.Linear + c.Abs)
+	case surplus < c.Linear-c.Abs:
+		point = u - (c.Square*u+(c.Linear-c.Abs))/curvature
+		slope = c.Square*point + (c.Linear - c.Abs)
+	default:
+		slope = penalty * (u - point)
 	}
-	return point, math.Copysign(c.Abs, point-c.Kink) + c.Square*point + c.Linear
+	switch {
+	case point <= c.Lower:
+		return c.Lower, penalty * (u - c.Lower)
+	case point >= c.Upper:
+		return c.Upper, penalty * (u - c.Upper)
+	}
+	return point, slope
 }
 
 // Curvature returns the envelope's second derivative, given the prox.
