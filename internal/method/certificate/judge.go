@@ -76,7 +76,9 @@ func (t *Tally) Judge(coordinates []capability.Coordinate) Verdict {
 		along[finalSize] += levelRate / clearRate * simd.Dot(floors, direction.size)
 		v.tryRay(along, direction, coordinates)
 	}
-	if t.head[unsettled] > 0 || v.Ray != nil {
+	// Towards a minimum the steps shrink quadratically. Where none is attained, each moves some margin by about 1.
+	v.Stationarity = max(v.Stationarity, t.head[worstMove]*t.head[worstMove])
+	if v.Ray != nil {
 		v.Stationarity = max(v.Stationarity, 1)
 	}
 	v.Residual, v.ConstraintResidual = orInfinite(max(v.Stationarity, v.Gap)), orInfinite(v.ConstraintResidual)

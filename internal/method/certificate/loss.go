@@ -41,6 +41,7 @@ func (t *Tally) addedAsRows(part *objective.Part) bool {
 // addLoss makes one pass over the rows, whose variables are at, and adds their gradient to a balance.
 func (t *Tally) addLoss(to balance, rows *datafit.Rows, y []float64, at *argument, frame centring.Frame) {
 	n, pass := len(at.value), lossPass{Rows: rows, y: y, near: t.proposal.Near, frame: frame, at: at.inFrame(frame, t.proposal)}
+	pass.stepped = t.proposal.Step != nil && rows.Loss.Traits().MaySeparate()
 	sums := make([]float64, 2*n+directionLength*len(at.rates))
 	matrix.SumBlocks(sums, rows.Matrix, at.value, pass.visit)
 	floats.Add(to.sum, sums[:n])
@@ -49,6 +50,7 @@ func (t *Tally) addLoss(to balance, rows *datafit.Rows, y []float64, at *argumen
 		floats.Add(along, sums[2*n+k*directionLength:][:directionLength])
 	}
 	t.raise(worstGap, pass.gap.value)
+	t.raise(worstMove, pass.move.value)
 	t.head[fits]++
 }
 
@@ -79,7 +81,9 @@ type lossPass struct {
 	near  float64
 	frame centring.Frame
 	at    *argument
-	gap   sharedMaximum
+	// stepped reports that the last direction is Newton's step, and that its moves count.
+	stepped   bool
+	gap, move sharedMaximum
 }
 
 func (p *lossPass) visit(sums []float64, block matrix.Block) {
@@ -98,7 +102,7 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 	p.Matrix.AddRows(sums[:n], block.From, block.Slope)
 	unsigned.AddRows(sums[n:2*n], 0, size)
 
-	rates := margins
+	rates := image{block.Slope, margins.size}
 	for k, direction := range p.at.rates {
 		along := ray(sums[2*n+k*directionLength:])
 		p.Matrix.MulRows(rates.value, block.From, direction.value)
@@ -107,6 +111,13 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 			along[slopeSize] += size[i] * math.Abs(rate)
 		}
 		along.addRows(p.Rows, block.From, rates)
+	}
+	if p.stepped {
+		worst := 0.0
+		for i, z := range block.Margin {
+			worst = max(worst, math.Abs(rates.value[i])/(1+math.Abs(z)))
+		}
+		p.move.raise(worst)
 	}
 }
 
@@ -182,10 +193,6 @@ func (r ray) addedAsRows(term component.Term, rates image) bool {
 // AddFit adds a model's rows under any smooth loss.
 func (t *Tally) AddFit(fit datafit.Fit) { t.addFit(t.functions, fit, t.variables(), t.proposal.Frame) }
 
-// settledMargin is the most that Newton's step may move a margin of a coupled fit, relative to 1 + its size.
-// Where the minimum is not attained each step moves some by about 1, and elsewhere the steps fall to rounding.
-const settledMargin = 1e-4
-
 func (t *Tally) addFit(to balance, fit datafit.Fit, at *argument, frame centring.Frame) {
 	if rows, ok := fit.(*datafit.Rows); ok {
 		t.addLoss(to, rows, nil, at, frame)
@@ -203,7 +210,10 @@ func (t *Tally) addFit(to balance, fit datafit.Fit, at *argument, frame centring
 		ray(t.along[k]).addFit(fit, rates)
 	}
 	if t.proposal.Step != nil {
-		t.head[unsettled] += fit.Moved(at.value, at.rates[len(at.rates)-1].value, settledMargin)
+		// A fit only counts the rows that move, so the largest move is found to a factor of 10.
+		for move := math.Sqrt(levelRate); move < 1 && fit.Moved(at.value, at.rates[len(at.rates)-1].value, move) > 0; move *= 10 {
+			t.raise(worstMove, 10*move)
+		}
 	}
 }
 

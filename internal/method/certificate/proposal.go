@@ -52,7 +52,7 @@ type Proposal struct {
 	// place of the proposed multiplier. If it is 0, all multipliers stand, and the distances count as errors.
 	Near float64
 	// Step, unless nil, is Newton's step from X. It is tested as a direction, and must also move no
-	// margin of a fit whose rows are coupled.
+	// margin of a loss that may separate.
 	Step []float64
 	// Directions are tested for descent at X, and as rays.
 	Directions [][]float64

@@ -19,8 +19,8 @@ const (
 	// support is the sum of the sets' support functions at their multipliers.
 	support
 	supportSize
-	// unsettled counts the rows of coupled fits that Newton's step would still move.
-	unsettled
+	// worstMove is the most that Newton's step moves a margin z of a loss that may separate, relative to 1 + |z|.
+	worstMove
 	// fits counts the terms that are losses on data.
 	fits
 	headLength
