@@ -3,7 +3,9 @@ package design
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
@@ -38,7 +40,25 @@ func (m *Model) Agree(others []string, reports []Report) (found *Found, warnings
 			warnings = append(warnings, fmt.Sprintf("site %s has no rows in the subset, or none with a weight", r.Site))
 		}
 	}
-	return found, warnings, errors.Join(faults...)
+	return found, append(warnings, unmet(reports)...), errors.Join(faults...)
+}
+
+// unmet warns of quoted labels that a site lacks, since a slip in one is otherwise silent.
+func unmet(reports []Report) (warnings []string) {
+	sites := map[string][]string{}
+	for _, r := range reports {
+		for _, test := range r.Unmet {
+			sites[test] = append(sites[test], r.Site)
+		}
+	}
+	for _, test := range slices.Sorted(maps.Keys(sites)) {
+		where := "any site"
+		if len(sites[test]) < len(reports) {
+			where = "site " + strings.Join(sites[test], ", ")
+		}
+		warnings = append(warnings, fmt.Sprintf("%s holds in no row at %s, or in too few to say; check how the label is spelt there", test, where))
+	}
+	return warnings
 }
 
 func (m *Model) agreeEvents(found *Found, reports []Report) error {

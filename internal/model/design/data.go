@@ -1,6 +1,7 @@
 package design
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,6 +22,8 @@ type Data struct {
 	listed  map[string][]string
 	// values keeps what expressions gave, from the findings to the design.
 	values map[string][]float64
+	// matched counts the rows that have each quoted label.
+	matched map[string]int
 }
 
 // Read reads the table at path, in the selection's Format and within its MaxBytes.
@@ -38,7 +41,7 @@ func (m *Model) Read(path string) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{table: t, columns: map[string]*table.Column{}, listed: m.listed, values: map[string][]float64{}}
+	d := &Data{table: t, columns: map[string]*table.Column{}, listed: m.listed, values: map[string][]float64{}, matched: map[string]int{}}
 	for _, c := range t.Columns {
 		d.columns[dataset.NameKey(c.Name)] = c
 	}
@@ -98,13 +101,14 @@ func (d *Data) Matches(name, label string) ([]float64, error) {
 		return nil, d.table.Fault(firstRow(c, func(code int) bool { return truth[code] == 1 }),
 			"column %q has labels that differ only in case, so it is not clear which %q means", name, label).WithFix(listLevels)
 	}
-	matches := make([]float64, len(c.Codes))
+	matches, count := make([]float64, len(c.Codes)), 0
 	for row, code := range c.Codes {
 		matches[row] = math.NaN()
 		if code >= 0 {
-			matches[row] = truth[code]
+			matches[row], count = truth[code], count+int(truth[code])
 		}
 	}
+	d.matched[fmt.Sprintf("%s == %q", name, label)] = count
 	return matches, nil
 }
 

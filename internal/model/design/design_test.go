@@ -130,6 +130,10 @@ func TestWarnings(t *testing.T) {
 	if len(o.warnings) != 1 || !strings.Contains(o.warnings[0], "site c shares no level of sex") {
 		t.Errorf("the coordinator warns %q", o.warnings)
 	}
+	typo := withFormula(`y ~ I(c != "whte") + I(c == "black")`, "y,c 1,white 2,black", "y,c 1,white 2,B").must(t).warnings
+	if len(typo) != 2 || !strings.Contains(typo[0], `"black" holds in no row at site b`) || !strings.Contains(typo[1], `"whte" holds in no row at any site`) {
+		t.Errorf("the coordinator warns %q", typo)
+	}
 	if warnings := o.rows[0].Warnings; len(warnings) != 1 || !strings.Contains(warnings[0].Cause, "in two ways") || o.rows[1].Warnings != nil {
 		t.Errorf("the sites warn %v and %v", warnings, o.rows[1].Warnings)
 	}

@@ -101,7 +101,8 @@ func (f *Frame) checkInteractions(terms []codedTerm, names []string) error {
 			continue
 		}
 		if column := f.site.columnSettingApart(f.kept, t.width, t.at); column >= 0 {
-			return f.site.refusal("the interaction " + names[t.first+column])
+			// The column's name has a level, which may be one that this site must not name.
+			return f.site.refusal("a column of the interaction "+f.model.namesOf(t)[0]).WithPrivate("it is %s", names[t.first+column])
 		}
 	}
 	return nil

@@ -86,6 +86,7 @@ func TestARareLabelIsNotSent(t *testing.T) {
 	_ = alone.wantFault(t, "list the column's levels")
 
 	wantPrinted(t, guarded(alone.Spec, rare, rare+" 9,leprosy").must(t).names(), "c=p c=q (intercept)")
+	wantUnsaid(t, guarded(Spec{Formula: "y ~ c + c:log(y)"}, rare, rare+" 9,leprosy"), "leprosy")
 	alone.Categories = map[string][]string{"c": {"p", "q", "leprosy"}}
 	wantPrinted(t, alone.must(t).names(), "c=q c=leprosy (intercept)")
 }

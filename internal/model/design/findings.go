@@ -17,6 +17,8 @@ const MaxLevels = 1000
 type Findings struct {
 	// Variables has an entry for each that is neither numbers nor listed.
 	Variables map[string]Finding `json:"variables,omitempty"`
+	// Unmet lists the model's comparisons with a quoted label that the site lacks, or has too rarely to say.
+	Unmet []string `json:"unmet,omitempty"`
 	// Censored is how the site's column of events marks no event: with 0 where it has a 0, with 1 where it has a 2.
 	Censored *int `json:"censored,omitempty"`
 }
@@ -69,6 +71,12 @@ func (m *Model) open(terms *formula.Terms) []formula.Variable {
 // Findings returns what the site may say of its columns.
 func (f *Frame) Findings() (*Findings, error) {
 	findings := &Findings{Variables: map[string]Finding{}, Censored: f.censoredCode()}
+	for test, rows := range f.data.matched {
+		if rows < max(1, f.site.MinCellRows) {
+			findings.Unmet = append(findings.Unmet, test)
+		}
+	}
+	slices.Sort(findings.Unmet)
 	for _, v := range f.model.open(f.terms) {
 		holds, err := f.holds(v)
 		if err != nil {
