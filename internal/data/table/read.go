@@ -179,17 +179,24 @@ func (s *columnStore) RowBytes() int { return s.bytes }
 
 func (s *columnStore) Open(rows int) {
 	s.lines = make([]int32, rows)
+	// One allocation gets huge pages, where each column alone may be too small for them.
+	all := matrix.Allocate[float64](rows * len(s.values))
 	for k := range s.values {
-		s.values[k] = matrix.Allocate[float64](rows)
+		s.values[k] = all[k*rows : (k+1)*rows : (k+1)*rows]
 	}
 }
 
 func (s *columnStore) Put(b *Block, first int) {
 	copy(s.lines[first:], b.Lines)
-	for k, column := range s.values {
-		column = column[first : first+b.Rows()]
-		for i := range column {
-			column[i] = b.Values[i*b.width+k]
+	// So many rows stay in the cache while each column is picked out of them.
+	const tile = 64
+	for from := 0; from < b.Rows(); from += tile {
+		values, to := b.Values[from*b.width:], min(from+tile, b.Rows())
+		for k, column := range s.values {
+			column = column[first+from : first+to]
+			for i := range column {
+				column[i] = values[i*b.width+k]
+			}
 		}
 	}
 }

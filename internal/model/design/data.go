@@ -10,6 +10,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/data/table"
 	"github.com/ringsolve/ringsolve/internal/model/formula"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
 // Data is the columns of a site's table that a model uses. It implements [formula.Columns].
@@ -20,8 +21,9 @@ type Data struct {
 	table   *table.Table
 	columns map[string]*table.Column
 	listed  map[string][]string
-	// values keeps what expressions gave, from the findings to the design.
+	// values keeps what expressions gave, and spare holds what the last glance did.
 	values map[string][]float64
+	spare  []float64
 	// matched counts the rows that have each quoted label.
 	matched map[string]int
 }
@@ -114,21 +116,34 @@ func (d *Data) Matches(name, label string) ([]float64, error) {
 
 const listLevels = "list the column's levels under categories: one spelling if they mean the same, and each if they do not"
 
+// evaluate returns the value of e in each row of the table, and keeps it.
 func (d *Data) evaluate(e *formula.Expr) ([]float64, error) {
+	values, err := d.glance(e)
+	if err != nil || e.Column() != "" || d.values[e.String()] != nil {
+		return values, err
+	}
+	d.values[e.String()], d.spare = values, nil
+	return values, d.afford(0)
+}
+
+// glance is evaluate for values that are needed only until the next call of either.
+// Touching new memory costs more than most expressions do.
+func (d *Data) glance(e *formula.Expr) ([]float64, error) {
 	if name := e.Column(); name != "" {
 		return d.Numbers(name)
 	}
 	if values, known := d.values[e.String()]; known {
 		return values, nil
 	}
-	if err := d.afford(0); err != nil {
+	program, err := e.Bind(d)
+	if err != nil {
 		return nil, err
 	}
-	values, err := e.Evaluate(d, d.table.Rows)
-	if err == nil {
-		d.values[e.String()] = values
+	if d.spare == nil {
+		d.spare = matrix.Allocate[float64](d.table.Rows)
 	}
-	return values, err
+	program.Evaluate(d.spare)
+	return d.spare, nil
 }
 
 // afford refuses to hold these bytes beside the table, the expressions' values and one column more.

@@ -57,7 +57,7 @@ func (f *Frame) checkInputs(fates []fate, inputs []input) error {
 			continue
 		}
 		for _, e := range append(in.Conditions(), in.Expr) {
-			values, err := f.data.evaluate(e)
+			values, err := f.data.glance(e)
 			if err != nil {
 				return err
 			}
@@ -109,7 +109,12 @@ func (f *Frame) checkInteractions(terms []codedTerm, names []string) error {
 }
 
 func (s Site) setsApart(values []float64, rows []int32) bool {
-	return s.columnSettingApart(rows, 1, func(row int32) (int, float64) { return 0, values[row] }) >= 0
+	return s.columnSettingApart(rows, 1, func(row int32) (int, float64) {
+		if !isFinite(values[row]) {
+			return -1, 0 // which is an error of its own, and must not hide the other rows
+		}
+		return 0, values[row]
+	}) >= 0
 }
 
 // columnSettingApart returns a column in which all rows but too few have one value, or nearly, or else -1.

@@ -74,7 +74,13 @@ func (m *Model) Frame(d *Data, site Site) (*Frame, error) {
 			WithFix("leave out the column that this site lacks, or the site")
 	}
 	for _, in := range inputs {
-		if err := f.checkFinite(in.Expr); err != nil {
+		// A term's values are checked as they are written to the design. Here it is only tried on the columns.
+		if in.isTerm && in.Column() == "" {
+			_, err = in.Bind(d)
+		} else {
+			err = f.checkFinite(in.Expr)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -166,7 +172,7 @@ func (f *Frame) markMissing(fates []fate, e *formula.Expr) (err error) {
 	}
 	var values []float64
 	if e.Column() == "" {
-		if values, err = f.data.evaluate(e); err != nil {
+		if values, err = f.data.glance(e); err != nil {
 			return err
 		}
 	}
@@ -188,7 +194,7 @@ func (f *Frame) checkFinite(e *formula.Expr) error {
 	if e.Column() != "" {
 		return nil
 	}
-	values, err := f.data.evaluate(e)
+	values, err := f.data.glance(e)
 	if err != nil {
 		return err
 	}

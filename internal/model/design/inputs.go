@@ -21,6 +21,8 @@ type input struct {
 	kind table.Kind
 	// optional reports that a prediction can do without it.
 	optional bool
+	// isTerm reports that it is an expression among the terms.
+	isTerm bool
 }
 
 // inputs lists all that the model reads but its subset, the response first.
@@ -29,7 +31,7 @@ func (m *Model) inputs(terms *formula.Terms) []input {
 	add := func(kind table.Kind, optional bool, list ...*formula.Expr) {
 		for _, e := range list {
 			if e != nil {
-				all = append(all, input{e, kind, optional && m.purpose == predicting})
+				all = append(all, input{Expr: e, kind: kind, optional: optional && m.purpose == predicting})
 			}
 		}
 	}
@@ -40,6 +42,8 @@ func (m *Model) inputs(terms *formula.Terms) []input {
 		switch {
 		case v.Role == formula.Site && m.purpose == predicting:
 			add(table.Text, true, formula.Named(siteColumn))
+		case v.Role == formula.Computed:
+			all = append(all, input{Expr: v.Expr, kind: table.Numbers, isTerm: true})
 		case v.Name != anyColumn:
 			add(m.variableKind(v), false, v.Expr)
 		}

@@ -36,6 +36,8 @@ type codedPart struct {
 	skipped, stride int
 	numbers         []float64
 	codes           []int32
+	// program stands in for the numbers of an expression that only this term of a dense design has.
+	program *formula.Program
 }
 
 // Layout names the variables. The sites' findings must have been agreed.

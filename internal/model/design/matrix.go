@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/ringsolve/ringsolve/internal/model/formula"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
 )
@@ -35,13 +36,26 @@ func (t *codedTerm) at(row int32) (column int, value float64) {
 
 // bind gives the layout's terms this site's columns.
 func (f *Frame) bind(l *Layout, rows *Rows) error {
+	interacts := make([]bool, len(f.terms.Variables))
+	for _, t := range l.terms {
+		for _, p := range t.parts {
+			interacts[p.variable] = interacts[p.variable] || len(t.parts) > 1
+		}
+	}
 	bound := make([]codedPart, len(f.terms.Variables))
 	for i, v := range f.terms.Variables {
 		var err error
-		if levels := f.model.levelsOf(v); levels == nil {
-			bound[i].numbers, err = f.data.evaluate(v.Expr)
-		} else if bound[i].codes, err = f.codes(v); err == nil && v.Expr != nil {
-			rows.countLevels(v.Name, gather(bound[i].codes, f.kept))
+		switch p := &bound[i]; {
+		case f.model.levelsOf(v) != nil:
+			if p.codes, err = f.codes(v); err == nil && v.Expr != nil {
+				rows.countLevels(v.Name, gather(p.codes, f.kept))
+			}
+		case v.Role == formula.Computed && !interacts[i] && !l.isSparse():
+			p.program, err = v.Expr.Bind(f.data)
+		default:
+			if p.numbers, err = f.data.evaluate(v.Expr); err == nil {
+				err = f.checkFinite(v.Expr)
+			}
 		}
 		if err != nil {
 			return err
@@ -49,80 +63,106 @@ func (f *Frame) bind(l *Layout, rows *Rows) error {
 	}
 	for _, t := range l.terms {
 		for i, p := range t.parts {
-			t.parts[i].numbers, t.parts[i].codes = bound[p.variable].numbers, bound[p.variable].codes
+			own := bound[p.variable]
+			t.parts[i].numbers, t.parts[i].codes, t.parts[i].program = own.numbers, own.codes, own.program
 		}
 	}
 	return nil
 }
 
-// Compressed rows repay their indices, and the loss of centring, only for many columns that are mostly 0.
-const (
-	sparseColumns        = 200
-	sparseColumnsPerTerm = 10
-)
+// isSparse reports whether compressed rows repay their indices and the loss of centring: for many columns that are mostly 0.
+func (l *Layout) isSparse() bool {
+	const leastColumns, columnsPerEntry = 200, 10
+	return len(l.columns) >= max(leastColumns, columnsPerEntry*(len(l.terms)+1))
+}
 
 func (f *Frame) matrix(l *Layout) (matrix.Matrix, error) {
-	rows, columns, entries := len(f.kept), len(l.columns), len(l.terms)+1
-	if columns >= max(sparseColumns, sparseColumnsPerTerm*entries) {
-		if err := f.data.afford(12 * float64(rows) * float64(entries)); err != nil {
+	rows, columns := len(f.kept), len(l.columns)
+	if l.isSparse() {
+		if err := f.data.afford(12 * float64(rows) * float64(len(l.terms)+1)); err != nil {
 			return nil, err
 		}
 		a := f.sparse(l)
 		if k := slices.IndexFunc(a.Value, isInfinite); k >= 0 {
-			return nil, f.overflow(l.columns[a.Index[k]])
+			return nil, f.overflow(l, int(a.Index[k]))
 		}
 		return a, nil
 	}
 	if err := f.data.afford(8 * float64(rows) * float64(columns)); err != nil {
 		return nil, err
 	}
-	a, overflowed := f.dense(l)
-	if overflowed {
-		return nil, f.overflow(l.columns[slices.IndexFunc(a.Data, isInfinite)%columns])
+	a, finite := f.dense(l)
+	if finite {
+		return a, nil
 	}
-	return a, nil
+	for _, v := range f.terms.Variables {
+		if v.Role == formula.Computed {
+			if err := f.checkFinite(v.Expr); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if k := slices.IndexFunc(a.Data, isInfinite); k >= 0 {
+		return nil, f.overflow(l, k%columns)
+	}
+	return a, nil // rows to predict may lack a cell
 }
 
 func isInfinite(value float64) bool { return math.IsInf(value, 0) }
 
-func (f *Frame) overflow(name string) error {
-	return f.fileFault("%s is not a finite number in some row", name).WithFix("give its columns in larger units")
+func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
+
+// overflow names the term of a column, and not its level, which may be rare.
+func (f *Frame) overflow(l *Layout, column int) error {
+	t := l.terms[slices.IndexFunc(l.terms, func(t codedTerm) bool { return column < t.first+t.width })]
+	return f.fileFault("%s is not a finite number in some row", f.model.namesOf(t)[0]).WithFix("give its columns in larger units")
 }
 
-func (f *Frame) dense(l *Layout) (a *matrix.Dense, overflowed bool) {
-	// A block of rows stays in the cache while it is written column by column.
-	const block = 64
+// dense works through the table in blocks, which stay in the cache while they are written column by column.
+func (f *Frame) dense(l *Layout) (a *matrix.Dense, finite bool) {
 	width := len(l.columns)
 	a = &matrix.Dense{Rows: len(f.kept), Cols: width, Data: matrix.Allocate[float64](len(f.kept) * width)}
-	var infinite atomic.Bool
+	const cachedEntries, leastRows = 4096, 16
+	block := int32(min(formula.Block, max(leastRows, cachedEntries/max(1, width))))
+	var spoilt atomic.Bool
 	parallel.For(a.Rows, 4*len(a.Data), func(from, to int) {
-		for ; from < to; from += block {
-			rows, dst := f.kept[from:min(from+block, to)], a.Data[from*width:]
-			for k := range l.terms {
-				if !l.terms[k].fill(dst, width, rows) {
-					infinite.Store(true)
-				}
-			}
-			for i := 0; i < len(rows) && l.Variables.Intercept; i++ {
+		var scratch formula.Scratch
+		for from < to {
+			count, _ := slices.BinarySearch(f.kept[from:min(from+int(block), to)], f.kept[from]+block)
+			rows, dst := f.kept[from:from+count], a.Data[from*width:]
+			for i := 0; i < count && l.Variables.Intercept; i++ {
 				dst[(i+1)*width-1] = 1
 			}
+			for k := range l.terms {
+				if !l.terms[k].fill(dst, width, rows, &scratch) {
+					spoilt.Store(true)
+				}
+			}
+			from += count
 		}
 	})
-	return a, infinite.Load()
+	return a, !spoilt.Load()
 }
 
-// fill writes the term's entries for some rows, and reports whether all are finite.
-func (t *codedTerm) fill(dst []float64, width int, rows []int32) bool {
-	if p := t.parts[0]; len(t.parts) == 1 && p.codes == nil {
+// fill writes the term's entries for some rows of one block, and reports whether all that it worked out are finite.
+func (t *codedTerm) fill(dst []float64, width int, rows []int32, scratch *formula.Scratch) bool {
+	finite := true
+	switch p := &t.parts[0]; {
+	case p.program != nil:
+		values := p.program.Rows(int(rows[0]), int(rows[len(rows)-1])+1, scratch)
+		for i, row := range rows {
+			value := values[row-rows[0]]
+			dst[i*width+t.first], finite = value, finite && isFinite(value)
+		}
+	case len(t.parts) == 1 && p.codes == nil:
 		for i, row := range rows {
 			dst[i*width+t.first] = p.numbers[row]
 		}
-		return true
-	}
-	finite := true
-	for i, row := range rows {
-		if column, value := t.at(row); column >= 0 {
-			dst[i*width+t.first+column], finite = value, finite && !isInfinite(value)
+	default:
+		for i, row := range rows {
+			if column, value := t.at(row); column >= 0 {
+				dst[i*width+t.first+column], finite = value, finite && isFinite(value)
+			}
 		}
 	}
 	return finite

@@ -3,7 +3,6 @@ package formula
 import (
 	"math"
 
-	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
 )
 
@@ -14,25 +13,44 @@ type Columns interface {
 	Matches(column, label string) ([]float64, error)
 }
 
-// Evaluate returns the value in each row, which may be a column's own storage.
+// Block is the most rows that a [Program] fills at once.
+const Block = 256
+
+// Program is an expression bound to a table's columns.
 // NaN spreads as R's NA does: it is lost only where the answer does not depend on it.
-func (e *Expr) Evaluate(columns Columns, rows int) ([]float64, error) {
-	if name := e.Column(); name != "" {
-		return columns.Numbers(name)
-	}
+type Program struct {
+	fill filler
+	size int
+}
+
+// Bind returns the expression's program.
+func (e *Expr) Bind(columns Columns) (*Program, error) {
 	fill, err := e.compile(columns)
-	if err != nil {
-		return nil, err
+	return &Program{fill, e.size()}, err
+}
+
+// Scratch is the space that a program works in. The zero value is ready, for one goroutine.
+type Scratch struct{ space []float64 }
+
+// Rows returns the values of up to [Block] rows, which last until the scratch is used again.
+func (p *Program) Rows(from, to int, scratch *Scratch) []float64 {
+	if len(scratch.space) < p.size*Block {
+		scratch.space = make([]float64, p.size*Block)
 	}
-	const block, workPerPart = 256, 8
-	values, size := matrix.Allocate[float64](rows), e.size()
-	parallel.For(rows, rows*size*workPerPart, func(from, to int) {
-		scratch := make([]float64, size*block)
-		for ; from < to; from += block {
-			fill(values[from:min(from+block, to)], from, scratch)
+	values := scratch.space[:to-from]
+	p.fill(values, from, scratch.space[Block:])
+	return values
+}
+
+// Evaluate sets dst to the value in each row.
+func (p *Program) Evaluate(dst []float64) {
+	const workPerPart = 8
+	parallel.For(len(dst), len(dst)*p.size*workPerPart, func(from, to int) {
+		var scratch Scratch
+		for ; from < to; from += Block {
+			copy(dst[from:], p.Rows(from, min(from+Block, to), &scratch))
 		}
 	})
-	return values, nil
 }
 
 // filler sets dst to the values of the rows that begin at from.
@@ -58,8 +76,11 @@ func (e *Expr) compile(columns Columns) (filler, error) {
 		}, nil
 	}
 	fill, err := e.args[0].compile(columns)
-	if err != nil || len(e.args) == 1 {
-		return mapped(fill, ofOne[e.name]), err
+	if err != nil || e.isCall("(") || e.isCall("I") {
+		return fill, err
+	}
+	if len(e.args) == 1 {
+		return mapped(fill, ofOne[e.name]), nil
 	}
 	for _, arg := range e.args[1:] {
 		right, err := arg.compile(columns)

@@ -145,6 +145,15 @@ func (s sample) Matches(string, string) ([]float64, error) {
 	return append([]float64{1}, make([]float64, len(s)-1)...), nil
 }
 
+func (s sample) evaluate(e *Expr) ([]float64, error) {
+	program, err := e.Bind(s)
+	values := make([]float64, len(s))
+	if err == nil {
+		program.Evaluate(values)
+	}
+	return values, err
+}
+
 func TestExpressionsMeanWhatTheyDoInR(t *testing.T) {
 	na := math.NaN()
 	for text, want := range map[string][]float64{
@@ -167,7 +176,7 @@ func TestExpressionsMeanWhatTheyDoInR(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := e.Evaluate(sample{4, 1, na}, 3)
+		got, err := sample{4, 1, na}.evaluate(e)
 		if err != nil || !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-14 || math.IsNaN(a) && math.IsNaN(b) }) {
 			t.Errorf("%s gives %v, %v; want %v", text, got, err, want)
 		}
@@ -200,7 +209,7 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 		for _, e := range all {
-			if values, err := e.Evaluate(sample{2, 0, -1}, 3); err != nil || len(values) != 3 {
+			if values, err := (sample{2, 0, -1}).evaluate(e); err != nil {
 				t.Fatalf("%s of %q gives %v, %v", e, text, values, err)
 			}
 			if e.Column() != "" {
