@@ -24,6 +24,9 @@ func NameKey(name string) string {
 
 // Tidy drops invisible characters and leaves single spaces between words.
 func Tidy(name string) string {
+	if !strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return name
+	}
 	visible := strings.Map(func(r rune) rune {
 		if r == 0 || unicode.Is(unicode.Cf, r) {
 			return -1

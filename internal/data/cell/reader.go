@@ -3,8 +3,6 @@ package cell
 import (
 	"math"
 	"strconv"
-
-	"github.com/ringsolve/ringsolve/internal/base/textenc"
 )
 
 // Reader turns cells into values: a number, NaN for a missing one, or a label's code (see [CodeOf]).
@@ -18,8 +16,10 @@ type Reader struct {
 	// GaveNaN is set whenever a value is not a number, so that rows without one need no second look.
 	GaveNaN bool
 
-	seen    map[*Field]map[string]float64
-	printed []byte
+	seen map[*Field]map[string]float64
+	// remembered counts the cells in seen.
+	remembered int
+	printed    []byte
 }
 
 // PlainMark is the mark for [ScanNumber].
@@ -30,8 +30,26 @@ func (r *Reader) PlainMark() byte {
 	return r.Mark
 }
 
-// Familiar reads a cell that is an ordinary number, or that was read before.
+// Familiar reads a cell that raises no doubt of whether its line is a row: an ordinary number,
+// a cell that was read before, or any good cell of a field that has too many labels to remember.
 func (r *Reader) Familiar(f *Field, cell []byte) (value float64, ok bool) {
+	value, ok = r.recall(f, cell)
+	if ok || r.hasRoom(f) {
+		return value, ok
+	}
+	value, bad := r.learn(f, cell)
+	return value, bad == nil
+}
+
+// Read reads any cell.
+func (r *Reader) Read(f *Field, cell []byte) (float64, *Complaint) {
+	if value, ok := r.recall(f, cell); ok {
+		return value, nil
+	}
+	return r.learn(f, cell)
+}
+
+func (r *Reader) recall(f *Field, cell []byte) (value float64, ok bool) {
 	if value, ok := r.seen[f][string(cell)]; ok {
 		r.GaveNaN = r.GaveNaN || math.IsNaN(value)
 		return value, true
@@ -43,17 +61,28 @@ func (r *Reader) Familiar(f *Field, cell []byte) (value float64, ok bool) {
 	return value, !math.IsNaN(value) && f.takes(value, cell)
 }
 
-// Read reads any cell.
-func (r *Reader) Read(f *Field, cell []byte) (float64, *Complaint) {
-	if value, ok := r.Familiar(f, cell); ok {
-		return value, nil
-	}
+// hasRoom keeps what a reader remembers to a few megabytes.
+func (r *Reader) hasRoom(f *Field) bool {
+	const mostOfAField, mostInAll = 1 << 10, 1 << 15
+	return len(r.seen[f]) < mostOfAField && r.remembered < mostInAll
+}
+
+func (r *Reader) learn(f *Field, cell []byte) (float64, *Complaint) {
+	const longestRemembered = 128
 	value, bad := r.recoded(f, cell)
-	if bad == nil {
-		r.GaveNaN = r.GaveNaN || math.IsNaN(value)
-		r.remember(f, cell, value)
+	r.GaveNaN = r.GaveNaN || math.IsNaN(value)
+	if bad != nil || !r.hasRoom(f) || len(cell) > longestRemembered {
+		return value, bad
 	}
-	return value, bad
+	if r.seen == nil {
+		r.seen = map[*Field]map[string]float64{}
+	}
+	if r.seen[f] == nil {
+		r.seen[f] = map[string]float64{}
+	}
+	r.seen[f][string(cell)] = value
+	r.remembered++
+	return value, nil
 }
 
 // Stored reads a number that a file holds in binary, as a float of so many bits. NaN is a missing value.
@@ -74,19 +103,6 @@ func (r *Reader) Stored(f *Field, value float64, bits int) (float64, []byte, *Co
 		read = value // not the shortest decimal that rounds to it
 	}
 	return read, r.printed, bad
-}
-
-func (r *Reader) remember(f *Field, cell []byte, value float64) {
-	const mostCells, longestCell = 1 << 14, 128
-	if r.seen == nil {
-		r.seen = map[*Field]map[string]float64{}
-	}
-	if r.seen[f] == nil {
-		r.seen[f] = map[string]float64{}
-	}
-	if len(r.seen[f]) < mostCells && len(cell) <= longestCell {
-		r.seen[f][string(cell)] = value
-	}
 }
 
 // number returns NaN for a cell that is none, and complains of one whose decimal mark is in doubt.
@@ -117,88 +133,4 @@ func (r *Reader) number(cell []byte) (float64, *Complaint) {
 		return math.NaN(), otherMark
 	}
 	return math.NaN(), nil
-}
-
-// recoded applies the site's recoding, and then reads the cell.
-func (r *Reader) recoded(f *Field, cell []byte) (float64, *Complaint) {
-	value, doubt := r.number(cell)
-	if f.Recoding == nil {
-		return f.meaning(cell, value, doubt)
-	}
-	k := f.Recoding.from.Match(cell, value)
-	if k == none {
-		return f.meaning(cell, value, doubt)
-	}
-	to := f.Recoding.to[k]
-	if f.Kind == Surveyed {
-		return boxed(f.Met.add(f.Recoding.from.List[k]+RecodedAs+to, math.NaN())), nil
-	}
-	value, ok := PlainNumber(truthAsDigit([]byte(to)), '.')
-	if !ok {
-		value = math.NaN()
-	}
-	return f.meaning([]byte(to), value, nil)
-}
-
-// RecodedAs stands between the file's label and the study's, in a label of a Surveyed field. No cell's spelling has it.
-const RecodedAs = "\t"
-
-// meaning reads a cell that spells value, or NaN. Doubt is set if it is a number whose decimal mark is not known.
-func (f *Field) meaning(cell []byte, value float64, doubt *Complaint) (float64, *Complaint) {
-	isListed, isCode := f.Labels.Match(cell, value) != none, f.Missing.Match(cell, value) != none
-	switch {
-	case f.Kind == Surveyed:
-		return f.survey(cell, value, doubt != nil, isCode), nil
-	case isCode || !isListed && IsMissing(cell):
-		return math.NaN(), f.Gap
-	case !isListed && doubt != nil && f.HoldsNumbers():
-		return 0, doubt
-	case !isListed && ResemblesMissing(cell):
-		return 0, whyOddGap(cell)
-	case f.Kind == Category:
-		return f.Labels.Level(cell, value)
-	case f.Kind == Class:
-		if f.Met != nil {
-			f.label(cell, value)
-		}
-		return f.Labels.Class(cell, value)
-	case f.Kind == Text || f.Kind == Detected && (math.IsNaN(value) || isTruth(cell)):
-		return f.label(cell, value), nil
-	case math.IsInf(value, 0) && f.Kind != Bound:
-		return 0, infinite
-	case value < 0 && f.Kind == Count:
-		return 0, negative
-	case !math.IsNaN(value):
-		return value, nil
-	}
-	if _, isFlag := YesNo(Spelling(textenc.String(cell))); isFlag && f.Met != nil {
-		return f.label(cell, value), nil
-	}
-	return 0, WhyNoNumber(f, cell)
-}
-
-// label enters a cell in the field's dictionary.
-func (f *Field) label(cell []byte, value float64) float64 {
-	text := textenc.String(cell)
-	if f.Labels != nil {
-		_, text = f.Labels.matchText(cell)
-	}
-	if math.IsInf(value, 0) {
-		value = math.NaN()
-	}
-	return boxed(f.Met.add(Spelling(text), value))
-}
-
-func (f *Field) survey(cell []byte, value float64, isDoubtful, isCode bool) float64 {
-	switch {
-	case isCode:
-		return boxed(f.Met.add(Spelling(textenc.String(cell))+RecodedAs, math.NaN()))
-	case isDoubtful:
-		return 0 // a number, whatever its size
-	case !math.IsNaN(value):
-		return value
-	case IsMissing(cell):
-		return math.NaN()
-	}
-	return f.label(cell, value)
 }

@@ -108,3 +108,15 @@ func TestOneCellMoreThanTheHeader(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatTheFirstReleaseWouldMisreadIsKnown(t *testing.T) {
+	levels := func(list ...string) Selection { return Selection{Categories: map[string][]string{"c": list}} }
+	for _, s := range []Selection{levels("AA", "Aa"), levels("1", "1.0"), {Negative: []string{"a"}}, {MissingValues: table.Codes{"x": {"9"}}}} {
+		if !s.HasExactLabels() {
+			t.Errorf("%+v would be sent to it", s)
+		}
+	}
+	if clinic().HasExactLabels() {
+		t.Error("a plain model would not be sent to it")
+	}
+}

@@ -36,12 +36,19 @@ func (t *Table) Scan(p *table.Plan, into *table.Collector) error {
 	for _, slot := range p.Slots {
 		s.steps = append(s.steps, step{int32(slot), slot >= 0 && p.Fields[slot].IsPlain()})
 	}
-	lines, err := split.CountLines(t.File, t.data, func(_ split.Chunk, lines int) error { return into.Afford(lines, 0) })
+	bytesPerName := 0.0
+	if s.hasRowNames {
+		bytesPerName = 8
+	}
+	lines, err := split.CountLines(t.File, t.data, func(_ split.Chunk, lines int) error { return into.Afford(lines, bytesPerName*float64(lines)) })
 	if err != nil {
 		return err
 	}
 	if err := into.Open(lines); err != nil {
 		return err
+	}
+	if s.hasRowNames {
+		s.rowNames = make([]uint64, 0, lines)
 	}
 	chunks, err := split.Chunks(t.File, t.data, t.Dialect)
 	if err != nil {

@@ -2,37 +2,12 @@ package source
 
 import (
 	"fmt"
-	"os"
-	"regexp"
-	"strconv"
-	"sync"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 )
 
 // MaxDimension bounds a size that a file merely declares, with no bytes to back it.
 const MaxDimension = 1 << 26
-
-var memorySize = regexp.MustCompile(`^(?:MemTotal:\s*)?(\d+)`)
-
-// machineMemory is the most that this process could hold, or a generous guess where the system does not tell.
-var machineMemory = sync.OnceValue(func() int64 {
-	least := int64(0)
-	for path, unit := range map[string]int64{
-		"/proc/meminfo": 1024, "/sys/fs/cgroup/memory.max": 1, "/sys/fs/cgroup/memory/memory.limit_in_bytes": 1,
-	} {
-		text, _ := os.ReadFile(path) // a file that is absent sets no limit
-		if match := memorySize.FindSubmatch(text); match != nil {
-			if size, err := strconv.ParseInt(string(match[1]), 10, 64); err == nil && (least == 0 || size*unit < least) {
-				least = size * unit
-			}
-		}
-	}
-	if least == 0 {
-		return 64 << 30
-	}
-	return least
-})
 
 // Afford refuses a need beyond the limit. The need is a float so that no product of sizes overflows.
 func (o *Origin) Afford(bytes float64) error {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/base/memcap"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 )
 
@@ -24,10 +25,10 @@ type Origin struct {
 	held float64
 }
 
-// New returns an origin. A limit of 0 means the memory of the machine.
+// New returns an origin. A limit of 0 means what the machine or container allows.
 func New(path string, limit int64) *Origin {
 	if limit <= 0 {
-		limit = machineMemory()
+		limit = memcap.ForData()
 	}
 	return &Origin{Path: path, Limit: limit}
 }
@@ -42,7 +43,9 @@ func (o *Origin) Note(how string) {
 // Warn adds a warning about a line, or about the whole if that is 0, and returns it.
 func (o *Origin) Warn(line int, format string, args ...any) *usererr.Error {
 	warning := o.Fault(line, format, args...)
-	o.Warnings = append(o.Warnings, warning)
+	if !slices.ContainsFunc(o.Warnings, func(old *usererr.Error) bool { return old.Line == line && old.Cause == warning.Cause }) {
+		o.Warnings = append(o.Warnings, warning)
+	}
 	return warning
 }
 

@@ -24,6 +24,9 @@ const (
 	mapLength                                 = 14
 )
 
+// bytesPerVariable is about what the description of a variable takes.
+const bytesPerVariable = 256
+
 // sizes are the widths in bytes that differ between formats.
 type sizes struct {
 	variables, rows, label, name, format int
@@ -80,6 +83,9 @@ func Open(file *source.File, how table.Format) (*File, error) {
 	}
 	if r.err != nil || count*int64(f.sizes.name) > data.Size() {
 		return nil, f.Unreadable(cmp.Or(r.err, errDamaged))
+	}
+	if err := f.AffordScratch(bytesPerVariable * float64(count)); err != nil {
+		return nil, err
 	}
 	if err := f.readVariables(int(count)); err != nil {
 		return nil, err

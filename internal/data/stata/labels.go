@@ -68,9 +68,14 @@ func (f *File) readLongStrings(wanted map[stringKey][]byte) error {
 			if err := f.Hold(float64(len(text))); err != nil {
 				return err
 			}
-			wanted[key] = slices.Clone(text)
+			wanted[key] = append([]byte{}, text...)
 		}
 	}
 	r.expect("</strls>")
+	for key, text := range wanted {
+		if text == nil && key != (stringKey{}) { // that key stands for the empty string
+			r.err = cmp.Or(r.err, errDamaged)
+		}
+	}
 	return r.failure()
 }

@@ -11,7 +11,7 @@ const (
 	// footerRows is how many of a table's last rows may be a summary of the others.
 	footerRows = 8
 	// mostWatched columns are evidence enough of one.
-	mostWatched = 12
+	mostWatched = 8
 )
 
 // watchedFields returns the places of the first few fields that may hold a statistic.

@@ -108,7 +108,7 @@ func (c *Collector) watchedColumns(from Source) [][]float64 {
 	for _, k := range c.footer.watched {
 		p.Use(slices.Index(c.plan.Slots, k), c.plan.Fields[k])
 	}
-	origin := *c.origin // so that its warnings are not given twice
+	origin := *c.origin // so that the memory is held only for now
 	columns := newColumnStore(p)
 	again := newCollector(&origin, p, columns)
 	if origin.Hold(float64(c.room*c.store.RowBytes())) != nil || from.Scan(p, again) != nil {

@@ -124,7 +124,7 @@ func (m *Model) agreeLevels(v formula.Variable, reports []Report) ([]string, err
 		return nil, usererr.New("%s needs two levels, and the sites name %d; a site names none that fewer rows have than its policy.min_cell_rows", v.Name, len(levels)).
 			WithFix("leave it out, or list its levels under categories")
 	}
-	return levels, checkCases(v, levels)
+	return levels, checkSlips(v, levels)
 }
 
 func namesFault(v formula.Variable, where string) error {
@@ -132,12 +132,20 @@ func namesFault(v formula.Variable, where string) error {
 		WithFix("leave it out, as in y ~ . - %s, or list its levels under categories", v.Name)
 }
 
-// checkCases takes sorted levels.
-func checkCases(v formula.Variable, levels []string) error {
-	for i := 1; i < len(levels); i++ {
-		if dataset.SameName(levels[i-1], levels[i]) {
-			return usererr.New("%s has the labels %q and %q, which differ only in case", v.Name, levels[i-1], levels[i]).WithFix(listLevels)
+// checkSlips refuses levels that are likely to be one, typed in two ways.
+func checkSlips(v formula.Variable, levels []string) error {
+	first := map[string]string{}
+	for _, level := range levels {
+		key := strings.TrimRight(dataset.NameKey(level), ".,;: ")
+		other, seen := first[key]
+		switch {
+		case seen && dataset.SameName(other, level):
+			return usererr.New("%s has the labels %q and %q, which differ only in case", v.Name, other, level).WithFix(listLevels)
+		case seen:
+			return usererr.New("%s has the labels %q and %q, which differ only in a last punctuation mark", v.Name, other, level).
+				WithFix("recode one at its site if they mean the same, or list the column's levels under categories")
 		}
+		first[key] = level
 	}
 	return nil
 }

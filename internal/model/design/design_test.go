@@ -61,6 +61,7 @@ func TestFaultsOfDataAndModel(t *testing.T) {
 		`:3: column "c"`:                 withFormula("y ~ c", "y,c 1,5 2,5x 3,6"),
 		"numbers at site a, and text at": withFormula("y ~ c", "y,c 1,0 2,1", "y,c 1,yes 2,no"),
 		`"P" and "p", which differ only`: withFormula("y ~ c", "y,c 1,p 2,q", "y,c 1,P"),
+		"only in a last punctuation":     withFormula("y ~ c", "y,c 1,p 2,q 3,p."),
 		`not clear which "Aa" means`:     withFormula(`y ~ I(c == "Aa")`, "y,c 1,AA 2,Aa"),
 		"needs two levels":               withFormula("y ~ c", "y,c 1,p 2,p"),
 		"none of its levels":             withCategories("y ~ c", "y,c 1,p 2,r", "p", "q"),
