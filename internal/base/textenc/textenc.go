@@ -100,7 +100,8 @@ func Named(name string) *Charset {
 	}
 	found, err := htmlindex.Get(name)
 	if err != nil {
-		if found, _ = ianaindex.IANA.Encoding(name); found == nil {
+		found, _ = ianaindex.IANA.Encoding(name)
+		if found == nil {
 			return nil
 		}
 	}

@@ -66,7 +66,7 @@ func savedForms() map[string]string {
 		"psql":                   replaced(cleanHeader+"-----+-----\n"+cleanBody+"(3 rows)\n", ",", " | "),
 		"Markdown":               strings.TrimSuffix(replaced("|"+cleanHeader+"---:,---,:---,---\n"+cleanBody, ",", "|", "\n", "|\n|"), "|"),
 		"trailing separator":     replaced(clean, "\n", ",\n"),
-		"trailing in rows only":  cleanHeader + replaced(cleanBody, "\n", ",\n"),
+		"trailing in rows only":  cleanHeader + replaced(cleanBody, "\n", ",\n", "61", "61.0"),
 		"trailing in the header": replaced(cleanHeader, "\n", ",,\n") + cleanBody,
 		"pandas index":           replaced(clean, "age", ",age", "61", "0,61", "47", "1,47", "35", "2,35"),
 		"pandas index again":     replaced(clean, "age", "Unnamed: 0,age", "61", "0,61", "47", "1,47", "35", "2,35"),

@@ -25,7 +25,8 @@ func (s *sample) findHeader(wanted map[string]int) header {
 	best, fullRows := header{index: -1}, 0
 	for i, r := range s.records {
 		if s.body == len(s.records) && r.filled == s.width { // with no numbers, only its place tells a header
-			if fullRows++; fullRows > mostHeaderRows {
+			fullRows++
+			if fullRows > mostHeaderRows {
 				break
 			}
 		}
@@ -76,7 +77,8 @@ func (t *Table) rowsAboveHeader(wanted map[string]int) int {
 				return i
 			}
 		}
-		if run++; r.numbers < 2 || !t.looksLikeData(r) {
+		run++
+		if r.numbers < 2 || !t.looksLikeData(r) {
 			run = 0
 		}
 		if run == fewestRows {

@@ -145,7 +145,8 @@ func (t *Table) startBelowHeader() {
 // startAt makes the rows start at a record of the sample, and gives the columns these names.
 func (t *Table) startAt(first int, names [][]byte) {
 	t.header = header{index: -1, names: names}
-	if t.data = t.records[len(t.records)-1].next; first < len(t.records) {
+	t.data = t.records[len(t.records)-1].next
+	if first < len(t.records) {
 		t.data = t.records[first].start
 	}
 	t.Note(fmt.Sprintf("no header used, rows from line %d", t.data.Line))

@@ -33,6 +33,7 @@ func (t *Table) Scan(p *table.Plan, into *table.Collector) error {
 		return err
 	}
 	s := &scan{Table: t, Plan: p, into: into, hasRowNames: t.usesRowNames()}
+	t.warnOfHiddenRowNames()
 	for _, slot := range p.Slots {
 		s.steps = append(s.steps, step{int32(slot), slot >= 0 && p.Fields[slot].IsPlain()})
 	}

@@ -25,7 +25,8 @@ func (t *Table) eachRecord(visit func(cells [][]byte, line func() int) error) er
 		line := func() int { return c.LineAt(start) }
 		for start < len(c.Text) {
 			var next int
-			if cells, next = t.Record(cells[:0], c.Text, start); extent(cells) > 0 {
+			cells, next = t.Record(cells[:0], c.Text, start)
+			if extent(cells) > 0 {
 				if err := visit(cells, line); err != nil {
 					return err
 				}

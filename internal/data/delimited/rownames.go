@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"hash/maphash"
 	"slices"
+
+	"github.com/ringsolve/ringsolve/internal/data/cell"
 )
 
 // hasRowNames recognises R's tables, whose header, record i with so many names, has no cell above the rows' names.
@@ -37,6 +39,28 @@ func (s *sample) hasRowNames(i, names int) bool {
 func (t *Table) usesRowNames() bool {
 	i := t.header.index
 	return i >= 0 && len(t.header.names[0]) == 0 && t.hasRowNames(i, len(t.records[i].cells))
+}
+
+// warnOfHiddenRowNames warns where a separator at the end of each row might be an empty last column, after row names with no quotes.
+func (t *Table) warnOfHiddenRowNames() {
+	i := t.header.index
+	if i < 0 || len(t.header.names[0]) == 0 {
+		return
+	}
+	endsInSeparator := func(r record) bool { return bytes.HasSuffix(r.raw, []byte{t.Separator}) }
+	header, seen := t.records[i], map[string]bool{}
+	if header.startsQuoted || endsInSeparator(header) {
+		return
+	}
+	for _, r := range t.records[i+1:] {
+		_, isWhole := cell.PlainNumber(r.cells[0], cell.NoMark)
+		if !endsInSeparator(r) || r.extent() > len(header.cells) || t.Separator != ' ' && len(r.cells) == len(header.cells) || !isWhole || seen[string(r.cells[0])] {
+			return
+		}
+		seen[string(r.cells[0])] = true
+	}
+	t.Warn(t.data.Line, "each row ends in a separator that the header lacks, which is passed over; if the rows begin with R's row names, every column is read as its neighbour").
+		WithFix("if so, write the file with row.names = FALSE; else end the header with a separator too")
 }
 
 // checkRowNames makes sure of all rows what the first ones showed: that their names, given as hashes, are distinct.

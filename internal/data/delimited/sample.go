@@ -46,13 +46,15 @@ func newSample(text []byte, from split.Place, d split.Dialect, rename table.Rena
 		at.Line += split.CountLineEnds(text[r.start.Offset:at.Offset])
 		r.next, r.raw = at, bytes.TrimRight(text[r.start.Offset:at.Offset], "\r\n")
 		r.classify()
-		if afterGap = r.filled == 0; !afterGap {
+		afterGap = r.filled == 0
+		if !afterGap {
 			s.records = append(s.records, r)
 		}
 	}
 	s.findWidth()
 	s.findNumeric()
-	if s.body = slices.IndexFunc(s.records, s.looksLikeData); s.body < 0 {
+	s.body = slices.IndexFunc(s.records, s.looksLikeData)
+	if s.body < 0 {
 		s.body = len(s.records)
 	}
 	return s
@@ -65,7 +67,8 @@ func (r *record) classify() {
 			continue
 		}
 		r.filled++
-		if r.number[j] = cell.IsNumber(written); r.number[j] {
+		r.number[j] = cell.IsNumber(written)
+		if r.number[j] {
 			r.numbers++
 		} else if !cell.IsMissing(written) {
 			r.words++

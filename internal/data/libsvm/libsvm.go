@@ -19,7 +19,8 @@ func Is(text []byte) bool {
 	for i, tried := 0, 0; i < len(text) && tried < 3; {
 		var line []byte
 		line, i = split.CutLine(text, i)
-		if line = split.Trim(line); len(line) > 0 && line[0] != '#' && !cell.IsNumber(line) {
+		line = split.Trim(line)
+		if len(line) > 0 && line[0] != '#' && !cell.IsNumber(line) {
 			if linePattern.Match(line) {
 				return true
 			}

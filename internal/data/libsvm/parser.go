@@ -53,7 +53,8 @@ func (p *lineParser) parseLine(text []byte, i int) (next int, bad *usererr.Error
 	for bad == nil && !last {
 		var j int
 		var value float64
-		if j, value, next, last, bad = p.parseEntry(text, next); j > 0 && value != 0 {
+		j, value, next, last, bad = p.parseEntry(text, next)
+		if j > 0 && value != 0 {
 			sorted = sorted && (len(p.index) == first || int32(j-1) > p.index[len(p.index)-1])
 			complete = complete && !math.IsNaN(value)
 			p.index, p.value = append(p.index, int32(j-1)), append(p.value, value)

@@ -165,7 +165,8 @@ func (m *reader) dense() *matrix.Dense {
 			first = j + 1
 		}
 		for i := first; i < m.rows; i++ {
-			if a.Row(i)[j] = values[i-first]; m.mirror != 0 {
+			a.Row(i)[j] = values[i-first]
+			if m.mirror != 0 {
 				a.Row(j)[i] = m.mirror * values[i-first]
 			}
 		}

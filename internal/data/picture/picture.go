@@ -118,7 +118,8 @@ func Encode(w io.Writer, values []float64, shape []int) error {
 		if math.IsNaN(value) {
 			value = 0
 		}
-		if levels = append(levels, byte(math.Round(255*min(max(value, 0), 1)))); depth == 3 && k%3 == 2 {
+		levels = append(levels, byte(math.Round(255*min(max(value, 0), 1))))
+		if depth == 3 && k%3 == 2 {
 			levels = append(levels, 0xff)
 		}
 	}

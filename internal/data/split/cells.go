@@ -51,7 +51,8 @@ func closingQuote(text []byte, i int) int {
 		if n < 0 {
 			break
 		}
-		if i += n; i+1 == len(text) || text[i+1] != '"' {
+		i += n
+		if i+1 == len(text) || text[i+1] != '"' {
 			return i
 		}
 	}
@@ -65,7 +66,8 @@ func (d Dialect) Cell(text []byte, i int) (cell []byte, next int, last bool) {
 	if i < len(text) && text[i] == '"' {
 		if end := closingQuote(text, i); end >= 0 {
 			if next, last, ok := d.CloseCell(text, end+1); ok {
-				if cell = text[i+1 : end]; bytes.IndexByte(cell, '"') >= 0 {
+				cell = text[i+1 : end]
+				if bytes.IndexByte(cell, '"') >= 0 {
 					cell = bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`))
 				}
 				return Trim(cell), next, last
@@ -94,7 +96,8 @@ func (d Dialect) Record(cells [][]byte, text []byte, i int) ([][]byte, int) {
 func (d Dialect) SkipEmpty(text []byte, i int) (next, cells int) {
 	for last := false; !last; cells++ {
 		var cell []byte
-		if cell, i, last = d.Cell(text, i); len(cell) > 0 {
+		cell, i, last = d.Cell(text, i)
+		if len(cell) > 0 {
 			return 0, 0
 		}
 	}
@@ -127,7 +130,8 @@ func (d Dialect) lastRecordEnd(text []byte) int {
 			return end
 		}
 		quote := i + n
-		if i = quote + 1; !d.startsCell(text, quote) {
+		i = quote + 1
+		if !d.startsCell(text, quote) {
 			continue
 		}
 		if n := lastLineEnd(text[plainFrom:quote]); n > 0 {
@@ -146,7 +150,8 @@ func (d Dialect) lastRecordEnd(text []byte) int {
 
 func (d Dialect) startsCell(text []byte, i int) bool {
 	for i > 0 && !d.endsCell(text[i-1]) {
-		if i--; text[i] != ' ' && text[i] != '\t' {
+		i--
+		if text[i] != ' ' && text[i] != '\t' {
 			return false
 		}
 	}

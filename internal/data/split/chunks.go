@@ -58,7 +58,8 @@ func (c *Chunker) next(buffer []byte) (Chunk, error) {
 		for len(text) < size && !c.ended {
 			n, err := c.reader.Read(text[len(text):size])
 			text = text[:len(text)+n]
-			if c.ended = errors.Is(err, io.EOF); err != nil && !c.ended {
+			c.ended = errors.Is(err, io.EOF)
+			if err != nil && !c.ended {
 				return Chunk{}, c.source.Unreadable(err)
 			}
 		}
@@ -114,7 +115,8 @@ func CountLineEnds(text []byte) int {
 		if i < 0 {
 			return count
 		}
-		if text = text[i+1:]; len(text) == 0 || text[0] != '\n' {
+		text = text[i+1:]
+		if len(text) == 0 || text[0] != '\n' {
 			count++
 		}
 	}
@@ -157,7 +159,8 @@ func (c *Chunker) ParseAll(newParser func() Parser) error {
 			last = after
 			reading.Unlock()
 
-			if buffer = next.Text; buffer != nil {
+			buffer = next.Text
+			if buffer != nil {
 				err = parser.Parse(next)
 			}
 			if earlier := <-before; earlier != nil {

@@ -89,7 +89,8 @@ func (w *sheetWriter) read(t *tokens) error {
 				err = w.checkSize()
 			}
 		case xml.EndElement:
-			switch inValue = false; token.Name.Local {
+			inValue = false
+			switch token.Name.Local {
 			case "rPh":
 				inPhonetics = false
 			case "c":

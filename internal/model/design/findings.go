@@ -206,7 +206,7 @@ func (f *Frame) Rehearsal(findings *Findings) (*Found, error) {
 			return nil, namesFault(v, "this site")
 		}
 		levels := (&Frame{}).nameable(c, counts)
-		if err := checkCases(v, levels); err != nil {
+		if err := checkSlips(v, levels); err != nil {
 			return nil, err
 		}
 		if found.Levels[keyOf(v)] = levels; len(levels) > len(finding.Levels) {
