@@ -3,6 +3,7 @@ package launch
 import (
 	"errors"
 	"maps"
+	"slices"
 
 	"go.uber.org/zap"
 
@@ -32,9 +33,9 @@ func loadTrust(options dial.Options) (trust, error) {
 }
 
 // withLocalSites returns the trust that a coordinator shares with the sites that it runs itself.
-// They all sign with its identity, which its roster then lists for them.
+// They all sign with its identity, which its roster then lists for them. If it has none, one is made for the job.
 func (t trust) withLocalSites(sites []problemfile.Site) trust {
-	if t.roster == nil {
+	if t.roster == nil || !slices.ContainsFunc(sites, func(s problemfile.Site) bool { return !s.Remote() }) {
 		return t
 	}
 	if t.identity == nil {
