@@ -4,15 +4,13 @@ import (
 	"context"
 	"errors"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
 	// firstAnchors is how many Hessians a chain asks for at a time. That doubles while it keeps asking.
 	firstAnchors = 8
 	// seedResidual is how near their answers the fits to all rows must be for the folds to start from them.
-	seedResidual = 1e-2
+	seedResidual = 2e-3
 	// nearFactor is within how many tolerances a trial is worth the sizes that could certify it.
 	nearFactor = 10
 	// heldBudgets is how many rounds' worth of Hessians the coordinator keeps.
@@ -30,16 +28,6 @@ type batch struct {
 	// chains are open. next is the first fold that has not been.
 	chains []*chain
 	next   int
-}
-
-// order is a chain's questions in one round.
-type order struct {
-	*chain
-	// asked has the fits to evaluate, by detail, and anchored those whose trial gets a Hessian.
-	asked    [detailLimit][]*fit
-	anchored []*fit
-	// tallies and hessians are the answers.
-	tallies, hessians reader
 }
 
 func (b *batch) note() {
@@ -75,7 +63,7 @@ func (b *batch) advance(ctx context.Context) (bool, error) {
 		if b.dense {
 			to = len(orders)
 		}
-		b.share(answer, orders[from:to])
+		share(answer, orders[from:to])
 		from = to
 	}
 	orders = append(orders, seeds.share(answer)...)
@@ -120,10 +108,10 @@ func (b *batch) plan(seeded int) (orders []*order) {
 		m := len(c.variables)
 		o := c.order(max(1, b.budget/len(chains)/max(1, triangle(m))))
 		held -= m * m * max(len(o.anchored), c.ownAnchors())
-		cost := o.tallyLength() + len(o.anchored)*triangle(m)
+		cost := o.tallyLength() + len(o.anchored)*o.hessianLength()
 		switch {
 		case i > 0 && held < 0 && len(o.anchored)+c.ownAnchors() > 0:
-			c.anchors = nil
+			c.anchors, c.last = nil, lastSet{}
 			c.renewSolver()
 		case i == 0 || cost <= room:
 			orders, room = append(orders, o), room-cost
@@ -143,106 +131,4 @@ func (c *chain) ownAnchors() (count int) {
 		}
 	}
 	return count
-}
-
-// order returns the chain's questions, with at most so many Hessians.
-func (c *chain) order(mostAnchors int) *order {
-	o, scans := &order{chain: c}, c.wantsScan()
-	var slow []*fit
-	var points [][]float64
-	for _, f := range c.fits {
-		if f.trial == nil && len(c.anchors) == 0 {
-			f.restartAt(f.x)
-		}
-		if f.trial == nil {
-			continue
-		}
-		d := withGradient
-		switch {
-		case scans:
-			d = withScan
-		case f.x == nil || f.slow || c.atRoot() || c.dense && f.expected() <= nearFactor*c.tolerance:
-			d = withSize
-		case !c.dense && f.residual <= c.tolerance:
-			continue
-		}
-		o.asked[d] = append(o.asked[d], f)
-		if f.slow && !f.done || len(c.anchors) == 0 || c.atRoot() && !c.isQuadratic() {
-			slow, points = append(slow, f), append(points, f.trial)
-		}
-	}
-	count := min(mostAnchors, firstAnchors<<min(10, max(0, c.refreshes-2)))
-	if c.isQuadratic() {
-		count = 1
-	}
-	o.anchored = gather(slow, spaceOut(points, c.units, count))
-	return o
-}
-
-// wantsScan reports whether the fits are near enough to their answers to be checked outside the working set.
-func (c *chain) wantsScan() bool {
-	goal := scanResidual
-	if c.scanned {
-		goal = nearFactor * c.tolerance
-	}
-	far := func(f *fit) bool { return !f.done && f.expected() > goal }
-	return !c.dense && (c.atRoot() || c.next >= c.end && !slices.ContainsFunc(c.fits, far))
-}
-
-func (o *order) tallyLength() (length int) {
-	for d, fits := range o.asked {
-		length += len(fits) * detail(d).width(len(o.variables), len(o.all))
-	}
-	return length
-}
-
-func (o *order) write(sh *sheet) {
-	fold := o.folds[o.fold].label
-	for d, fits := range o.asked {
-		p := probe{fold: fold, detail: detail(d)}
-		for _, f := range fits {
-			p.points = append(p.points, f.trial)
-		}
-		if fits != nil {
-			sh.probes = append(sh.probes, p)
-		}
-	}
-	for _, f := range o.anchored {
-		sh.hessians = append(sh.hessians, hessianProbe{fold, f.trial})
-	}
-}
-
-// share hands the answer to one sheet to the orders that it was written from.
-func (b *batch) share(answer *reader, orders []*order) {
-	for _, o := range orders {
-		o.tallies.rest = answer.take(o.tallyLength())
-	}
-	for _, o := range orders {
-		o.hessians.rest = answer.take(len(o.anchored) * triangle(len(o.variables)))
-	}
-}
-
-func (o *order) read() {
-	m := len(o.variables)
-	var fresh anchors
-	for _, f := range o.anchored {
-		f.tries++
-		if upper := o.hessians.take(triangle(m)); finite(floats.Sum(upper)) {
-			fresh = append(fresh, anchor{place: f.place, x: f.trial, hessian: o.unpack(upper, o.variables, o.folds[o.fold])})
-		}
-	}
-	for d, fits := range o.asked {
-		for _, f := range fits {
-			o.receive(f, o.tallies.tally(detail(d), m, len(o.all)), detail(d))
-			if len(fresh) > 0 && f.slow && f.place <= fresh[len(fresh)-1].place {
-				f.pairs = nil
-			}
-		}
-	}
-	if len(fresh) > 0 {
-		o.anchors = o.anchors.renewed(fresh, o.fits)
-		if !o.atRoot() {
-			o.refreshes++
-		}
-	}
 }

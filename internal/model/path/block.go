@@ -3,8 +3,6 @@ package path
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
@@ -18,8 +16,10 @@ type block interface {
 	// addRows adds the rows times their slopes, and addSizes does so with the absolute values of the rows.
 	addRows(gradients, slopes *simd.Panel)
 	addSizes(sizes, slopes *simd.Panel)
-	// addGram adds the rows' weighted outer products to the upper triangle of a square.
-	addGram(square, weights []float64)
+	// addGram adds the rows' weighted outer products to an upper triangle, packed by rows.
+	addGram(upper, weights []float64)
+	// addGramRows adds only some rows of their square, which ascend.
+	addGramRows(dst, weights []float64, rows []int)
 }
 
 // newBlock returns a block on the columns, which ascend. Only dense rows are centred, and they reuse spare.
@@ -48,7 +48,7 @@ func newSparseBlock(a *matrix.Sparse, columns []int) *sparseBlock {
 // blockRows returns how many rows make a block: enough to repay a visit to the panels of sums,
 // and no more than a few megabytes.
 func blockRows(a matrix.Matrix, columns int) int {
-	const most, fewest, entries = 192, 8, 1 << 19
+	const most, fewest, entries = 192, 8, 1 << 18
 	if _, sparse := a.(*matrix.Sparse); sparse {
 		return most
 	}
@@ -72,6 +72,7 @@ type denseBlock struct {
 	centre  []float64
 
 	rows, transposed, absolute simd.Panel
+	weighted, strip            simd.Panel
 	hasTransposed, hasAbsolute bool
 }
 
@@ -81,7 +82,7 @@ func (b *denseBlock) load(rows []int32) {
 	for r, i := range rows {
 		dst, row := b.rows.Row(r), b.a.Row(int(i))
 		if len(dst) == len(row) {
-			floats.SubTo(dst, row, b.centre)
+			simd.Subtract(dst, row, b.centre)
 			continue
 		}
 		for k, j := range b.columns {
@@ -98,11 +99,15 @@ func (b *denseBlock) multiply(products, points *simd.Panel) {
 		}
 		return
 	}
+	simd.AddProduct(products, points, b.transpose())
+}
+
+func (b *denseBlock) transpose() *simd.Panel {
 	if !b.hasTransposed {
 		b.transposed.Transpose(&b.rows)
 		b.hasTransposed = true
 	}
-	simd.AddProduct(products, points, &b.transposed)
+	return &b.transposed
 }
 
 func (b *denseBlock) addRows(gradients, slopes *simd.Panel) {
@@ -117,12 +122,39 @@ func (b *denseBlock) addSizes(sizes, slopes *simd.Panel) {
 	simd.AddProduct(sizes, slopes, &b.absolute)
 }
 
-func (b *denseBlock) addGram(square, weights []float64) {
-	gram := simd.StartGram(square, len(b.columns), nil)
-	for r, weight := range weights {
-		gram.Add(weight, b.rows.Row(r))
+// addGram works in strips of the triangle, so that no square is ever held. A taller strip reads the rows
+// less often, and computes more below the diagonal.
+func (b *denseBlock) addGram(upper, weights []float64) {
+	m, out := len(b.columns), reader{upper}
+	height := simd.Tile * (1 + m/256)
+	for first := 0; first < m; first += height {
+		b.weighted.Reshape(min(height, m-first), len(weights))
+		for i := range b.weighted.Rows {
+			simd.Multiply(b.weighted.Row(i), b.transpose().Row(first+i), weights)
+		}
+		right := b.rows.Corner(0, first)
+		b.strip.Reset(b.weighted.Rows, right.Cols)
+		simd.AddProduct(&b.strip, &b.weighted, &right)
+		for i := range b.strip.Rows {
+			simd.Axpy(out.take(right.Cols-i), 1, b.strip.Row(i)[i:])
+		}
 	}
-	gram.Finish()
+}
+
+func (b *denseBlock) addGramRows(dst, weights []float64, rows []int) {
+	const height = 8 * simd.Tile
+	out := reader{dst}
+	for strip := range slices.Chunk(rows, height) {
+		b.weighted.Reshape(len(strip), len(weights))
+		for i, row := range strip {
+			simd.Multiply(b.weighted.Row(i), b.transpose().Row(row), weights)
+		}
+		b.strip.Reset(len(strip), b.rows.Cols)
+		simd.AddProduct(&b.strip, &b.weighted, &b.rows)
+		for i := range strip {
+			simd.Axpy(out.take(b.rows.Cols), 1, b.strip.Row(i))
+		}
+	}
 }
 
 type sparseBlock struct {
@@ -173,37 +205,24 @@ func (b *sparseBlock) addSizes(sizes, slopes *simd.Panel) {
 	}
 }
 
-func (b *sparseBlock) addGram(square, weights []float64) { b.rows.AddGram(square, 0, weights, nil) }
-
-// sums gathers the gradients, sizes and scans of some points, a block at a time.
-type sums struct {
-	detail                  detail
-	gradients, sizes, scans simd.Panel
-}
-
-func (s *sums) reset(d detail, points, m, n int) {
-	s.detail = d
-	if d >= withGradient {
-		s.gradients.Reset(points, m)
-	}
-	if d >= withSize {
-		s.sizes.Reset(points, m)
-	}
-	if d >= withScan {
-		s.scans.Reset(points, n)
+func (b *sparseBlock) addGram(upper, weights []float64) {
+	for r, weight := range weights {
+		index, value := b.rows.Row(r)
+		for k, i := range index {
+			// This is where row i would begin if it had entries before the diagonal.
+			start := len(upper) - triangle(b.rows.Cols-int(i)) - int(i)
+			simd.SparseAxpy(upper[start:], weight*value[k], index[k:], value[k:])
+		}
 	}
 }
 
-// add takes the slopes of a block's rows, and spoils them. whole is the same rows with all columns.
-func (s *sums) add(b, whole block, slopes *simd.Panel) {
-	if s.detail >= withScan {
-		whole.addRows(&s.scans, slopes)
-	}
-	if s.detail >= withGradient {
-		b.addRows(&s.gradients, slopes)
-	}
-	if s.detail >= withSize {
-		slopes.Absolute(slopes)
-		b.addSizes(&s.sizes, slopes)
+func (b *sparseBlock) addGramRows(dst, weights []float64, rows []int) {
+	for r, weight := range weights {
+		index, value := b.rows.Row(r)
+		for k, j := range index {
+			if i, wanted := slices.BinarySearch(rows, int(j)); wanted {
+				simd.SparseAxpy(dst[i*b.rows.Cols:], weight*value[k], index, value)
+			}
+		}
 	}
 }

@@ -74,8 +74,8 @@ func (s *jointSums) answer(dst []float64, q *request, sh *sheet) error {
 			}
 		}
 		for _, p := range sh.hessians {
-			if upper := out.take(triangle(len(cells))); restricted != nil {
-				tasks = append(tasks, func() { s.setHessian(upper, s.without(restricted, foldOf(p.fold)), p.point, cells) })
+			if hessian := out.take(p.length()); restricted != nil {
+				tasks = append(tasks, func() { s.setHessian(hessian, s.without(restricted, foldOf(p.fold)), p, cells) })
 			}
 		}
 	}
@@ -115,17 +115,21 @@ func (s *jointSums) fitOn(columns []int) (datafit.Fit, error) {
 	return datafit.New(s.rows.Loss, data)
 }
 
-func (s *jointSums) setHessian(dst []float64, fit datafit.Fit, point []float64, cells []cell) {
+func (s *jointSums) setHessian(dst []float64, fit datafit.Fit, p hessianProbe, cells []cell) {
 	size := fit.Size()
 	places, x, square := make([]int, len(cells)), make([]float64, size), make([]float64, size*size)
 	for k, c := range cells {
 		places[k] = c.margin*(size/s.data.Margins) + c.column
-		x[places[k]] = point[k]
+		x[places[k]] = p.point[k]
 	}
 	fit.Expand(x, datafit.Expansion{Hessian: square})
 	out := reader{dst}
-	for k, i := range places {
-		copy(out.take(len(places)-k), gather(square[i*size:], places[k:]))
+	simd.Symmetrise(square, size)
+	for _, k := range p.rows {
+		copy(out.take(len(places)), gather(square[places[k]*size:], places))
+	}
+	for k := 0; len(out.rest) > 0; k++ {
+		copy(out.take(len(places)-k), gather(square[places[k]*size:], places[k:]))
 	}
 }
 

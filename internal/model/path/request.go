@@ -68,10 +68,19 @@ type probe struct {
 	points [][]float64
 }
 
-// hessianProbe asks for the upper triangle of a Hessian, row by row.
+// hessianProbe asks for a Hessian's upper triangle, row by row.
 type hessianProbe struct {
 	fold  label
 	point []float64
+	// rows, unless empty, asks for only these, each whole. They ascend.
+	rows []int
+}
+
+func (p *hessianProbe) length() int {
+	if len(p.rows) > 0 {
+		return len(p.rows) * len(p.point)
+	}
+	return triangle(len(p.point))
 }
 
 // sheet is the questions about one working set. Outside it the points are 0.
@@ -98,7 +107,11 @@ func (s *sheet) tallyLength(n int) int {
 }
 
 func (s *sheet) foldLength(n int) int {
-	return s.tallyLength(n) + len(s.hessians)*triangle(len(s.variables))
+	length := s.tallyLength(n)
+	for i := range s.hessians {
+		length += s.hessians[i].length()
+	}
+	return length
 }
 
 func (s *sheet) answerLength(n int) int { return max(1, len(s.spread)) * s.foldLength(n) }
@@ -137,11 +150,7 @@ func (q *request) layout(f *round.Fields) {
 }
 
 func (s *sheet) layout(f *round.Fields, n int) {
-	round.Length(f, &s.variables, n+1)
-	for k := range s.variables {
-		round.Index(f, &s.variables[k], n)
-		f.Require(k == 0 || s.variables[k] > s.variables[k-1])
-	}
+	ascending(f, &s.variables, n)
 	round.Length(f, &s.spread, MaxFolds+2)
 	for k := range s.spread {
 		round.Index(f, &s.spread[k], labelLimit)
@@ -160,6 +169,16 @@ func (s *sheet) layout(f *round.Fields, n int) {
 	for i := range s.hessians {
 		round.Index(f, &s.hessians[i].fold, labelLimit)
 		f.Vector(len(s.variables), &s.hessians[i].point)
+		ascending(f, &s.hessians[i].rows, len(s.variables))
+	}
+}
+
+// ascending is a list of distinct indices below limit, in order.
+func ascending(f *round.Fields, list *[]int, limit int) {
+	round.Length(f, list, limit+1)
+	for k := range *list {
+		round.Index(f, &(*list)[k], limit)
+		f.Require(k == 0 || (*list)[k] > (*list)[k-1])
 	}
 }
 

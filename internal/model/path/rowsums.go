@@ -117,13 +117,16 @@ func (s *rowSums) add(dst []float64, q *request, sh *sheet, runs []run) {
 			s.addTallies(partial, q, sh, points, blocks[from:to])
 		})
 	}
-	length := triangle(len(sh.variables))
 	blocks, _ = cut(runs, blockRows(s.rows.Matrix, len(sh.variables)))
-	group := min(simd.Group, max(1, cachedEntries/max(1, length)))
+	group := min(simd.Group, max(1, cachedEntries/max(1, triangle(len(sh.variables)))))
 	groups := slices.Collect(slices.Chunk(sh.hessians, group))
-	parallel.For(len(groups), rows*len(out.rest)/productSpeed, func(from, to int) {
+	work, answers := rows*len(out.rest)/productSpeed, make([][]float64, len(sh.hessians))
+	for i := range answers {
+		answers[i] = out.take(sh.hessians[i].length())
+	}
+	parallel.For(len(groups), work, func(from, to int) {
 		for i := from; i < to; i++ {
-			s.addHessians(out.rest[i*group*length:], q, sh, groups[i], blocks)
+			s.addHessians(answers[i*group:], q, sh, groups[i], blocks)
 		}
 	})
 }
@@ -191,11 +194,10 @@ func addRow(dst []float64, panel *simd.Panel, k int) {
 }
 
 // addHessians loads each block once for all the probes.
-func (s *rowSums) addHessians(dst []float64, q *request, sh *sheet, probes []hessianProbe, blocks []run) {
+func (s *rowSums) addHessians(dst [][]float64, q *request, sh *sheet, probes []hessianProbe, blocks []run) {
 	w := borrowWorkspace(s.rows.Matrix, q.centre, sh.variables, false)
 	defer w.release()
 	m := len(sh.variables)
-	w.all = append(w.all[:0], make([]float64, len(probes)*m*m)...)
 	w.points.Reshape(len(probes), m)
 	for k, p := range probes {
 		copy(w.points.Row(k), p.point)
@@ -205,14 +207,16 @@ func (s *rowSums) addHessians(dst []float64, q *request, sh *sheet, probes []hes
 		w.block.multiply(&w.products, &w.points)
 		w.slopes.Reshape(1, b.to-b.from)
 		for k, p := range probes {
-			if len(sh.spread) > 0 || b.label != p.fold {
-				s.rows.Evaluate(b.from, nil, w.slopes.Row(0), w.products.Row(k))
-				w.block.addGram(w.all[k*m*m:][:m*m], w.slopes.Row(0))
+			if len(sh.spread) == 0 && b.label == p.fold {
+				continue
+			}
+			curves := w.slopes.Row(0)
+			s.rows.Evaluate(b.from, nil, curves, w.products.Row(k))
+			if len(p.rows) > 0 {
+				w.block.addGramRows(dst[k], curves, p.rows)
+			} else {
+				w.block.addGram(dst[k], curves)
 			}
 		}
-	}
-	out := reader{dst}
-	for i := range len(probes) * m {
-		floats.Add(out.take(m-i%m), w.all[i*m+i%m:(i+1)*m])
 	}
 }

@@ -2,14 +2,10 @@ package path
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
 const (
-	// A variable is a candidate for the working set once its entry is this share of λ. This is the strong
-	// rule (Tibshirani and others, 2012), for a step of 5% in λ.
-	candidateShare = 0.9
 	// leastRoom is the fewest candidates that a working set takes besides the variables in use.
 	leastRoom = 200
 	// windows is about how many stretches a screened path is taken in.
@@ -25,63 +21,52 @@ type screen struct {
 	// stuckAt is the first open place when it was chosen, plus 1, and sinceProgress counts the sets chosen for that
 	// place. After a few, no variable is dropped, so the sets cannot cycle.
 	stuckAt, sinceProgress int
+	last                   lastSet
 }
 
-// candidate is a variable at 0, and the λ at which it would enter.
-type candidate struct {
-	variable int
-	entry    float64
-}
-
-// scanResult is what one fit's scan showed.
-type scanResult struct {
-	fit        *fit
-	candidates []candidate
+// screening is what a round's scans show.
+type screening struct {
+	// urge is each variable's largest ratio, over the fits, of the λ at which it would enter to the fit's own.
+	// Above 1 it breaks an optimality condition. The later fits of a window thus show what the next will need.
+	urge []float64
+	// lacking is the place of the first fit that lacks a variable, or -1.
+	lacking int
 }
 
 // screenFits checks the optimality conditions outside the working set, for each fit that was scanned.
-// The last has all variables as candidates, since it stands for the fits to come.
-func (c *chain) screenFits() (results []scanResult) {
+// It returns nil if none was.
+func (c *chain) screenFits() (s *screening) {
+	var entries []float64
 	for _, f := range c.fits {
-		if f.scan != nil {
-			results = append(results, scanResult{fit: f})
+		if f.scan == nil {
+			continue
 		}
-	}
-	if results == nil {
-		return nil
-	}
-	c.scanned = true
-	entries := make([]float64, len(c.all))
-	for i := range results {
-		f := results[i].fit
-		least := candidateShare * f.lambda
-		if i == len(results)-1 {
-			least = 0
+		if s == nil {
+			s, entries = &screening{urge: make([]float64, len(c.all)), lacking: -1}, make([]float64, len(c.all))
 		}
 		c.sparse.entries(entries, f.scan)
-		f.clear = true
 		for j, entry := range entries {
-			if entry <= least {
-				continue
-			}
-			k, inside := slices.BinarySearch(c.variables, j)
-			f.clear = f.clear && (inside || c.atRoot() || entry <= f.lambda*(1+c.tolerance))
-			if !inside || f.x[k] == 0 && !math.IsInf(entry, 1) {
-				results[i].candidates = append(results[i].candidates, candidate{j, entry})
-			}
+			s.urge[j] = max(s.urge[j], entry/f.lambda)
 		}
+		for _, j := range c.variables {
+			entries[j] = 0
+		}
+		f.clear = c.atRoot() || slices.Max(entries) <= f.lambda*(1+c.tolerance)
+		if !f.clear && !f.done && s.lacking < 0 {
+			s.lacking = f.place
+		}
+		c.scanned = true
 	}
-	return results
+	return s
 }
 
 // reselect chooses a new working set and window, unless the fits can end in these.
-// It keeps the variables in use, and gives the room that is left to the earliest fits' candidates.
-func (c *chain) reselect(results []scanResult) {
-	length := len(c.lambdas)
-	c.next = max(c.next, c.firstOpen(c.fold))
-	missing := slices.ContainsFunc(results, func(r scanResult) bool { return !r.fit.clear && !r.fit.done })
+// It keeps the variables in use, and gives the room that is left to the most urgent.
+func (c *chain) reselect(s *screening) {
+	length, first := len(c.lambdas), c.firstOpen(c.fold)
+	c.next = max(c.next, first)
 	open := slices.ContainsFunc(c.fits, func(f *fit) bool { return !f.done })
-	if !missing && (open || c.next == length) {
+	if s.lacking < 0 && (open || c.next == length) {
 		return
 	}
 	chosen := c.inUse()
@@ -93,33 +78,32 @@ func (c *chain) reselect(results []scanResult) {
 		c.end = c.next
 		return
 	}
-	taken := make([]bool, len(c.all))
 	for _, j := range chosen {
-		taken[j] = true
+		s.urge[j] = 0
 	}
-	covered := c.next
-	for i, r := range results {
-		if r.fit.done && i < len(results)-1 {
+	candidates := slices.DeleteFunc(slices.Clone(c.all), func(j int) bool { return !(s.urge[j] > 0) })
+	slices.SortFunc(candidates, func(a, b int) int { return cmp.Or(cmp.Compare(s.urge[b], s.urge[a]), a-b) })
+	// The rows of the new variables must fit in a round. The window slides on only if all that are lacking get in.
+	newRoom, slides := max(leastRoom, c.budget/2/(len(chosen)+room)), true
+	for _, j := range candidates {
+		isNew := !c.has(j)
+		if room == 0 || isNew && newRoom == 0 {
+			slides = slides && (s.lacking < 0 || s.urge[j] <= 1)
 			continue
 		}
-		fresh := slices.DeleteFunc(r.candidates, func(v candidate) bool { return taken[v.variable] })
-		if len(fresh) > room {
-			slices.SortFunc(fresh, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.entry, a.entry), a.variable-b.variable) })
-			if fresh[room].entry > r.fit.lambda {
-				covered = min(covered, r.fit.place+1)
-			}
-		}
-		for _, v := range fresh[:min(room, len(fresh))] {
-			chosen, taken[v.variable] = append(chosen, v.variable), true
-			room--
+		chosen, room = append(chosen, j), room-1
+		if isNew {
+			newRoom--
 		}
 	}
-	span := max(4, length/windows)
-	if !missing {
+	span, from := max(4, length/windows), c.next
+	if s.lacking < 0 {
 		span *= 2
+	} else if !slides {
+		from = s.lacking + 1
 	}
-	span = min(span, max(1, c.budget/len(c.all)/2))
-	c.end = min(length, covered+span, c.firstOpen(c.fold)+2*span)
+	span = min(span, max(1, c.budget/len(c.all)/4))
+	c.end = min(length, from+span, first+2*span)
 	c.moveTo(c.withGroups(chosen))
 }
 
@@ -152,8 +136,20 @@ func (c *chain) moveTo(variables []int) {
 		f.restartAt(point{true, c.variables, f.latest()}.on(variables))
 		f.residual, f.rate = 1, 1
 	}
+	c.last = lastSet{}
+	if c.isQuadratic() && len(c.anchors) > 0 {
+		lacks := slices.DeleteFunc(upTo[int](len(variables)), func(k int) bool { return c.has(variables[k]) })
+		if len(lacks) > 0 && 2*len(lacks) < len(variables) {
+			c.last = lastSet{c.variables, c.anchors[0].hessian, lacks}
+		}
+	}
 	c.setVariables(variables)
 	c.scanned = false
+}
+
+func (c *chain) has(variable int) bool {
+	_, found := slices.BinarySearch(c.variables, variable)
+	return found
 }
 
 // withGroups sorts some variables, and completes the groups that they touch.

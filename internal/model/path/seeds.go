@@ -82,7 +82,7 @@ func (s *seeds) share(answer *reader) (orders []*order) {
 		if !s.pooled {
 			o.anchored = gather(c.fits, s.anchored)
 		}
-		s.batch.share(answer, []*order{o})
+		share(answer, []*order{o})
 		orders = append(orders, o)
 	}
 	return orders

@@ -195,17 +195,24 @@ func (s *space) searchModel(ctx context.Context, q *quadratic) (float64, error) 
 	return search.largest()
 }
 
-// unpack returns a fold's full Hessian from its share of the triangle. A variable that no row curves
-// gets the curvature of rounding.
-func (s *space) unpack(triangle []float64, variables []int, f fold) []float64 {
-	const flat = 1e-28
-	m, in := len(variables), reader{triangle}
+// unpack returns a fold's full Hessian from its share of the triangle.
+func (s *space) unpack(upper []float64, variables []int, f fold) []float64 {
+	m, in := len(variables), reader{upper}
 	hessian := make([]float64, m*m)
-	for i, j := range variables {
+	for i := range m {
 		floats.ScaleTo(hessian[i*m+i:(i+1)*m], 1/f.rest, in.take(m-i))
-		hessian[i*m+i] = max(hessian[i*m+i], flat*s.units[j]*s.units[j])
 	}
 	simd.Symmetrise(hessian, m)
+	return s.floored(hessian, variables)
+}
+
+// floored gives a variable that no row curves the curvature of rounding.
+func (s *space) floored(hessian []float64, variables []int) []float64 {
+	const flat = 1e-28
+	for i, j := range variables {
+		diagonal := &hessian[i*len(variables)+i]
+		*diagonal = max(*diagonal, flat*s.units[j]*s.units[j])
+	}
 	return hessian
 }
 

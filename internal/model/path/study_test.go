@@ -3,6 +3,7 @@ package path
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -26,10 +27,11 @@ type study struct {
 	density, signal, correlation float64
 	weighted, standardize        bool
 	// terms returns the public parts at a λ, given the variables that are no intercepts. The default is the lasso.
-	terms      func(lambda float64, over []int) []objective.Part
-	constraint func(over []int) []objective.Part
-	settings   Settings
-	method     string
+	terms           func(lambda float64, over []int) []objective.Part
+	constraint      func(over []int) []objective.Part
+	settings        Settings
+	withholdsNewton bool
+	method          string
 }
 
 const testSites = 3
@@ -170,14 +172,16 @@ func (s study) open(tb testing.TB, sites []*driver.ModelRows) (Job, *round.Direc
 	if s.constraint != nil {
 		p.Constraint = s.constraint(s.penalised())
 	}
+	allowed := func(method string) bool { return method != auto.Newton || !s.withholdsNewton }
 	var names []string
 	var ends []round.Site
 	for i, rows := range sites {
 		p.Model.Rows += len(rows.Target)
-		families := driver.Families{Prefix: SiteEnd(rows, auto.Families, true)}
-		for prefix, end := range auto.Families {
-			families[prefix] = end
-		}
+		families := maps.Clone(auto.Families)
+		maps.DeleteFunc(families, func(prefix string, _ func(*driver.Holdings) round.Handler) bool {
+			return !allowed(auto.MethodOf(prefix))
+		})
+		families[Prefix] = SiteEnd(rows, maps.Clone(families), allowed(auto.Newton))
 		names, ends = append(names, strconv.Itoa(i)), append(ends, openSite{driver.NewSite(driver.Holdings{Variables: v}, rows, families)})
 	}
 	ring := round.NewDirect(names, ends)
@@ -185,7 +189,7 @@ func (s study) open(tb testing.TB, sites []*driver.ModelRows) (Job, *round.Direc
 		tb.Fatal(err)
 	}
 	terms := func(lambda float64) ([]objective.Part, error) { return s.termsAt(lambda), nil }
-	return Job{Settings: &s.settings, Problem: p, Ring: ring, Terms: terms, Allowed: func(string) bool { return true }}, ring
+	return Job{Settings: &s.settings, Problem: p, Ring: ring, Terms: terms, Allowed: allowed}, ring
 }
 
 // runJob fits the job's path to its end.

@@ -39,10 +39,7 @@ func (p point) on(variables []int) []float64 {
 
 func (p *point) layout(f *round.Fields, n int) {
 	f.Flag(&p.known)
-	round.Length(f, &p.variables, n+1)
-	for k := range p.variables {
-		round.Index(f, &p.variables[k], n)
-	}
+	ascending(f, &p.variables, n)
 	f.Vector(len(p.variables), &p.values)
 }
 

@@ -42,3 +42,36 @@ func (w *workspace) release() {
 	w.block, w.whole, w.dense[0].a, w.dense[1].a = nil, nil, nil, nil
 	workspaces.Put(w)
 }
+
+// sums gathers the gradients, sizes and scans of some points, a block at a time.
+type sums struct {
+	detail                  detail
+	gradients, sizes, scans simd.Panel
+}
+
+func (s *sums) reset(d detail, points, m, n int) {
+	s.detail = d
+	if d >= withGradient {
+		s.gradients.Reset(points, m)
+	}
+	if d >= withSize {
+		s.sizes.Reset(points, m)
+	}
+	if d >= withScan {
+		s.scans.Reset(points, n)
+	}
+}
+
+// add takes the slopes of a block's rows, and spoils them. whole is the same rows with all columns.
+func (s *sums) add(b, whole block, slopes *simd.Panel) {
+	if s.detail >= withScan {
+		whole.addRows(&s.scans, slopes)
+	}
+	if s.detail >= withGradient {
+		b.addRows(&s.gradients, slopes)
+	}
+	if s.detail >= withSize {
+		slopes.Absolute(slopes)
+		b.addSizes(&s.sizes, slopes)
+	}
+}

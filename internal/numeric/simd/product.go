@@ -1,9 +1,6 @@
 package simd
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Panel is a row-major matrix whose storage is padded to whole tiles, for [AddProduct].
 type Panel struct {
@@ -38,6 +35,14 @@ func (p *Panel) Reset(rows, cols int) {
 // Row returns row i, sharing storage.
 func (p *Panel) Row(i int) []float64 { return p.Data[i*p.Stride:][:p.Cols] }
 
+// Tile is the side of the squares that a product is made of. A [Panel.Corner] begins on one.
+const Tile = maxLanes
+
+// Corner returns the rows from one on, in the columns from one on, sharing storage. Both are multiples of [Tile].
+func (p *Panel) Corner(row, col int) Panel {
+	return Panel{Rows: p.Rows - row, Cols: p.Cols - col, Stride: p.Stride, Data: p.Data[row*p.Stride+col:]}
+}
+
 // Transpose makes p the transpose of a.
 func (p *Panel) Transpose(a *Panel) {
 	p.Reshape(a.Cols, a.Rows)
@@ -55,14 +60,6 @@ func (p *Panel) Transpose(a *Panel) {
 func (p *Panel) Absolute(a *Panel) {
 	p.Reshape(a.Rows, a.Cols)
 	Abs(p.Data, a.Data)
-}
-
-// Abs sets dst, which may be x, to the absolute values of x.
-func Abs(dst, x []float64) {
-	done := absVectors(dst[:len(x)], x)
-	for i, v := range x[done:] {
-		dst[done+i] = math.Abs(v)
-	}
 }
 
 // AddProduct adds ab to c. It is fastest where b has a few hundred rows at most, so that a strip of

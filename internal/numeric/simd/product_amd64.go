@@ -37,14 +37,42 @@ func addProduct(c *Panel, a, b []float64, shape *productShape) {
 }
 
 //go:noescape
-func absAVX2(dst, x *float64, count int)
+func absAVX2(dst, x []float64)
 
-// absVectors does [Abs] for as many entries as make whole vectors, and returns how many.
-func absVectors(dst, x []float64) int {
-	count := len(x) - len(x)%Group
-	if level == plainGo || count == 0 {
+//go:noescape
+func subtractAVX2(dst, x, y []float64)
+
+//go:noescape
+func multiplyAVX2(dst, x, y []float64)
+
+// inVectors returns how many of x's entries the kernels of entrywise.go take. Each returns that count.
+func inVectors(x []float64) int {
+	if level == plainGo {
 		return 0
 	}
-	absAVX2(&dst[0], &x[0], count)
+	return len(x) - len(x)%Group
+}
+
+func absVectors(dst, x []float64) int {
+	count := inVectors(x)
+	if count > 0 {
+		absAVX2(dst[:count], x)
+	}
+	return count
+}
+
+func subtractVectors(dst, x, y []float64) int {
+	count := inVectors(x)
+	if count > 0 {
+		subtractAVX2(dst[:count], x, y)
+	}
+	return count
+}
+
+func multiplyVectors(dst, x, y []float64) int {
+	count := inVectors(x)
+	if count > 0 {
+		multiplyAVX2(dst[:count], x, y)
+	}
 	return count
 }

@@ -20,20 +20,35 @@
 
 #include "product_amd64.h"
 
-// func absAVX2(dst, x *float64, count int)
-TEXT ·absAVX2(SB), NOSPLIT, $0-24
-	MOVQ     dst+0(FP), DI
-	MOVQ     x+8(FP), SI
-	MOVQ     count+16(FP), CX
+// ENTRYWISE is the body of func(dst, x, …) for whole vectors: it stores what the step makes of x in Y1.
+#define ENTRYWISE(STEP) \
+	MOVQ    dst_base+0(FP), DI; \
+	MOVQ    dst_len+8(FP), CX; \
+	MOVQ    x_base+24(FP), SI; \
+	XORL    AX, AX; \
+vector: \
+	VMOVUPD (SI)(AX*8), Y1; \
+	STEP; \
+	VMOVUPD Y1, (DI)(AX*8); \
+	ADDQ    $4, AX; \
+	CMPQ    AX, CX; \
+	JLT     vector; \
+	VZEROUPPER; \
+	RET
+
+#define ABS_STEP VANDPD Y0, Y1, Y1
+#define SUBTRACT_STEP VSUBPD (BX)(AX*8), Y1, Y1
+#define MULTIPLY_STEP VMULPD (BX)(AX*8), Y1, Y1
+
+TEXT ·absAVX2(SB), NOSPLIT, $0-48
 	VPCMPEQQ Y0, Y0, Y0
 	VPSRLQ   $1, Y0, Y0
-	XORL     AX, AX
+	ENTRYWISE(ABS_STEP)
 
-vector:
-	VANDPD  (SI)(AX*8), Y0, Y1
-	VMOVUPD Y1, (DI)(AX*8)
-	ADDQ    $4, AX
-	CMPQ    AX, CX
-	JLT     vector
-	VZEROUPPER
-	RET
+TEXT ·subtractAVX2(SB), NOSPLIT, $0-72
+	MOVQ y_base+48(FP), BX
+	ENTRYWISE(SUBTRACT_STEP)
+
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-72
+	MOVQ y_base+48(FP), BX
+	ENTRYWISE(MULTIPLY_STEP)

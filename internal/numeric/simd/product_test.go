@@ -42,6 +42,23 @@ func TestAddProductMatchesItsDefinition(t *testing.T) {
 	})
 }
 
+func TestEntrywiseKernels(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		s := newSource(t)
+		for _, n := range lengths() {
+			x, y, absolute, difference, product := s.vector(n), s.vector(n), s.vector(n), s.vector(n), s.vector(n)
+			Abs(absolute, x)
+			Subtract(difference, x, y)
+			Multiply(product, x, y)
+			for i := range n {
+				if absolute[i] != math.Abs(x[i]) || difference[i] != x[i]-y[i] || product[i] != x[i]*y[i] {
+					t.Fatalf("entry %d of %d is wrong", i, n)
+				}
+			}
+		}
+	})
+}
+
 func BenchmarkAddProduct(b *testing.B) {
 	s := newSource(b)
 	x, y, c := s.panel(104, 192), s.panel(192, 104), s.panel(104, 104)
