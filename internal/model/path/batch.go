@@ -89,8 +89,8 @@ func (b *batch) openChains(ctx context.Context) (seeded []*chain) {
 			continue
 		}
 		c := b.newChain(b.next)
-		begun := slices.ContainsFunc(b.records[b.next], func(r record) bool { return r.point.known })
-		if b.next > 0 && b.dense && !begun {
+		left := slices.ContainsFunc(b.records[b.next], func(r record) bool { return r.point.known })
+		if b.next > 0 && b.dense && !left {
 			seeded = append(seeded, c)
 		} else if !c.open(ctx) {
 			continue

@@ -37,12 +37,18 @@ type chain struct {
 	refreshes int
 	// noise is the rounding of the loss at the start, which a loss that cancels near 0 keeps.
 	noise float64
+	// doubted has the loose variables, until a fit has shown that they do not run away.
+	doubted []int
+	gaveUp  bool
 	screen
 }
 
 func (s *space) newChain(fold int) *chain {
 	c := &chain{space: s, fold: fold, next: s.firstOpen(fold)}
 	c.end = c.next
+	if !s.begun(fold) {
+		c.doubted = s.loose()
+	}
 	if s.dense {
 		c.end = len(s.records[fold])
 	}
@@ -113,7 +119,7 @@ func (c *chain) think(ctx context.Context) error {
 			return err
 		}
 	}
-	if scanned != nil && !c.atRoot() {
+	if scanned != nil && !c.atRoot() && !c.gaveUp {
 		c.reselect(scanned)
 	}
 	for _, f := range c.fits {
@@ -136,7 +142,7 @@ func (c *chain) stepAll(ctx context.Context, hessian []float64) error {
 		if i > 0 && !f.done && f.scan == nil {
 			f.adopt(c.fits[i-1], c.local)
 		}
-		if f.trial != nil || f.done || ctx.Err() != nil {
+		if f.trial != nil || f.done || f.tries > maxTries || ctx.Err() != nil {
 			continue
 		}
 		q := c.model(f, hessian)
@@ -146,7 +152,7 @@ func (c *chain) stepAll(ctx context.Context, hessian []float64) error {
 		if c.isQuadratic() {
 			guess = f.target
 		}
-		if !c.judge(f, q) {
+		if !c.judge(f, q) || !c.hasMinimum(ctx, f) {
 			continue
 		}
 		r := record{
@@ -203,16 +209,9 @@ func (c *chain) step(ctx context.Context, f *fit, q *quadratic, sameHessian bool
 // judge measures a fit that has just been aimed, and reports whether its point is certified.
 func (c *chain) judge(f *fit, q *quadratic) bool {
 	residual := c.local.residual(q, f.lambda)
-	var move, reach float64
-	for j, unit := range c.units {
-		move = max(move, math.Abs(f.target[j]-f.x[j])*unit)
-		if c.centre == nil || j < len(c.units)-1 {
-			reach = max(reach, math.Abs(f.x[j])*unit)
-		}
-	}
 	distance := residual
 	if !c.isQuadratic() {
-		distance = max(residual, move/(stepFactor*(c.length+reach)))
+		distance = max(residual, c.relativeMove(f.x, f.target)/stepFactor)
 	}
 	f.rate = min(1, distance/f.residual)
 	f.slow = distance*math.Pow(f.rate, patience) > c.tolerance
@@ -222,6 +221,26 @@ func (c *chain) judge(f *fit, q *quadratic) bool {
 	}
 	f.residual = distance
 	return distance <= c.tolerance && f.exact && (c.dense || f.clear)
+}
+
+// relativeMove measures a step in units, against a typical margin and the point. A centred intercept is only an offset.
+func (c *chain) relativeMove(from, to []float64) float64 {
+	var move, reach float64
+	for j, unit := range c.units {
+		move = max(move, math.Abs(to[j]-from[j])*unit)
+		if c.centre == nil || j < len(c.units)-1 {
+			reach = max(reach, math.Abs(from[j])*unit)
+		}
+	}
+	return move / (c.length + reach)
+}
+
+// giveUp leaves all the chain's fits to the next stage.
+func (c *chain) giveUp() {
+	for _, f := range c.fits {
+		f.tries = maxTries + 1
+	}
+	c.end, c.gaveUp = c.next, true
 }
 
 // leave gives a fit up, for the next stage to take from its point.

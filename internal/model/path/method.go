@@ -63,7 +63,7 @@ func New(ctx context.Context, job Job) (*Method, error) {
 		return nil, usererr.At(job.Settings.Origin, "a path cannot estimate the %s loss's %s, which would differ from fit to fit", loss.Name(), name).
 			WithFix("give %s in the model, for example from a fit with no path", name)
 	}
-	err := m.chooseStages()
+	err := m.chooseStages(ctx)
 	if err == nil {
 		m.folds, err = m.agreeFolds(ctx)
 	}
@@ -73,7 +73,7 @@ func New(ctx context.Context, job Job) (*Method, error) {
 	return m, err
 }
 
-func (m *Method) chooseStages() (err error) {
+func (m *Method) chooseStages(ctx context.Context) (err error) {
 	p, obstacle := m.Problem, ""
 	var s *space
 	switch asked := p.Settings.Name; {
@@ -93,15 +93,25 @@ func (m *Method) chooseStages() (err error) {
 		if s.dense && p.Model.Loss.Traits().Shape == datafit.Quadratic {
 			m.stages, m.reason = []stage{&gram{space: s}}, "one Gram matrix for each fold gives all fits of the path"
 		}
-		m.stages = append(m.stages, &batch{space: s}, &single{Method: m})
+		m.stages = append(m.stages, &batch{space: s}, &single{Method: m, again: &batch{space: s}})
 		return nil
 	}
 	m.stages = []stage{&single{Method: m}}
-	m.name, m.reason = p.Settings.Name, "the path is fitted one value at a time, as "+obstacle
-	if m.name == driver.Auto {
-		m.name, _, err = auto.Choose(p, m.Allowed)
-	}
+	m.reason = "the path is fitted one value at a time, as " + obstacle
+	m.name, err = m.methodFor(ctx, p, m.Ring)
 	return err
+}
+
+// methodFor returns the ordinary method that was asked for, or else auto's choice.
+func (m *Method) methodFor(ctx context.Context, p *driver.Problem, r round.Ring) (string, error) {
+	if p.Settings.Name != driver.Auto {
+		return p.Settings.Name, nil
+	}
+	if err := auto.Survey(ctx, p, r, m.Allowed); err != nil {
+		return "", err
+	}
+	name, _, err := auto.Choose(p, m.Allowed)
+	return name, err
 }
 
 // Choice returns the name of the method that takes the fits, and why if auto chose it.

@@ -126,19 +126,64 @@ func TestBadFoldsAreRefused(t *testing.T) {
 }
 
 func TestAFoldWithNoMinimumIsNamed(t *testing.T) {
-	s := small("logistic")
-	s.terms = adaptive
-	sites := s.sites(allRows)
-	// The free column separates the classes, but for one row of fold 2.
-	for _, rows := range sites {
-		for i, b := range rows.Target {
-			rows.Matrix.(*matrix.Dense).Row(i)[0] = b * float64(i%2)
+	// In each case only row 2 of the first site, which is in fold 2, keeps a free variable from running away.
+	setFirst := func(rows *driver.ModelRows, i int, value float64) { rows.Matrix.(*matrix.Dense).Row(i)[0] = value }
+	for _, c := range []struct {
+		loss  string
+		spoil func(rows *driver.ModelRows, i int, exception bool)
+	}{
+		{"logistic", func(rows *driver.ModelRows, i int, exception bool) {
+			setFirst(rows, i, rows.Target[i]*float64(i%2))
+			if exception {
+				rows.Target[i] = 0
+				setFirst(rows, i, 1)
+			}
+		}},
+		{"cox", func(rows *driver.ModelRows, i int, exception bool) {
+			setFirst(rows, i, 1-rows.Target[i])
+			if exception {
+				rows.Target[i] = 1
+				setFirst(rows, i, 1)
+			}
+		}},
+		{"multinomial", func(rows *driver.ModelRows, i int, exception bool) {
+			rows.Target[i] = max(1, rows.Target[i])
+			if exception {
+				rows.Target[i] = 0
+			}
+		}},
+	} {
+		s := small(c.loss)
+		if c.loss != "multinomial" {
+			s.terms = adaptive
+		}
+		sites := s.sites(allRows)
+		for site, rows := range sites {
+			for i := range rows.Target {
+				c.spoil(rows, i, site == 0 && i == 2)
+			}
+		}
+		job, _ := s.open(t, sites)
+		if _, end := runJob(t, job); end.Status != driver.Unbounded || !strings.Contains(end.Cause, "fold 2 held out") {
+			t.Errorf("%s ended %s: %s", c.loss, end.Status, end.Cause)
 		}
 	}
-	sites[0].Target[2], sites[0].Matrix.(*matrix.Dense).Row(2)[0] = 0, 1
-	job, _ := s.open(t, sites)
-	if _, end := runJob(t, job); end.Status != driver.Unbounded || !strings.Contains(end.Cause, "fold 2 held out") {
-		t.Errorf("ended %s: %s", end.Status, end.Cause)
+}
+
+func TestAFreeColumnThatAFoldLacksCostsFewRounds(t *testing.T) {
+	s := small("poisson")
+	s.terms, s.settings.Count = adaptive, 40
+	sites := s.sites(allRows)
+	for _, rows := range sites {
+		for i, fold := range rows.Fold {
+			if fold != 2 {
+				rows.Matrix.(*matrix.Dense).Row(i)[0] = 0
+			}
+		}
+	}
+	job, ring := s.open(t, sites)
+	if _, end := runJob(t, job); end.Status != driver.Solved || ring.Stats().Rounds > 60 {
+		t.Errorf("ended %s after %d rounds", end.Status, ring.Stats().Rounds)
 	}
 }
 

@@ -1,6 +1,7 @@
 package path
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,7 +39,8 @@ func (c *chain) order(mostAnchors int) *order {
 			continue
 		}
 		o.asked[d] = append(o.asked[d], f)
-		if f.slow && !f.done || len(c.anchors) == 0 || c.atRoot() && !c.isQuadratic() {
+		proves := len(c.doubted) > 0 && !f.done && slow == nil && f.expected() <= math.Sqrt(c.tolerance)
+		if proves || f.slow && !f.done || len(c.anchors) == 0 || c.atRoot() && !c.isQuadratic() {
 			slow, points = append(slow, f), append(points, f.trial)
 		}
 	}

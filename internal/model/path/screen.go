@@ -72,10 +72,7 @@ func (c *chain) reselect(s *screening) {
 	chosen := c.inUse()
 	room := min(max(leastRoom, len(chosen)/2), maxWorkingSet-len(chosen))
 	if room <= 0 {
-		for _, f := range c.fits {
-			f.tries = maxTries + 1
-		}
-		c.end = c.next
+		c.giveUp()
 		return
 	}
 	for _, j := range chosen {

@@ -18,6 +18,9 @@ type single struct {
 	// training is the problem on the rows outside ring's fold, or nil.
 	training *driver.Problem
 	ring     foldRing
+	// again, unless nil, gets a second try once every fold is known to have a minimum. retries reports that this stage showed one.
+	again   stage
+	retries bool
 }
 
 // foldRing is a ring whose sites hold a fold out.
@@ -43,7 +46,18 @@ func (*single) note() {}
 
 func (s *single) advance(ctx context.Context) (bool, error) {
 	if len(s.lambdas) == 0 {
+		s.retries = true
 		return true, s.findRoot(ctx)
+	}
+	for k := 0; s.again != nil && k < len(s.folds); k++ {
+		if !s.begun(k) {
+			s.retries = true
+			return true, s.fit(ctx, k, 0)
+		}
+	}
+	if s.again != nil && s.retries {
+		s.stages, s.again = []stage{s.again, s}, nil
+		return true, nil
 	}
 	for k := range s.folds {
 		if !s.finished(k) {
@@ -116,11 +130,15 @@ func (s *single) solve(ctx context.Context, f fold, public, constraint []objecti
 	if from.known {
 		p.Start, p.StartGiven = from.on(s.all), true
 	}
+	name, err := s.methodFor(ctx, &p, &s.ring)
+	if err != nil {
+		return end, err
+	}
 	var method driver.Method
-	if name := p.Settings.Name; name != driver.Auto {
-		method, err = auto.New(ctx, name, &p, &s.ring)
-	} else if name, _, err = auto.Choose(&p, s.Allowed); err == nil {
+	if p.Settings.Name == driver.Auto {
 		method, err = auto.NewAuto(ctx, name, &p, &s.ring, s.Allowed)
+	} else {
+		method, err = auto.New(ctx, name, &p, &s.ring)
 	}
 	if err == nil {
 		end, err = driver.Drive(ctx, &p, method)

@@ -84,6 +84,11 @@ func (t *table) firstOpen(fold int) int {
 
 func (t *table) finished(fold int) bool { return t.firstOpen(fold) == len(t.records[fold]) }
 
+// begun reports whether a fit of the fold is certified, which shows that all of them have a minimum.
+func (t *table) begun(fold int) bool {
+	return slices.ContainsFunc(t.records[fold], func(r record) bool { return r.certified })
+}
+
 // before returns the nearest point that is known before a place.
 func (t *table) before(fold, place int) point {
 	for _, r := range slices.Backward(t.records[fold][:place]) {
