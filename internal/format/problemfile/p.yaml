@@ -1,1 +1,3 @@
-model: {loss: logistic, target: y, features: [], positive: AA, negative: [Aa, aa], missing_values: [-9]}
+model: {loss: logistic, target: y, features: [a, b]}
+terms: [{type: l1}]
+cross_validation: {choose: 1se}

@@ -1,6 +1,7 @@
 package path
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
@@ -19,14 +20,18 @@ type jointSums struct {
 	*site
 	data  datafit.Data
 	order []int32
-	// centre is the columns' means under a loss that no shift changes, and else nil.
+	// centre is the columns' offsets under a loss that no shift changes, and else nil.
 	centre []float64
 }
 
 func newJointSums(s *site, weight float64) *jointSums {
 	sums := &jointSums{site: s, data: s.rows.Data(s.holdings.Variables.Blocks(), weight), order: upTo[int32](len(s.labels))}
 	if s.rows.Loss.Traits().ShiftInvariant {
-		sums.centre, _ = matrix.ColumnMoments(s.rows.Matrix)
+		mean, spread := matrix.ColumnMoments(s.rows.Matrix)
+		for j, squares := range spread {
+			spread[j] = math.Sqrt(squares / float64(max(1, len(s.labels))))
+		}
+		sums.centre = offsets(mean, spread)
 	}
 	return sums
 }

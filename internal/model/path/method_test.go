@@ -234,6 +234,28 @@ func TestAwkwardColumnsChangeNothing(t *testing.T) {
 	}
 }
 
+func TestFarOutCellsOnTheRightSideChangeNothing(t *testing.T) {
+	for _, far := range []float64{1e6, 1e12} {
+		s := small("logistic")
+		s.settings = Settings{Values: []float64{0.02, 0.001}}
+		at := func(distance float64) []*driver.ModelRows {
+			sites := s.sites(allRows)
+			for _, rows := range sites {
+				for i := range 3 {
+					rows.Matrix.(*matrix.Dense).Row(i)[0], rows.Target[i] = distance, 1
+				}
+			}
+			return sites
+		}
+		want, got := solved(t, s, at(1e3)), solved(t, s, at(far))
+		for l, v := range got.Values {
+			if distance(v.X, want.Values[l].X) > 1e-6 {
+				t.Errorf("with cells of %g, fit %d is %v, want %v", far, l, v.X, want.Values[l].X)
+			}
+		}
+	}
+}
+
 func TestAPerfectFitIsCertifiedFromTheRows(t *testing.T) {
 	s := small("least_squares")
 	s.settings.Ratio = 1e-7

@@ -27,7 +27,7 @@ const (
 )
 
 // space is what the stages that keep Hessians share. Their points are centred: where the terms leave the
-// intercept alone, it is the margin at the columns' means, which keeps it from being collinear with them.
+// intercept alone, it is the margin at the columns' offsets, which keeps it from being collinear with them.
 type space struct {
 	*Method
 	traits  datafit.Traits
@@ -39,7 +39,7 @@ type space struct {
 	rootLambda  float64
 	// dense reports that the working set is all variables.
 	dense bool
-	// centre is nil, or has the means, with 0 for the intercept.
+	// centre is nil, or has the columns' [offsets], with 0 for the intercept.
 	centre []float64
 	// units has the size of each variable's column, and length is a typical margin.
 	units  []float64
@@ -96,7 +96,7 @@ func (s *space) chooseUnits(parts []objective.Part) {
 		centres = centres && !slices.ContainsFunc(parts, sees)
 	}
 	if centres {
-		s.centre = slices.Clone(model.Mean)
+		s.centre = offsets(model.Mean, model.Deviation)
 		s.centre[intercept] = 0
 	}
 	s.units = make([]float64, len(s.all))
@@ -113,6 +113,18 @@ func (s *space) chooseUnits(parts []objective.Part) {
 	}
 }
 
+// offsets returns the means that exceed their deviations, and 0 for the others. Those do no harm, and a few
+// far-out cells can make no larger one: taking it off would cost all other cells their digits.
+func offsets(mean, deviation []float64) []float64 {
+	centre := make([]float64, len(mean))
+	for j, m := range mean {
+		if math.Abs(m) > deviation[j] {
+			centre[j] = m
+		}
+	}
+	return centre
+}
+
 // unscreened returns the variables that every working set has.
 func (s *space) unscreened() []int {
 	if s.dense {
@@ -123,7 +135,7 @@ func (s *space) unscreened() []int {
 	return slices.DeleteFunc(slices.Clone(s.all), func(j int) bool { return !math.IsInf(entries[j], 1) })
 }
 
-// shift adds sign times the margin at the means to the intercept, which is last in every working set.
+// shift adds sign times the margin at the offsets to the intercept, which is last in every working set.
 func (s *space) shift(variables []int, x []float64, sign float64) []float64 {
 	if s.centre != nil {
 		x[len(x)-1] += sign * simd.Dot(x, gather(s.centre, variables))
