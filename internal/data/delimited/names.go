@@ -114,9 +114,12 @@ func (t *Table) refuseUnits(p *table.Plan) error {
 	if r.numbers > 0 || !t.fits(r.cells) || t.isComment(r.cells) {
 		return nil
 	}
-	for j, slot := range p.Slots {
-		if slot >= 0 && p.Fields[slot].IsNumeric() && t.numeric[min(j, t.width-1)] && r.isWord(j) && !p.Fields[slot].Knows(r.cells[j]) {
-			return t.Fault(r.start.Line, "%s has a value that is not a number, in a row that looks like units or a second header", p.Fields[slot].Title).
+	for j, slot := range p.Slots[:min(len(p.Slots), len(r.cells), t.width)] {
+		if slot < 0 || !t.numeric[j] || !r.isWord(j) {
+			continue
+		}
+		if f := &p.Fields[slot]; f.IsNumeric() && f.Kind != cell.Surveyed && !f.Knows(r.cells[j]) {
+			return t.Fault(r.start.Line, "%s has a value that is not a number, in a row that looks like units or a second header", f.Title).
 				WithFix("remove the row, or correct the cell")
 		}
 	}

@@ -54,6 +54,7 @@ func (c *Chunker) next(buffer []byte) (Chunk, error) {
 		usual = int(min(ChunkBytes, c.source.Data.Size()+1))
 	}
 	for size := max(usual, 2*len(text)); ; size *= 2 {
+		size = min(size, int(longestRecord(c.source)))
 		text = slices.Grow(text, size-len(text))
 		for len(text) < size && !c.ended {
 			n, err := c.reader.Read(text[len(text):size])
