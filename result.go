@@ -48,6 +48,9 @@ type Result struct {
 	Average []float64
 	// StandardErrors is nil unless the problem is a likelihood with no other term and no constraint.
 	StandardErrors []float64
+	// Multipliers has the shadow prices of the rows of each public linear constraint, where they are known:
+	// the rate at which the least objective changes as a row's bound is raised.
+	Multipliers [][]float64
 	// PValues and the 95% intervals are Wald's, and are there with the standard errors. So is the Covariance, up to 500 variables.
 	PValues, Lower95, Upper95 []float64
 	Covariance                [][]float64
@@ -75,6 +78,9 @@ func newResult(r *result.Result) *Result {
 		Objective: float64(r.Objective), ConstraintValue: float64(r.ConstraintValue),
 		Residual: float64(r.Residual), ConstraintResidual: float64(r.ConstraintResidual),
 		Cycles: r.Cycles, Rounds: r.Rounds, Bytes: r.Bytes, Elapsed: time.Duration(r.Seconds * float64(time.Second)), file: *r,
+	}
+	for _, m := range r.Multipliers {
+		exported.Multipliers = append(exported.Multipliers, m.Values)
 	}
 	for _, row := range r.Covariance {
 		exported.Covariance = append(exported.Covariance, row)

@@ -41,6 +41,7 @@ func allSets(r termtest.Random) map[string]component.Set {
 		"halfspace":  mustSet(component.Halfspace(r.Vector(size, 3), 0.5)),
 		"hyperplane": mustSet(component.Hyperplane(r.Vector(size, 3), -2)),
 		"affine":     mustSet(component.Affine(&deficient, reached.RawVector().Data)),
+		"polyhedron": mustSet(component.Polyhedron(r.Matrix(4, size), []float64{-1, 0.5, -inf, 0}, []float64{1, 0.5, -1, inf})),
 		"simplex":    mustSet(component.Simplex(2)),
 		"own":        orthant{},
 	}

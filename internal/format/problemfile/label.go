@@ -27,7 +27,7 @@ func label(term, over *yamltree.Node) string {
 		given := cmp.Or(term.Get(key), term.Get("set").Get(key))
 		if value, isNumber := given.Number(); isNumber {
 			text += fmt.Sprintf(", %s %g", key, value)
-		} else if given != nil {
+		} else if given != nil && setOf(term).Get("matrix") == nil {
 			text += ", " + key + " by variable"
 		}
 	}

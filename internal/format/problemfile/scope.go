@@ -79,6 +79,8 @@ type scope struct {
 	// over is as in objective.Part, and space is the term's argument.
 	over  []int
 	space space
+	// onRows reports that the argument is already the rows of the term's polyhedron.
+	onRows bool
 	// known counts the faults from before this term.
 	known int
 }

@@ -24,6 +24,7 @@ var setTypes = catalogue[[]component.Set]{
 	{"halfspace", "aᵀx ≤ b", planeFields, plane(component.Halfspace)},
 	{"hyperplane", "aᵀx = b", planeFields, plane(component.Hyperplane)},
 	{"affine", "Ax = b", []schema.Field{schema.Required("matrix", matrixForm, "the matrix A"), targetField}, buildAffine},
+	{polyhedronType, "lower ≤ Ax ≤ upper, row by row", polyhedronFields, buildPolyhedron},
 	{"simplex", "x ≥ 0 and Σx = total", []schema.Field{schema.Optional("total", schema.NonNegative, "the sum of the entries")}, buildSimplex},
 }
 

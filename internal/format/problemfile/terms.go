@@ -114,7 +114,11 @@ func (b *builder) parts(node *yamltree.Node, role role) []objective.Part {
 		return nil
 	}
 	part.Over = s.over
-	if part.Transform = s.transform(); s.failed() {
+	part.Transform = s.transform()
+	if !s.failed() && s.isPlainPolyhedron() {
+		part.Transform = s.rowsOfPolyhedron(part.Transform)
+	}
+	if s.failed() {
 		return nil
 	}
 	if role != private {

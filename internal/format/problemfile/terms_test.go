@@ -42,6 +42,7 @@ var valuesAtX0 = map[string]float64{
 	"{type: halfspace, normal: [1, 0, 0], offset: 1}":                            2,
 	"{type: hyperplane, normal: [0, 2, 0]}":                                      4,
 	"{type: affine, matrix: [[0, 0, 1]], target: 2}":                             2,
+	"{type: polyhedron, matrix: [[1, 0]], over: [a, b], upper: 1}":               2,
 	"{type: simplex, total: 2, over: [a]}":                                       1,
 	"{type: least_squares, matrix: m.csv, target: [1, 0], batch: 1}":             10,
 	"{type: logistic, matrix: [[0, 0, 1]], target: 1}":                           math.Ln2,

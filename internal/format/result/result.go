@@ -30,6 +30,7 @@ type Result struct {
 	Residual           Number        `json:"residual"`
 	ConstraintResidual Number        `json:"constraint_residual"`
 	StandardErrors     Vector        `json:"standard_errors,omitempty"`
+	Multipliers        []Multipliers `json:"multipliers,omitempty"`
 	Inference
 	Path    *Path   `json:"path,omitempty"`
 	Cycles  int     `json:"cycles"`

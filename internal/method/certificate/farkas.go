@@ -26,7 +26,8 @@ func (t *Tally) separates(coordinates []capability.Coordinate) bool {
 		largest = max(largest, normal/p.unit(j))
 	}
 	if largest == 0 {
-		return false
+		// Only rows of zeros have multipliers.
+		return sum < -leastSeparation*size
 	}
 	length := max(p.Length, size/largest)
 	for j, e := range t.sets.sum {

@@ -20,6 +20,7 @@ const (
 	opExpand      = Prefix + ".expand"
 	opCorrect     = Prefix + ".correct"
 	opProbe       = Prefix + ".probe"
+	opGradient    = Prefix + ".gradient"
 	opPrices      = Prefix + ".prices"
 )
 

@@ -33,6 +33,10 @@ func (o *owner) Serve(_ context.Context, call round.Call, _, part []float64) err
 		var census driver.Lowering
 		return round.Answer(call, part, nil, censusLayout(&census), func() { census = o.census() })
 	}
+	if call.Op == opGradient {
+		var x, gradient []float64
+		return round.Answer(call, part, vectorLayout(o.n, &x), vectorLayout(o.n, &gradient), func() { o.addGradient(gradient, x) })
+	}
 	if !o.ready && o.census().Unfit > 0 {
 		return errors.New("interior-point cannot serve one of the site's terms")
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ringsolve/ringsolve/internal/format/result"
+	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
@@ -18,6 +19,7 @@ const lastWordWait = 2 * time.Second
 type ending struct {
 	driver.Outcome
 	standardErrors []float64
+	prices         []driver.Prices
 	inference      result.Inference
 	warnings       []string
 }
@@ -37,6 +39,11 @@ func (j *job) measure(ctx context.Context, outcome driver.Outcome) (ending, erro
 	}
 	if !end.Status.Succeeded() || s.path() != nil {
 		return end, nil
+	}
+	if end.Status == driver.Solved && j.problem.Path == nil {
+		if end.prices, err = auto.Prices(ctx, s.problem, j.network, s.method, end.X, j.allowedByAll); err != nil {
+			return end, err
+		}
 	}
 	err = j.infer(ctx, &end)
 	return end, err
@@ -80,7 +87,8 @@ func (j *job) result(end ending) *result.Result {
 		Names: []string{}, X: end.X, Average: end.Average, StandardErrors: end.standardErrors, Inference: end.inference,
 		Objective: result.Number(end.Objective), ConstraintValue: result.Number(end.ConstraintValue),
 		Residual: result.Number(end.Residual), ConstraintResidual: result.Number(end.ConstraintResidual),
-		Cycles: end.Cycles, Rounds: spent.Rounds, Bytes: spent.Bytes, Seconds: spent.Elapsed.Seconds(),
+		Multipliers: result.MultipliersOf(end.prices),
+		Cycles:      end.Cycles, Rounds: spent.Rounds, Bytes: spent.Bytes, Seconds: spent.Elapsed.Seconds(),
 	}
 	members := j.members
 	if j.stage != nil {

@@ -53,6 +53,7 @@ func (w Worker) serve(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	w.Options.LogPrices = w.logPrices
 	held := site.New(w.Site, w.Options)
 	if err := held.KeepSecret(); err != nil && w.Options.State != "" {
 		return err

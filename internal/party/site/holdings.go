@@ -59,7 +59,7 @@ func (s *Site) checkUseful(brief jobspec.Brief) error {
 }
 
 func (s *Site) buildTerms(brief jobspec.Brief, rows *design.Rows) (holdings driver.Holdings, digest []byte, err error) {
-	holdings.ModelIsConstraint = brief.ModelIsConstraint
+	holdings.ModelIsConstraint, holdings.LogPrices = brief.ModelIsConstraint, s.options.LogPrices
 	if holdings.Variables, err = brief.Variables(); err != nil {
 		return holdings, nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/party/jobspec"
+	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
 
@@ -30,6 +31,8 @@ type Options struct {
 	Standalone bool
 	// State is the folder of the secret that keys the digest. Empty is the user's configuration folder.
 	State string
+	// LogPrices, if set, is told the shadow prices of the site's own rows when a job is solved.
+	LogPrices func([]driver.Prices)
 	// Reload, if set, reads the site's file again at each opening of a job.
 	Reload func() (problemfile.Site, error)
 }

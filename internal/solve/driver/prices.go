@@ -1,10 +1,6 @@
 package driver
 
-import (
-	"context"
-
-	"github.com/ringsolve/ringsolve/internal/term/objective"
-)
+import "github.com/ringsolve/ringsolve/internal/term/objective"
 
 // Lowering counts terms by what becomes of them when sets and kinks are written as linear rows.
 type Lowering struct {
@@ -21,10 +17,4 @@ type Lowering struct {
 type Prices struct {
 	Part   *objective.Part
 	Values []float64
-}
-
-// Pricer is a method that can give shadow prices at its last iterate.
-type Pricer interface {
-	// Prices returns those of the public sets, and has each site log its own.
-	Prices(ctx context.Context) ([]Prices, error)
 }

@@ -23,6 +23,7 @@ func WriteResult(w io.Writer, r *result.Result) error {
 	} else if len(r.X) > 0 {
 		writeCoefficients(&text, r)
 	}
+	writeMultipliers(&text, r.Multipliers)
 	WriteVerdict(&text, r)
 	_, err := io.WriteString(w, text.String())
 	return err
