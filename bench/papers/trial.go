@@ -11,6 +11,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -58,11 +59,10 @@ func (b *bench) solve(in instance, m method, stop driver.Stop, watch func(it dri
 		return trial{}, err
 	}
 	var stepper driver.Method
-	anyMethod := func(string) bool { return true }
-	if !isAuto {
+	if isAuto {
+		stepper, m.name, err = b.chooseMethod(p, network)
+	} else {
 		stepper, err = splitting.New(b.ctx, p, network)
-	} else if m.name, _, err = auto.Choose(p, anyMethod); err == nil {
-		stepper, err = auto.NewAuto(b.ctx, m.name, p, network, anyMethod)
 	}
 	if err != nil {
 		return trial{}, err
@@ -76,6 +76,20 @@ func (b *bench) solve(in instance, m method, stop driver.Stop, watch func(it dri
 	}
 	outcome, err := stepping.Run(b.ctx, stepper)
 	return trial{outcome, m.name, network.Stats().Rounds, cpuSeconds() - began}, err
+}
+
+// chooseMethod returns auto's method, and its name.
+func (b *bench) chooseMethod(p *driver.Problem, r round.Ring) (driver.Method, string, error) {
+	anyMethod := func(string) bool { return true }
+	if err := auto.Survey(b.ctx, p, r, anyMethod); err != nil {
+		return nil, "", err
+	}
+	name, _, err := auto.Choose(p, anyMethod)
+	if err != nil {
+		return nil, "", err
+	}
+	chosen, err := auto.NewAuto(b.ctx, name, p, r, anyMethod)
+	return chosen, name, err
 }
 
 // compare solves an instance by auto, in at most maxCycles, and then by each method.

@@ -27,6 +27,7 @@ var sections = []section{
 	{"dense", (*bench).dense}, {"sparse", (*bench).sparse}, {"kernels", (*bench).kernels},
 	{"lap", (*bench).lap}, {"growth", (*bench).growth}, {"sites", (*bench).sites}, {"link", (*bench).link},
 	{"paths", (*bench).paths}, {"path-growth", (*bench).pathGrowth},
+	{"pursuit", (*bench).pursuit},
 	{"cox", (*bench).cox}, {"formula", (*bench).formula}, {"formats", (*bench).formats},
 }
 

@@ -236,7 +236,8 @@ func (s *stages) nextChoice(ctx context.Context) (driver.Iterate, error) {
 		s.polishes++
 	case s.second.name == Newton || misfit > math.Sqrt(tolerance(s.problem)):
 		it.Verdict = driver.Limit
-		it.Message = fmt.Sprintf("the point misses the model's best fits by %.1e; loosen the tolerance", misfit)
+		it.Message = fmt.Sprintf("the point misses the model's best fits by %.1e; %s", misfit,
+			driver.Advice(misfit, "drop nearly collinear columns, or make the model a heavily weighted term"))
 	}
 	return it, err
 }

@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
@@ -50,8 +51,11 @@ type Method struct {
 	// length is the problem's own, in units, and firstMu the product of each pair at a cold start.
 	length, firstMu float64
 	originFeasible  bool
-	system          system
-	vectorLength    int
+	frame           centring.Frame
+	// diagonal is that of the matrix that system has factored.
+	diagonal     []float64
+	system       system
+	vectorLength int
 
 	// setsOnly reports that any feasible point will do: the objective is constant, or ray lowers it without end.
 	setsOnly bool
@@ -80,6 +84,10 @@ func New(p *driver.Problem, r round.Ring, g []objective.Part) *Method {
 	m := &Method{
 		problem: p, g: g, tolerance: p.Stop.Accuracy(), own: newOwner(n, p.Public, p.Constraint), coordinates: objective.FreeCoordinates(n),
 		curved: Census(p).Curved > 0, explicit: n > smallSystem && Diagonal(p), x: make([]float64, n), end: driver.NewIterate(0, nil),
+	}
+	m.diagonal = make([]float64, n)
+	if hasModel(p) {
+		m.frame = p.Frame()
 	}
 	m.own.public, m.own.fused = true, map[*objective.Part]bool{}
 	for _, part := range m.own.parts {
@@ -155,8 +163,8 @@ func (m *Method) advance(ctx context.Context) error {
 		return m.polish(ctx)
 	case !moved || m.idle >= patience || m.steps >= mostSteps:
 		m.end = m.judged
-		m.end.Verdict, m.end.Message = driver.Limit, fmt.Sprintf(
-			"interior-point could get no further after %d steps: the constraints may be nearly dependent, or only just meet", m.steps)
+		m.end.Verdict, m.end.Message = driver.Limit, fmt.Sprintf("interior-point could get no further after %d steps; %s", m.steps,
+			driver.Advice(max(m.leastResidual, m.tolerance), "drop constraints or columns that nearly repeat others, and widen sets that only just meet"))
 	}
 	return nil
 }

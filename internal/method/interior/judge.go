@@ -1,6 +1,7 @@
 package interior
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -55,7 +56,10 @@ func (m *Method) expand(ctx context.Context, q *move) error {
 	// and not of a ray; so a ray waits for a feasible point from a run without the objective.
 	fallen := m.mu() / m.firstMu
 	if m.ray == nil {
-		m.ray, answer.Ray = proof.Ray, nil
+		m.ray, answer.Ray = answer.Ray, nil
+		if proof.Ray != nil {
+			m.ray = proof.Ray
+		}
 	}
 	unbalanced := norm(m.here.gradient, m.column, math.Inf(1))
 	if left := max(fallen, unbalanced*m.length/m.firstMu) / leastFall; left > m.tolerance {
@@ -89,7 +93,7 @@ func (m *Method) answerLength() float64 {
 func (m *Method) proposeAnswer() certificate.Proposal {
 	largest := norm(m.x, m.units, math.Inf(1))
 	p := certificate.Proposal{
-		X: slices.Clone(m.x), Units: m.units, Near: nearShare * m.tolerance,
+		X: slices.Clone(m.x), Units: m.units, Frame: m.frame, Near: nearShare * m.tolerance,
 		Length: m.answerLength(),
 	}
 	// No relative test passes on the way to the origin, so it is tried itself.
@@ -103,9 +107,21 @@ func (m *Method) proposeAnswer() certificate.Proposal {
 	case m.ray != nil:
 		p.Directions = [][]float64{m.ray}
 	case m.curved && m.lastStep != nil:
-		p.Step = m.lastStep
+		p.Step, p.Directions = m.lastStep, [][]float64{p.Clean(m.flatPart())}
 	}
 	return p
+}
+
+// flatPart returns the direction of x's part along which Newton's matrix is flattest, by inverse iteration.
+// Rows that are separated so far that their slopes are lost in rounding show along nothing else.
+func (m *Method) flatPart() []float64 {
+	const iterations = 3
+	part := m.x
+	for range iterations {
+		part, _ = m.system.solve(floats.MulTo(make([]float64, len(part)), part, m.diagonal), make([]float64, m.vectorLength))
+		floats.Scale(1/cmp.Or(norm(part, m.units, 2), 1), part)
+	}
+	return part
 }
 
 // proposeProof keeps every multiplier, for Farkas's lemma, and tries the point itself as a ray.

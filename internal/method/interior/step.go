@@ -65,6 +65,7 @@ func (m *Method) newDirection() *direction {
 	reach := m.length + norm(m.x, m.units, math.Inf(1))
 	for j, unit := range m.units {
 		h[j*stride] = max(h[j*stride], 0) + proximalShare*m.mu()*unit*unit/(reach*reach)
+		m.diagonal[j] = h[j*stride]
 	}
 	m.system.factor(h)
 
