@@ -1,7 +1,7 @@
 // Package activeset minimises a convex quadratic plus a kink and bounds on each variable, to rounding.
 //
-// Coordinate descent guesses which variables rest on a kink or a bound, and an active-set method
-// finishes the job, so the accuracy does not depend on the conditioning.
+// Coordinate descent guesses which variables rest on a kink or a bound, and a primal active-set method
+// (Nocedal and Wright, section 16.5) finishes the job, so the accuracy does not depend on the conditioning.
 package activeset
 
 import (
@@ -57,12 +57,12 @@ func Solve(p Problem, d []float64) {
 	}
 	s.factor()
 	// The second pass removes the rounding that the first one gathered.
-	s.finish()
+	s.iterate()
 	s.refresh()
-	s.finish()
+	s.iterate()
 }
 
-func (s *solver) finish() {
+func (s *solver) iterate() {
 	s.settle()
 	for budget := 10*s.n + 100; budget > 0 && s.release(); budget-- {
 		s.settle()
@@ -191,8 +191,9 @@ func (s *solver) reach(step []float64) (length float64, blocked int, end float64
 		if step[r] < 0 {
 			limit = s.pieces[j].low
 		}
-		if share := (limit - s.d[j]) / step[r]; step[r] != 0 && share < length {
-			length, blocked, end = share, r, limit
+		fits := (limit - s.d[j]) / step[r]
+		if step[r] != 0 && fits < length {
+			length, blocked, end = fits, r, limit
 		}
 	}
 	return length, blocked, end
@@ -210,18 +211,20 @@ func (s *solver) release() bool {
 	}
 	best, bestGain, rising := -1, 4*leftover, false
 	for j, c := range s.Coordinates {
-		pull := Subgradient(c, s.d[j], s.slope[j])
-		if member[j] || math.Abs(pull) <= s.noise[j] {
+		slope := Subgradient(c, s.d[j], s.slope[j])
+		if member[j] || math.Abs(slope) <= s.noise[j] {
 			continue
 		}
-		if gain := math.Abs(pull) / math.Sqrt(s.row(j)[j]); gain > bestGain {
-			best, bestGain, rising = j, gain, pull < 0
+		gain := math.Abs(slope) / math.Sqrt(s.row(j)[j])
+		if gain > bestGain {
+			best, bestGain, rising = j, gain, slope < 0
 		}
 	}
 	if best < 0 {
 		return false
 	}
-	if noise := s.inheritedNoise(best); math.Abs(Subgradient(s.Coordinates[best], s.d[best], s.slope[best])) <= noise {
+	noise := s.inheritedNoise(best)
+	if math.Abs(Subgradient(s.Coordinates[best], s.d[best], s.slope[best])) <= noise {
 		s.noise[best] = 2 * noise
 		return true
 	}
@@ -233,7 +236,8 @@ func (s *solver) release() bool {
 // inheritedNoise returns the rounding in j's slope if j is a combination of the members, and else 0.
 // The step along such a dependence is vast, so rounding must not start it.
 func (s *solver) inheritedNoise(j int) float64 {
-	if _, pivot := s.basis.border(j); pivot > dependentPivot*s.row(j)[j] {
+	_, pivot := s.basis.border(j)
+	if pivot > dependentPivot*s.row(j)[j] {
 		return 0
 	}
 	combination := s.basis.column(j)

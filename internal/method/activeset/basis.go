@@ -40,7 +40,8 @@ func newBasis(matrix []float64, n int, candidates []int, scratch []float64) *Bas
 	for _, least := range []float64{safePivot, math.Sqrt(safePivot * dependentPivot), dependentPivot} {
 		var doubtful []int
 		for _, j := range candidates {
-			if row, pivot := b.border(j); pivot > least*b.diagonal(j) {
+			row, pivot := b.border(j)
+			if pivot > least*b.diagonal(j) {
 				b.extend(j, row, pivot)
 			} else if pivot > dependentPivot*b.diagonal(j) {
 				doubtful = append(doubtful, j)
@@ -103,7 +104,8 @@ func (b *Basis) add(j int) {
 	b.extend(j, row, max(pivot, roundingPivot*b.diagonal(j)))
 }
 
-// remove drops the member at position at, and rotates the later rows back into a triangle.
+// remove drops the member at position at, and restores the triangle by Givens rotations
+// (Gill, Golub, Murray and Saunders, 1974).
 func (b *Basis) remove(at int) {
 	b.Members = slices.Delete(b.Members, at, at+1)
 	b.rows = slices.Delete(b.rows, at, at+1)

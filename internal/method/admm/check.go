@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
@@ -85,7 +84,7 @@ func (t *term) addTo(tally *certificate.Tally, n int) {
 		tally.AddCoordinates(certificate.MapOfRows(t.rows.Matrix), t.coordinates, t.dual)
 	case t.rows != nil:
 		if t.overAll.Matrix == nil {
-			t.overAll, _ = subproblem.LossRows(t.part, n)
+			t.overAll, _ = t.part.LossRows(n)
 		}
 		// Off its kink a row proposes the steepest slope, which the certificate takes exactly.
 		for i, c := range t.coordinates {

@@ -10,6 +10,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -75,7 +76,7 @@ func Meet(parts []objective.Part, n int) error {
 	if n > maxChecked {
 		return nil
 	}
-	_, feasible, err := subproblem.Project(context.Background(), sets, subproblem.Frame{}, slices.Repeat([]float64{1}, n), make([]float64, n))
+	_, feasible, err := subproblem.Project(context.Background(), sets, centring.Frame{}, slices.Repeat([]float64{1}, n), make([]float64, n))
 	if err == nil && !feasible {
 		return &EmptyError{certificate.Disjoint}
 	}
@@ -83,4 +84,6 @@ func Meet(parts []objective.Part, n int) error {
 }
 
 // Distance is the constraint residual: the largest dist(Lx, C)/(1 + ‖Lx‖) over the indicators among parts.
-func Distance(parts []objective.Part, x []float64) float64 { return subproblem.Distance(parts, x) }
+func Distance(parts []objective.Part, x []float64) float64 {
+	return objective.RelativeDistance(parts, x)
+}

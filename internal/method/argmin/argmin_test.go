@@ -115,3 +115,14 @@ func TestMeet(t *testing.T) {
 		}
 	}
 }
+
+func TestASetMustHoldThroughItsTransformWhereADistanceTakesTheNearestMiss(t *testing.T) {
+	contradiction := must(component.Box(vector{1, math.Inf(-1)}, vector{math.Inf(1), 0}))
+	for _, mustHold := range []bool{true, false} {
+		g := ofSums("box", 2, must(component.SquaredDistance(1, contradiction)))
+		g.MustHold = mustHold
+		if err := argmin.Meet(must(argmin.Of([]objective.Part{g}, 2)), 2); (err != nil) != mustHold {
+			t.Errorf("where the set must hold (%t): %v", mustHold, err)
+		}
+	}
+}

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/newton"
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/affine"
@@ -60,7 +59,7 @@ func withoutEnvelope(part *objective.Part) (term component.Term, same bool) {
 func lossMinimisers(part *objective.Part, n int) (objective.Part, error) {
 	term, same := withoutEnvelope(part)
 	plain := placed(part, term)
-	rows, isLoss := subproblem.LossRows(&plain, n)
+	rows, isLoss := plain.LossRows(n)
 	if !isLoss || !same {
 		return objective.Part{}, unknown(part)
 	}

@@ -103,7 +103,7 @@ func Residual(ctx context.Context, p *driver.Problem, r round.Ring, x []float64)
 	if err != nil {
 		return unknown, unknown, nil //nolint:nilerr // with no set there is no distance, and the run itself has not failed
 	}
-	constraintResidual = max(argmin.Distance(explicit.Constraint, x), argmin.Distance(p.Public, x))
+	constraintResidual = max(objective.RelativeDistance(explicit.Constraint, x), objective.RelativeDistance(p.Public, x))
 	if p.Private.Indicators > 0 {
 		constraintResidual = unknown
 	}

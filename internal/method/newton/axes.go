@@ -52,9 +52,9 @@ func (s *axes) directions() (all [][]float64) {
 	return all
 }
 
-// straighten is the Gram–Schmidt process in the inner product of a k × k Hessian, whose directions
-// it takes in the given order. inData maps a combination of those to the data's variables.
-func (s *axes) straighten(hessian []float64, order []int, variable func(i int) int, inData func([]float64) []float64) {
+// orthogonalise is the Gram–Schmidt process in the inner product of a k × k Hessian, whose directions it takes
+// in the given order. Repeated, it is CholeskyQR2 (Yamamoto et al., 2015). inData maps a combination of those to the data's variables.
+func (s *axes) orthogonalise(hessian []float64, order []int, variable func(i int) int, inData func([]float64) []float64) {
 	k := len(order)
 	s.live = nil
 	for _, i := range order {
@@ -92,7 +92,7 @@ func (s *axes) remeasured(hessian []float64) (next *axes, good bool) {
 		order[i] = i
 	}
 	next = &axes{columns: s.columns, flat: s.flat}
-	next.straighten(hessian, order, func(i int) int { return s.live[i].variable },
+	next.orthogonalise(hessian, order, func(i int) int { return s.live[i].variable },
 		func(weights []float64) []float64 { return combine(weights, directions) })
 	good = len(next.live) == len(s.live)
 	for _, a := range next.live {

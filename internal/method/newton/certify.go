@@ -120,10 +120,10 @@ func (m *Method) certify(ctx context.Context, it *driver.Iterate, earlier bool) 
 	}
 	c := m.claim(it.X, m.hiddenRays()...)
 	c.earlier = earlier
-	if m.local.Length(it.X) == 0 && m.here.kinked() {
+	if m.local.Length(it.X) == 0 && m.here.hasBarrier() {
 		c.Length = 0
 	}
-	if !m.here.kinked() {
+	if !m.here.hasBarrier() {
 		c.Step = m.common.frame.Uncentred(m.step.Move)
 	}
 	return m.judge(ctx, it, c)
@@ -134,9 +134,9 @@ func (m *Method) certify(ctx context.Context, it *driver.Iterate, earlier bool) 
 func (m *Method) conclude(ctx context.Context, it driver.Iterate, earlier, stalled bool) (driver.Iterate, error) {
 	estimated := it
 	switch {
-	case m.here.kinked() && m.vanishing(it.X):
+	case m.vanishing(it.X):
 		it.X, it.Residual = make([]float64, len(it.X)), 0
-	case !m.here.kinked() && m.canCertify() && m.stepIsNegligible():
+	case !m.here.hasBarrier() && m.canCertify() && m.stepIsNegligible():
 		// The certificate's round checks this last step of iterative refinement, so it costs no round of its own.
 		it.X = slices.Clone(m.step.X)
 	}
@@ -148,7 +148,7 @@ func (m *Method) conclude(ctx context.Context, it driver.Iterate, earlier, stall
 		return estimated, nil
 	}
 	// An estimate is only as good as the units, so it never stands on stale ones.
-	trusted := verdict.Stationarity <= m.problem.Stop.Accuracy() && (m.canCertify() || m.here.kinked())
+	trusted := verdict.Stationarity <= m.problem.Stop.Accuracy() && (m.canCertify() || m.here.hasBarrier())
 	if !trusted && m.rescale() {
 		it.Residual = max(it.Residual, unproven.Residual)
 		return it, nil
@@ -158,9 +158,9 @@ func (m *Method) conclude(ctx context.Context, it driver.Iterate, earlier, stall
 		return it, nil
 	}
 	m.axes = nil
-	doubted := m.doubtedAxes()
-	if doubted != nil {
-		return m.refine(ctx, doubted)
+	unresolved := m.unresolvedAxes()
+	if unresolved != nil {
+		return m.refine(ctx, unresolved)
 	}
 	if stalled && !m.wouldStop(it) {
 		reached := max(it.Residual, it.ConstraintResidual)

@@ -54,9 +54,9 @@ func (m *Method) rescale() bool {
 	n, hessian, pivot := len(m.units), m.here.hessian, m.common.frame.Pivot
 	shift, units, stale := slices.Clone(m.common.frame.Shift), slices.Clone(m.units), false
 	curvature := m.local.Curvature(hessian)
-	if shift == nil && m.length > 0 {
+	if shift == nil && m.radius > 0 {
 		// With no intercept to measure by, all columns may have lost their curvature.
-		curvature = max(curvature, m.force/m.length)
+		curvature = max(curvature, m.gradientSize/m.radius)
 	}
 	for j, unit := range m.units {
 		own := hessian[j*n+j]

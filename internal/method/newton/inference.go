@@ -36,10 +36,11 @@ func (m *Method) InverseHessian(context.Context) (*driver.InverseHessian, error)
 		inflation[m.common.frame.Pivot] = 0
 	}
 	inverse.Warnings = m.collinearity(members, inflation)
-	const rounding = 1e-6
+	// A null vector is only as exact as the root of the Hessian's rounding.
+	const noise = 1e-6
 	for _, null := range nullSpace {
-		for j, v := range m.inData(m.asRay(null, rounding)) {
-			if math.Abs(v)*m.units[j] > rounding {
+		for j, v := range m.inData(m.asRay(null, noise)) {
+			if math.Abs(v)*m.units[j] > noise {
 				inverse.Unidentified = append(inverse.Unidentified, j)
 			}
 		}

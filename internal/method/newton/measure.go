@@ -43,8 +43,8 @@ func (m *Method) Misfit(ctx context.Context, x []float64, best float64) (misfit,
 	}
 	at := points[0]
 	value = at.head[sumModel]
-	if m.here.kinked() {
-		return max(0, value-best) / max(m.gapScale(at), m.problem.Stop.Accuracy()*m.startLoss+rounding/m.problem.Stop.Accuracy()*value), value, nil
+	if m.here.hasBarrier() {
+		return max(0, value-best-rounding*value) / max(m.gapScale(at), cancelled*cancelled*m.startLoss), value, nil
 	}
 	return m.local.Residual(m.model(), x, at.gradient), value, nil
 }
@@ -54,7 +54,7 @@ func (m *Method) Misfit(ctx context.Context, x []float64, best float64) (misfit,
 func (m *Method) Flat(ctx context.Context) (component.Set, error) {
 	x, frame := m.here.x, m.common.frame
 	n := len(x)
-	if m.here.kinked() {
+	if m.here.hasBarrier() {
 		return new(affine.Set), nil
 	}
 	if m.here.head[sumDuals] > 0 {

@@ -1,4 +1,4 @@
-// Package newton is the proximal Newton method over a ring. The sites sum the value, gradient and
+// Package newton is the proximal Newton method (Lee, Sun and Saunders, 2014) over a ring. The sites sum the value, gradient and
 // Hessian of their terms; the coordinator minimises that model plus the public terms on the
 // constraint, and tries several lengths of the step in the next round.
 package newton
@@ -87,16 +87,17 @@ type progress struct {
 	cycle int
 	// units has a size for each variable's column.
 	units []float64
-	// length and force are the problem's scales at the start, in units.
-	length, force float64
-	// startLoss is the value at the start of the rows with a kink.
+	// radius is how far the answer may lie, and gradientSize the size of the gradient's parts: both at the start, in units.
+	radius, gradientSize float64
+	// startLoss is the value at the start of the rows with a kink, smoothing the barrier's parameter, and
+	// damping the weight of a Levenberg-Marquardt term.
 	startLoss, smoothing, damping float64
-	// lastMove is the length of the last Newton step, and lastShare the share of it that was best.
-	lastMove, lastShare float64
+	// lastMove is the size of the last Newton step, and lastLength the step length that was best along it.
+	lastMove, lastLength float64
 	// drift is how far the point has moved since its Hessian was found.
 	drift float64
 	// idle counts the steps since the residual or the objective last fell, and slow those since the residual did.
-	idle, slow   int
+	idle, slow int
 	// bestResidual and leastLeft are the least residual and subgradient so far, to within a factor of 2.
 	bestResidual, leastLeft float64
 	// memory is the local solver's before it found the step.
@@ -115,7 +116,8 @@ func New(p *driver.Problem, r round.Ring, weights Weights) *Method {
 			m.public = append(m.public, part)
 		}
 	}
-	if m.public = append(m.public, p.Constraint...); losses.Terms != nil {
+	m.public = append(m.public, p.Constraint...)
+	if losses.Terms != nil {
 		m.own = newSite(&losses)
 	}
 	m.chooseFrame()
@@ -144,18 +146,18 @@ func (m *Method) Next(ctx context.Context) (it driver.Iterate, err error) {
 func (m *Method) runCycle(ctx context.Context) (driver.Iterate, error) {
 	const maxExtraSteps = 12
 	advance := m.advanceSmooth
-	if m.here.kinked() {
-		advance = m.advanceKinked
+	if m.here.hasBarrier() {
+		advance = m.advanceBarrier
 	}
 	it, final, err := advance(ctx)
 	for extra := 0; err == nil && !final && m.wouldStop(it) && extra < maxExtraSteps; extra++ {
 		// A quadratic's steps fail to shrink only through rounding, which more of them would not mend.
-		if extra == 1 && m.here.head[sumVarying] == 0 && m.doubtedAxes() != nil {
+		if extra == 1 && m.here.head[sumVarying] == 0 && m.unresolvedAxes() != nil {
 			break
 		}
 		passed := it
 		it, final, err = advance(ctx)
-		if err == nil && m.here.kinked() && !m.wouldStop(it) && m.step.X != nil && m.ended == nil {
+		if err == nil && m.here.hasBarrier() && !m.wouldStop(it) && m.step.X != nil && m.ended == nil {
 			// The smoothing has fallen into rounding, and the point before was better.
 			return m.conclude(ctx, passed, true, false)
 		}
@@ -164,7 +166,7 @@ func (m *Method) runCycle(ctx context.Context) (driver.Iterate, error) {
 		return it, err
 	}
 	stalled := m.stalled(it.Residual)
-	if !stalled && !m.wouldStop(it) && !(m.here.kinked() && m.vanishing(it.X)) {
+	if !stalled && !m.wouldStop(it) && !m.vanishing(it.X) {
 		return it, nil
 	}
 	return m.conclude(ctx, it, false, stalled)

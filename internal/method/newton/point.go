@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -23,7 +24,7 @@ type point struct {
 	public, slack float64
 }
 
-func (p *point) kinked() bool { return p.head[sumKinks] > 0 }
+func (p *point) hasBarrier() bool { return p.head[sumKinks] > 0 }
 
 func (p *point) objective() float64 { return p.head[sumExact] + p.public }
 
@@ -71,7 +72,7 @@ func (m *Method) sum(ctx context.Context, call round.Call, total []float64) erro
 // ask returns a point for each probe.
 func (m *Method) ask(ctx context.Context, q *request) (points []*point, rays [][]float64, err error) {
 	n := m.problem.Variables.Count
-	total := make([]float64, q.answerLength(n, triangle(n)))
+	total := make([]float64, q.answerLength(n, matrix.Triangle(n)))
 	call := round.Call{Op: opExpand, Args: round.Encode(nil, q.layout(n))}
 	if q.measured {
 		call.Op = opMeasure
@@ -79,7 +80,7 @@ func (m *Method) ask(ctx context.Context, q *request) (points []*point, rays [][
 	if err := m.sum(ctx, call, total); err != nil {
 		return nil, nil, err
 	}
-	sums := q.view(total, n, triangle(n))
+	sums := q.view(total, n, matrix.Triangle(n))
 	for k, t := range sums.tallies {
 		if t.size != nil && m.hasModel() {
 			simd.Axpy(t.size, q.weights.Model*math.Sqrt(t.head[sumSlopes]), m.units)
@@ -106,51 +107,55 @@ func (m *Method) moveTo(p *point) {
 	if p.hessian == nil {
 		p.hessian = m.here.hessian
 	} else {
-		p.hessian, m.drift = square(p.hessian, len(p.x)), 0
+		p.hessian, m.drift = matrix.Unpacked(p.hessian, len(p.x)), 0
 	}
 	m.here = p
 }
 
 // model returns the expansion at the method's point.
 func (m *Method) model() *subproblem.Model {
+	// Along a ray the point grows without end, and the scales must not follow it.
 	const mostGrowth = 1e3
 	here := m.here
 	model := &subproblem.Model{
 		X: here.x, Gradient: here.gradient, Hessian: here.hessian, Size: here.size,
-		Length: m.length, Damping: m.damping, MostSize: mostGrowth * m.force,
+		Length: m.radius, Damping: m.damping,
 	}
-	if here.kinked() {
+	if here.hasBarrier() {
 		// A far-out target inflates the length at the start.
-		model.Length = min(m.length, mostGrowth*max(m.local.Length(here.x), m.length*(m.smoothing*here.head[sumKinks]+math.Abs(here.public))/m.startLoss))
+		left := (m.totalSmoothing() + math.Abs(here.public)) / m.startLoss
+		model.Length = min(m.radius, mostGrowth*max(m.local.Length(here.x), left*m.radius))
 		return model
 	}
 	model.Size = slices.Clone(here.size)
-	m.local.AddCurvatureSize(model.Size, here.hessian, here.x, model.MostSize)
-	model.Length = min(m.length, m.naturalLength(model.Size))
+	m.local.AddCurvatureSize(model.Size, here.hessian, here.x, mostGrowth*m.gradientSize)
+	model.Length = min(m.radius, m.naturalLength(model.Size))
 	return model
 }
 
-// naturalLength is how far the point must move for its curvature to answer forces of this size.
+// naturalLength is how far the point must move for its curvature to cancel a gradient of this size.
 func (m *Method) naturalLength(size []float64) float64 {
 	curvature := m.local.Curvature(m.here.hessian)
 	if curvature == 0 {
 		return 0
 	}
-	return m.local.Force(size) / curvature
+	return m.local.GradientNorm(size) / curvature
 }
 
 // plan finds the Newton step from the method's point, and returns that point with its estimated residuals.
 func (m *Method) plan(ctx context.Context) (it driver.Iterate, err error) {
 	model := m.model()
 	m.memory = m.local.Memory()
-	if m.step, err = m.local.Minimise(ctx, model); err != nil {
+	m.step, err = m.local.Minimise(ctx, model)
+	if err != nil {
 		return it, err
 	}
 	m.shortenVastStep(model)
 	verdict := m.local.Estimate(model, model.X, model.Gradient)
 	m.feasible = m.feasible || verdict.ConstraintResidual <= m.problem.Stop.Accuracy()
 	// While one row's fading slope outweighs all others, only the gradient's own size shows the progress.
-	if left := m.local.Force(verdict.Imbalance); left < m.leastLeft/2 {
+	left := m.local.GradientNorm(verdict.Imbalance)
+	if left < m.leastLeft/2 {
 		m.idle, m.leastLeft = 0, left
 	}
 	return m.iterate(m.here, verdict), nil
@@ -159,24 +164,24 @@ func (m *Method) plan(ctx context.Context) (it driver.Iterate, err error) {
 // shortenVastStep keeps a step along a flat direction short of where the terms' values are all rounding.
 func (m *Method) shortenVastStep(model *subproblem.Model) {
 	const longest = 100 * vast
-	share := longest * max(1, m.length, m.local.Reach(model, model.X)/vast*100) / m.local.Length(m.step.Move)
-	if share < 1 {
-		m.step.X, m.step.Slack = m.along(share), share*m.step.Slack
-		floats.Scale(share, m.step.Move)
+	length := longest * max(1, m.radius, m.local.Reach(model, model.X)/vast*100) / m.local.Length(m.step.Move)
+	if length < 1 {
+		m.step.X, m.step.Slack = m.along(length), length*m.step.Slack
+		floats.Scale(length, m.step.Move)
 	}
 }
 
-// along returns the point at a share of the step, or nil if that leaves the sets.
-func (m *Method) along(share float64) []float64 {
-	if share == 1 {
+// along returns the point at a step length, or nil if that leaves the sets.
+func (m *Method) along(length float64) []float64 {
+	if length == 1 {
 		return m.step.X
 	}
 	x := slices.Clone(m.here.x)
 	for j, to := range m.step.X {
-		x[j] += share * (to - x[j])
+		x[j] += length * (to - x[j])
 	}
-	const rounding = 1e-12
-	if m.local.Clip(x); share > 1 && subproblem.Distance(m.public, x) > rounding {
+	m.local.Clip(x)
+	if length > 1 && objective.RelativeDistance(m.public, x) > rounding {
 		return nil
 	}
 	return x

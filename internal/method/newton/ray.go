@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
@@ -88,7 +89,7 @@ func (m *Method) flatten(far []*point) []float64 {
 	if len(far) == 0 || !far[0].finite() {
 		return nil
 	}
-	ray := m.local.Flatten(m.here.x, m.step.Move, square(far[0].hessian, len(m.units)), m.local.Curvature(m.here.hessian))
+	ray := m.local.Flatten(m.here.x, m.step.Move, matrix.Unpacked(far[0].hessian, len(m.units)), m.local.Curvature(m.here.hessian))
 	if !(-simd.Dot(m.here.gradient, ray) > max(0, m.decrease()/100)) {
 		return nil
 	}
@@ -162,7 +163,7 @@ func (m *Method) testRays(ctx context.Context, full *point, rays, answers [][]fl
 // runsAway reports that the steps do not shrink, though the point is far out or they have been many.
 func (m *Method) runsAway() bool {
 	const far, manyCycles = 1e4, 16
-	return m.lastMove > 0 && m.local.Length(m.step.Move) >= m.lastMove/2 && (m.local.Reach(m.model(), m.step.X) > far*m.length || m.cycle%manyCycles == 0)
+	return m.lastMove > 0 && m.local.Length(m.step.Move) >= m.lastMove/2 && (m.local.Reach(m.model(), m.step.X) > far*m.radius || m.cycle%manyCycles == 0)
 }
 
 // stepFallsWithoutEnd reports that the step is vast, lowered the merit as predicted, and meets no curvature.
@@ -170,7 +171,7 @@ func (m *Method) stepFallsWithoutEnd(full *point) bool {
 	const flat = 1e-12
 	here, n, decrease, move := m.here, len(m.units), m.decrease(), m.local.Length(m.step.Move)
 	// A quadratic curves nowhere farther on, so under a faint slope a shorter step shows as much.
-	long := move >= vast*max(m.length, 1) || here.head[sumVarying] == 0 && move > vast/1000*m.length
+	long := move >= vast*max(m.radius, 1) || here.head[sumVarying] == 0 && move > vast/1000*m.radius
 	if !long || !(decrease > 0 && here.merit()-full.merit() > decrease/2) {
 		return false
 	}
@@ -181,5 +182,5 @@ func (m *Method) stepFallsWithoutEnd(full *point) bool {
 		size += v * v * here.hessian[j*n+j]
 		noise += flat * math.Abs(v) * here.size[j]
 	}
-	return (here.kinked() || curvature <= flat*size) && simd.Dot(here.gradient, ray)+m.publicSlope(ray) < -noise
+	return (here.hasBarrier() || curvature <= flat*size) && simd.Dot(here.gradient, ray)+m.publicSlope(ray) < -noise
 }

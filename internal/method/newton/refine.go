@@ -14,8 +14,8 @@ import (
 
 // refine finishes a fit whose columns are so nearly collinear that the Hessian cannot tell them apart.
 // The gradient is tiny there while the fit may still gain much, and Newton's step does not show it.
-func (m *Method) refine(ctx context.Context, doubted *axes) (driver.Iterate, error) {
-	x, converged, err := m.descendAlong(ctx, doubted)
+func (m *Method) refine(ctx context.Context, unresolved *axes) (driver.Iterate, error) {
+	x, converged, err := m.descendAlong(ctx, unresolved)
 	if err == nil {
 		err = m.expandAt(ctx, x, 0)
 	}
@@ -37,14 +37,14 @@ func (m *Method) refine(ctx context.Context, doubted *axes) (driver.Iterate, err
 // onlySmoothLosses reports that the whole problem is rows, with no kink and nothing to hold x.
 func (m *Method) onlySmoothLosses() bool {
 	p := m.problem
-	return len(m.public) == 0 && !m.here.kinked() && p.Private.Terms == p.Private.Losses && (p.Model == nil || !p.Model.IsConstraint)
+	return len(m.public) == 0 && !m.here.hasBarrier() && p.Private.Terms == p.Private.Losses && (p.Model == nil || !p.Model.IsConstraint)
 }
 
-// doubtedAxes returns the axes of the Hessian if rounding hides the curvature along one that
+// unresolvedAxes returns the axes of the Hessian if rounding hides the curvature along one that
 // matters, and else nil. Exactly collinear columns do not matter, and so cost no round.
-func (m *Method) doubtedAxes() *axes {
+func (m *Method) unresolvedAxes() *axes {
 	// A pivot bounds the conditioning only from below, hence the wide margin.
-	const clearCondition, rounding = 1e5, 1e-14
+	const clearCondition = 1e5
 	here, frame, n := m.here, m.common.frame, len(m.units)
 	if !m.onlySmoothLosses() || m.rows() < n || simd.Cholesky(slices.Clone(here.hessian), n) < clearCondition {
 		return nil
@@ -57,15 +57,15 @@ func (m *Method) doubtedAxes() *axes {
 		s.columns[j] = math.Hypot(s.columns[j], shift*s.columns[frame.Pivot])
 		size[j] += math.Abs(shift) * size[frame.Pivot]
 	}
-	s.straighten(here.hessian, activeset.LastFirst(n), func(j int) int { return j }, frame.Uncentred)
+	s.orthogonalise(here.hessian, activeset.LastFirst(n), func(j int) int { return j }, frame.Uncentred)
 	for _, a := range s.live {
 		slopeParts := 0.0
 		for j, v := range a.direction {
 			slopeParts += math.Abs(v) * size[j]
 		}
 		// The steps leave an exactly collinear column's coefficient at 0.
-		pulled := here.x[a.variable] != 0 || math.Abs(simd.Dot(a.weights, here.gradient)) > rounding*slopeParts
-		if !a.trusted() && (pulled || a.curvature > rounding*a.parts) {
+		moved := here.x[a.variable] != 0 || math.Abs(simd.Dot(a.weights, here.gradient)) > rounding*slopeParts
+		if !a.trusted() && (moved || a.curvature > rounding*a.parts) {
 			return s
 		}
 	}
@@ -80,9 +80,9 @@ func (m *Method) rows() int {
 	return rows
 }
 
-// descendAlong is Newton's method along axes, which it straightens as it goes.
+// descendAlong is Newton's method along axes, which it orthogonalises as it goes.
 func (m *Method) descendAlong(ctx context.Context, s *axes) (x []float64, converged bool, err error) {
-	const maxRounds, rounding = 40, 4e-16
+	const maxRounds, roundoff = 40, 4e-16
 	from, value, step := m.here.x, m.here.objective(), make([]float64, len(m.units))
 	for range maxRounds {
 		x = floats.AddTo(make([]float64, len(from)), from, step)
@@ -90,9 +90,9 @@ func (m *Method) descendAlong(ctx context.Context, s *axes) (x []float64, conver
 		if err != nil {
 			return nil, false, err
 		}
-		// blur is how far the rounding of x and of its products moves the margins.
-		blur := rounding * s.parts(x)
-		if !(at.value <= value+blur*(blur+2*math.Sqrt(math.Abs(value)))+100*rounding*math.Abs(value)) {
+		// noise is how far the rounding of x and of its products moves the margins.
+		noise := roundoff * s.parts(x)
+		if !(at.value <= value+noise*(noise+2*math.Sqrt(math.Abs(value)))+2*rounding*math.Abs(value)) {
 			floats.Scale(0.25, step)
 			continue
 		}
@@ -101,7 +101,7 @@ func (m *Method) descendAlong(ctx context.Context, s *axes) (x []float64, conver
 		step, length = next.newtonStep(at.gradient)
 		from, value = x, at.value
 		switch {
-		case good && length <= blur+m.problem.Stop.Accuracy()*math.Sqrt(math.Abs(value)), len(next.live) == 0:
+		case good && length <= noise+m.problem.Stop.Accuracy()*math.Sqrt(math.Abs(value)), len(next.live) == 0:
 			m.axes = next
 			return floats.AddTo(step, x, step), true, nil
 		case !good:

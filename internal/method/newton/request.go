@@ -140,9 +140,6 @@ type answer struct {
 	rays    [][]float64
 }
 
-// triangle is how many entries of a Hessian travel.
-func triangle(n int) int { return n * (n + 1) / 2 }
-
 // answer returns an empty answer and its layout, for Hessians of the given length.
 func (q *request) answer(n, hessianLength int) (answer, round.Layout) {
 	a := answer{make([]tally, len(q.probes)), make([][]float64, len(q.rays))}

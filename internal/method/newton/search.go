@@ -49,7 +49,7 @@ func (m *Method) searchDetail() detail {
 
 // falls returns how much lower the merit is at each trial, and the rounding in that.
 // Where the values are blind, it integrates the slopes by the trapezoidal rule.
-func (m *Method) falls(trials []*point, shares []float64) (falls []float64, noise float64) {
+func (m *Method) falls(trials []*point, lengths []float64) (falls []float64, noise float64) {
 	here, order := m.here, make([]int, len(trials))
 	noise = rounding*(math.Abs(here.public)+m.work(here.x, here.size)) + here.slack + m.step.Slack
 	for k, p := range trials {
@@ -58,24 +58,24 @@ func (m *Method) falls(trials []*point, shares []float64) (falls []float64, nois
 	if !m.valuesAreBlind() {
 		return falls, noise + rounding*(math.Abs(here.head[sumExact])+min(here.head[sumKinkSize], m.kinkSize(here))/100)
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(shares[a], shares[b]) })
-	share, slope, rise := 0.0, simd.Dot(here.gradient, m.step.Move), 0.0
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(lengths[a], lengths[b]) })
+	length, slope, rise := 0.0, simd.Dot(here.gradient, m.step.Move), 0.0
 	for _, k := range order {
 		next := simd.Dot(trials[k].gradient, m.step.Move)
-		rise += (shares[k] - share) * (slope + next) / 2
-		falls[k], share, slope = here.public-trials[k].public-rise, shares[k], next
+		rise += (lengths[k] - length) * (slope + next) / 2
+		falls[k], length, slope = here.public-trials[k].public-rise, lengths[k], next
 	}
 	return falls, noise
 }
 
 // choose returns the trial with the least merit, and the one to move to: one with derivatives if that
 // is nearly as good. Both are -1 if no trial will do.
-func (m *Method) choose(trials []*point, shares []float64) (best, lead int) {
+func (m *Method) choose(trials []*point, lengths []float64) (best, lead int) {
 	const nearly = 0.5
-	falls, noise := m.falls(trials, shares)
+	falls, noise := m.falls(trials, lengths)
 	detailed := slices.Clone(falls)
 	for k, p := range trials {
-		p.slack = m.here.slack*math.Abs(1-shares[k]) + m.step.Slack*shares[k]
+		p.slack = m.here.slack*math.Abs(1-lengths[k]) + m.step.Slack*lengths[k]
 		if !p.finite() {
 			falls[k] = math.NaN()
 		}
@@ -84,7 +84,7 @@ func (m *Method) choose(trials []*point, shares []float64) (best, lead int) {
 		}
 	}
 	armijo := linesearch.Armijo{Decrease: max(0, m.decrease()), Noise: noise}
-	best, lead = armijo.Best(shares, falls), armijo.Best(shares, detailed)
+	best, lead = armijo.Best(lengths, falls), armijo.Best(lengths, detailed)
 	if lead < 0 || falls[lead]+noise < nearly*falls[best] {
 		lead = best
 	}

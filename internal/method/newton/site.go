@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -21,15 +20,15 @@ import (
 // site expands one owner's terms. The coordinator has one too, for its public losses.
 type site struct {
 	n      int
-	model  modelShare
+	model  modelRows
 	losses []*lossRows
 	smooth []objective.Part
 	// sums holds a round's answer with square Hessians.
 	sums []float64
 }
 
-// modelShare answers for a site's rows.
-type modelShare interface {
+// modelRows answers for a site's rows.
+type modelRows interface {
 	add(ctx context.Context, sums []float64, q *request, factor float64)
 	addSpan(ctx context.Context, sums, x []float64, directions [][]float64)
 	certify(t *certificate.Tally, factor float64, earlier bool)
@@ -46,7 +45,7 @@ func newSite(h *driver.Holdings) *site {
 		s.model = jointFit{h.Fit()}
 	}
 	for i := range h.Terms {
-		if rows, ok := subproblem.LossRows(&h.Terms[i], s.n); !ok {
+		if rows, ok := h.Terms[i].LossRows(s.n); !ok {
 			s.smooth = append(s.smooth, h.Terms[i])
 		} else if rows.Weight > 0 {
 			s.losses = append(s.losses, newLossRows(rows, false))
@@ -67,7 +66,7 @@ func (s *site) Serve(ctx context.Context, call round.Call, _, part []float64) er
 		return s.serveCertify(call.Args, part)
 	}
 	q := &request{measured: call.Op == opMeasure}
-	if round.Decode(call.Args, q.layout(n)) != nil || call.Op != opExpand && !q.measured || len(part) != q.answerLength(n, triangle(n)) {
+	if round.Decode(call.Args, q.layout(n)) != nil || call.Op != opExpand && !q.measured || len(part) != q.answerLength(n, matrix.Triangle(n)) {
 		return round.ErrMalformed
 	}
 	length := q.answerLength(n, n*n)
@@ -133,7 +132,7 @@ func (s *site) addSmooth(q *request) error {
 // send adds sums to part, in the frame and with the Hessians cut to triangles.
 func (s *site) send(part []float64, q *request, inFrame bool) {
 	n := s.n
-	from, to := q.view(s.sums, n, n*n), q.view(part, n, triangle(n))
+	from, to := q.view(s.sums, n, n*n), q.view(part, n, matrix.Triangle(n))
 	for k, t := range from.tallies {
 		if t.gradient != nil && !inFrame {
 			q.frame.PullGradient(t.gradient)
@@ -148,27 +147,9 @@ func (s *site) send(part []float64, q *request, inFrame bool) {
 		floats.Add(to.tallies[k].head, t.head)
 		floats.Add(to.tallies[k].gradient, t.gradient)
 		floats.Add(to.tallies[k].size, t.size)
-		addTriangle(to.tallies[k].hessian, t.hessian, n)
+		matrix.AddPacked(to.tallies[k].hessian, t.hessian, n)
 	}
 	for k, ray := range from.rays {
 		floats.Add(to.rays[k], ray)
 	}
-}
-
-// addTriangle adds the upper triangle of full to packed, which may be empty.
-func addTriangle(packed, full []float64, n int) {
-	for i := 0; len(packed) > 0; i++ {
-		floats.Add(packed[:n-i], full[i*n+i:(i+1)*n])
-		packed = packed[n-i:]
-	}
-}
-
-// square returns the full matrix whose upper triangle is packed.
-func square(packed []float64, n int) []float64 {
-	full := matrix.Allocate[float64](n * n)
-	for i := range n {
-		packed = packed[copy(full[i*n+i:(i+1)*n], packed):]
-	}
-	simd.Symmetrise(full, n)
-	return full
 }

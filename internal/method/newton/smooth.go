@@ -4,38 +4,39 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
-// The shares of a step that a round tries, the likeliest first. Long ones speed up classes
+// The step lengths that a round tries, the likeliest first. Long ones speed up classes
 // that are nearly separable, where each plain step gains the same margin.
 var (
-	fullStep    = []float64{1}
-	usualShares = []float64{1, 2, 0.5, 1.4, 4, 0.2, 8, 0.75, 3, 0.07, 0.02, 3e-3, 3e-4, 1e-5, 1e-7, 1e-10, 1e-13}
+	fullStep     = []float64{1}
+	usualLengths = []float64{1, 2, 0.5, 1.4, 4, 0.2, 8, 0.75, 3, 0.07, 0.02, 3e-3, 3e-4, 1e-5, 1e-7, 1e-10, 1e-13}
 )
 
 // advanceSmooth takes one step. final reports that another would change nothing that matters.
 func (m *Method) advanceSmooth(ctx context.Context) (it driver.Iterate, final bool, err error) {
 	move := m.local.Length(m.step.Move)
-	q, shares := m.searchRequest(move)
+	q, lengths := m.searchRequest(move)
 	q.rays, q.probes = m.suspectRays(move), append(q.probes, m.farProbe(move)...)
 	points, rays, err := m.ask(ctx, q)
 	if err != nil {
 		return it, false, err
 	}
-	best, lead := m.choose(points[:len(shares)], shares)
-	if err := m.testRays(ctx, points[slices.Index(shares, 1)], q.rays, rays); err != nil || m.ended != nil || m.step.X == nil {
+	best, lead := m.choose(points[:len(lengths)], lengths)
+	if err := m.testRays(ctx, points[slices.Index(lengths, 1)], q.rays, rays); err != nil || m.ended != nil || m.step.X == nil {
 		return m.iterate(m.here, unproven), true, err
 	}
-	m.flatRay = m.flatten(points[len(shares):])
-	m.lastMove, m.lastShare = move, 0
+	m.flatRay = m.flatten(points[len(lengths):])
+	m.lastMove, m.lastLength = move, 0
 	if best >= 0 {
-		m.lastShare = shares[best]
-		if err := m.accept(ctx, points[lead], shares[lead]*move); err != nil {
+		m.lastLength = lengths[best]
+		if err := m.accept(ctx, points[lead], lengths[lead]*move); err != nil {
 			return it, false, err
 		}
 	}
-	m.adaptDamping(move, len(shares) > 1)
+	m.adaptDamping(move, len(lengths) > 1)
 	it, err = m.plan(ctx)
 	// Steps that have stopped shrinking at a residual of rounding are made of it.
 	return it, err == nil && (m.stepIsNegligible() || m.local.Length(m.step.Move) >= move/2 && it.Residual < rounding), err
@@ -45,32 +46,32 @@ func (m *Method) stepIsNegligible() bool {
 	return m.local.Length(m.step.Move) <= m.problem.Stop.Accuracy()/10*m.local.Reach(m.model(), m.here.x)
 }
 
-// searchRequest asks for values at several shares of the step, and for derivatives at as many as is cheap.
+// searchRequest asks for values at several step lengths, and for derivatives at as many as is cheap.
 func (m *Method) searchRequest(move float64) (*request, []float64) {
-	shares, quadratic := usualShares, m.here.head[sumVarying] == 0
-	switch converging := m.lastShare > 0.7 && m.lastShare < 1.5 && move < m.lastMove/10; {
-	case converging, quadratic && (m.lastMove == 0 || m.lastShare == 1):
-		shares = fullStep
-	case m.lastShare >= 2 && move > m.lastMove/2:
-		shares = slices.Concat([]float64{2, 1}, usualShares[2:])
+	lengths, quadratic := usualLengths, m.here.head[sumVarying] == 0
+	switch converging := m.lastLength > 0.7 && m.lastLength < 1.5 && move < m.lastMove/10; {
+	case converging, quadratic && (m.lastMove == 0 || m.lastLength == 1):
+		lengths = fullStep
+	case m.lastLength >= 2 && move > m.lastMove/2:
+		lengths = slices.Concat([]float64{2, 1}, usualLengths[2:])
 	}
 	detailed, valued := m.affordable()
-	if m.lastShare > 0.1 {
-		shares = shares[:min(len(shares), valued)]
+	if m.lastLength > 0.1 {
+		lengths = lengths[:min(len(lengths), valued)]
 	}
 	q, kept := m.newRequest(), []float64{}
-	for _, share := range shares {
-		x, wanted := m.along(share), m.searchDetail()
+	for _, length := range lengths {
+		x, wanted := m.along(length), m.searchDetail()
 		if x == nil {
 			continue
 		}
 		if len(kept) < detailed {
 			wanted = withHessian
-			if quadratic || m.hessianLasts(share*move) {
+			if quadratic || m.hessianLasts(length*move) {
 				wanted = withGradient
 			}
 		}
-		q.probes, kept = append(q.probes, probe{x, wanted}), append(kept, share)
+		q.probes, kept = append(q.probes, probe{x, wanted}), append(kept, length)
 	}
 	if m.here.head[sumDuals] > 0 {
 		q.from, q.move = m.here.x, m.step.Move
@@ -88,11 +89,11 @@ func (m *Method) affordable() (hessians, values int) {
 		stored, rows = stored+p.Model.Stored, rows+p.Model.Rows
 	}
 	work := float64(stored)*(8+float64(stored)/float64(max(1, rows))/2) +
-		perEntrySent*float64((1+p.Sites)*triangle(p.Variables.Count))
+		perEntrySent*float64((1+p.Sites)*matrix.Triangle(p.Variables.Count))
 	if work > budget {
 		return 1, 6
 	}
-	return int(budget / work), len(usualShares)
+	return int(budget / work), len(usualLengths)
 }
 
 // hessianLasts reports that the model's Hessian will still serve after a move. Its relative error
@@ -119,10 +120,10 @@ func (m *Method) accept(ctx context.Context, p *point, moved float64) error {
 func (m *Method) adaptDamping(move float64, searched bool) {
 	const sliver, relief = 0.01, 30
 	switch {
-	case m.lastShare >= 0.5:
-		m.damping /= relief * m.lastShare
-	case m.lastShare < sliver && searched && move > 0:
-		trusted := move * max(m.lastShare, sliver*sliver)
-		m.damping = max(10*m.damping, m.local.Force(m.here.gradient)/trusted/relief)
+	case m.lastLength >= 0.5:
+		m.damping /= relief * m.lastLength
+	case m.lastLength < sliver && searched && move > 0:
+		trusted := move * max(m.lastLength, sliver*sliver)
+		m.damping = max(10*m.damping, m.local.GradientNorm(m.here.gradient)/trusted/relief)
 	}
 }

@@ -23,14 +23,14 @@ type span struct {
 
 func (m *Method) askSpan(ctx context.Context, x []float64, directions [][]float64) (span, error) {
 	k := len(directions)
-	total := make([]float64, 1+k+triangle(k))
+	total := make([]float64, 1+k+matrix.Triangle(k))
 	err := m.sum(ctx, round.Call{Op: opSpan, Args: slices.Concat(x, slices.Concat(directions...))}, total)
-	return span{total[0], total[1 : 1+k], square(total[1+k:], k)}, err
+	return span{total[0], total[1 : 1+k], matrix.Unpacked(total[1+k:], k)}, err
 }
 
 func (s *site) serveSpan(ctx context.Context, args, part []float64) error {
 	k := len(args)/s.n - 1
-	if k < 1 || k > s.n || len(args)%s.n != 0 || len(part) != 1+k+triangle(k) {
+	if k < 1 || k > s.n || len(args)%s.n != 0 || len(part) != 1+k+matrix.Triangle(k) {
 		return round.ErrMalformed
 	}
 	sums := make([]float64, 1+k+k*k)
@@ -42,7 +42,7 @@ func (s *site) serveSpan(ctx context.Context, args, part []float64) error {
 		rows.addSpan(ctx, sums, x, directions)
 	}
 	floats.Add(part[:1+k], sums[:1+k])
-	addTriangle(part[1+k:], sums[1+k:], k)
+	matrix.AddPacked(part[1+k:], sums[1+k:], k)
 	return ctx.Err()
 }
 

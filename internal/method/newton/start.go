@@ -7,6 +7,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
 // starts lists the points to begin at. From a far one, where a loss is straight or exponential,
@@ -51,9 +52,10 @@ func (m *Method) prepare(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if starts[k] = x; !feasible {
+		starts[k] = x
+		if !feasible {
 			m.end(driver.NewIterate(0, x), driver.Infeasible, certificate.Disjoint)
-			m.ended.ConstraintResidual = subproblem.Distance(m.public, x)
+			m.ended.ConstraintResidual = objective.RelativeDistance(m.public, x)
 			return nil
 		}
 	}
@@ -92,7 +94,8 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 		if err != nil {
 			return err
 		}
-		if x = best.x; best.kinked() {
+		x = best.x
+		if best.hasBarrier() {
 			m.startSmoothing(best)
 		}
 	}
@@ -108,12 +111,12 @@ func (m *Method) begin(ctx context.Context, starts ...[]float64) error {
 	}
 	m.local = subproblem.New(m.public, m.common.frame, m.units)
 	size := m.model().Size
-	m.force, m.length = max(m.local.Force(size), m.local.SmoothForce(x)), m.naturalLength(size)
-	if m.here.kinked() {
+	m.gradientSize, m.radius = m.local.GradientNorm(size), m.naturalLength(size)
+	if m.here.hasBarrier() {
 		// On their kinks the rows have no slope to measure by.
 		curvature := m.local.Curvature(m.here.hessian)
 		if curvature > 0 {
-			m.length = max(m.local.Reach(m.model(), x), math.Sqrt(m.startLoss/curvature))
+			m.radius = max(m.local.Reach(m.model(), x), math.Sqrt(m.startLoss/curvature))
 		}
 		m.dampBarrier()
 	}

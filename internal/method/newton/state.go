@@ -11,7 +11,7 @@ import (
 
 func (m *Method) numbers() []*float64 {
 	return []*float64{
-		&m.length, &m.force, &m.startLoss, &m.smoothing, &m.damping, &m.lastMove, &m.lastShare, &m.drift,
+		&m.radius, &m.gradientSize, &m.startLoss, &m.smoothing, &m.damping, &m.lastMove, &m.lastLength, &m.drift,
 		&m.bestResidual, &m.here.public, &m.here.slack,
 	}
 }

@@ -2,6 +2,7 @@ package subproblem
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -29,14 +30,15 @@ type block struct {
 
 	// dual is the multiplier, a subgradient of f at near.
 	dual, near []float64
-	// stiffness is the penalty relative to the problem's own curvature.
-	stiffness float64
+	// relativePenalty is the penalty parameter relative to the problem's own curvature.
+	relativePenalty float64
 
 	// origin is L at the model's point, and penalty has an entry for each row.
 	origin, penalty []float64
 	lastGap         float64
-	// steepness and span are those of part's term at the origin.
-	steepness, span float64
+	// steepness has f's final slope in each row, and span is how far the origin is from the minimum of part's term.
+	steepness []float64
+	span      float64
 }
 
 func (s *Solver) addBlock(b *block) {
@@ -45,8 +47,8 @@ func (s *Solver) addBlock(b *block) {
 		return
 	}
 	b.lengths, b.dual, b.near = make([]float64, m), make([]float64, m), make([]float64, m)
-	b.origin, b.penalty, b.stiffness = make([]float64, m), make([]float64, m), 1
-	b.rows = compressed(m, s.n, func(i int, row []float64) {
+	b.origin, b.penalty, b.relativePenalty = make([]float64, m), make([]float64, m), 1
+	b.rows = matrix.Build(m, s.n, func(i int, row []float64) {
 		b.raw.AddRow(row, 1, i)
 		s.frame.PullGradient(row)
 		b.lengths[i] = math.Sqrt(s.dualDot(row, row))
@@ -65,9 +67,14 @@ func (s *Solver) addBlock(b *block) {
 
 // start readies the block for a model at x.
 func (b *block) start(x []float64) {
-	b.origin, b.stiffness, b.lastGap = b.at(x), min(max(b.stiffness, 1), warmStiffness), math.Inf(1)
+	b.origin, b.relativePenalty, b.lastGap = b.at(x), min(max(b.relativePenalty, 1), warmPenalty), math.Inf(1)
+	slope := 0.0
 	if b.part != nil {
-		b.steepness, b.span = certificate.Steepness(b.part.Term, b.origin)
+		slope, b.span = certificate.Steepness(b.part.Term, b.origin)
+	}
+	b.steepness = slices.Repeat([]float64{slope}, len(b.dual))
+	for i, c := range b.coordinates {
+		b.steepness[i] = c.Abs
 	}
 }
 
@@ -76,13 +83,13 @@ func (b *block) start(x []float64) {
 func (b *block) setPenalty(curvature float64) {
 	longest := floats.Max(b.lengths)
 	if b.span > 0 {
-		curvature = min(curvature, warmStiffness*b.steepness/b.span*longest*longest)
+		curvature = min(curvature, warmPenalty*b.steepness[0]/b.span*longest*longest)
 	}
 	for i, length := range b.lengths {
 		if b.part != nil {
 			length = longest
 		}
-		b.penalty[i] = b.stiffness * curvature / (length * length)
+		b.penalty[i] = b.relativePenalty * curvature / (length * length)
 	}
 }
 

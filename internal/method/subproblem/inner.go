@@ -14,12 +14,12 @@ import (
 	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
-// balanceAt returns the gradient of the augmented Lagrangian at d, less its kinks and its pull.
+// balanceAt returns the gradient of the augmented Lagrangian at d, less its kinks and its proximal term.
 func (r *run) balanceAt(d []float64) balance {
 	b, m := newBalance(r.n), r.model
 	for j, unit := range r.units {
 		b.sum[j] = m.Gradient[j] + simd.Dot(m.Hessian[j*r.n:(j+1)*r.n], d) + m.Damping*unit*unit*d[j]
-		b.size[j] = max(r.size[j], math.Abs(b.sum[j])) + r.extraSize[j]
+		b.size[j] = max(r.size[j], math.Abs(b.sum[j]))
 	}
 	r.addSmooth(b, r.point(d))
 	for _, block := range r.blocks {
@@ -29,11 +29,11 @@ func (r *run) balanceAt(d []float64) balance {
 	return b
 }
 
-// pulledAt is balanceAt with the pull.
-func (r *run) pulledAt(d []float64) balance {
+// proximalAt is balanceAt with the proximal term.
+func (r *run) proximalAt(d []float64) balance {
 	b := r.balanceAt(d)
 	for j, unit := range r.units {
-		b.sum[j] += r.pull * r.curvature * unit * unit * (d[j] - r.anchor[j])
+		b.sum[j] += r.proximal * r.curvature * unit * unit * (d[j] - r.anchor[j])
 	}
 	return b
 }
@@ -49,10 +49,10 @@ func (r *run) minimiseInner(ctx context.Context, tolerance float64) (int, error)
 		target := r.newtonPoint()
 		length := r.search(target)
 		r.d = r.towards(target, length)
-		left := r.imbalance(r.pulledAt(r.d), r.model.X, r.d)
+		left := r.imbalance(r.proximalAt(r.d), r.model.X, r.d)
 		floats.Sub(target, r.d)
 		// Near rounding a step stops helping, whatever the tolerance.
-		stuck := left > last/2 && (length == 1 && left < 1e-6 || r.Length(target) < 1e-14*r.Length(r.d))
+		stuck := left > last/2 && (length == 1 && left < roughly || r.Length(target) < goal/10*r.Length(r.d))
 		if !(left > tolerance) || length == 0 || stuck {
 			return steps, nil
 		}
@@ -73,6 +73,7 @@ func (r *run) towards(target []float64, length float64) []float64 {
 
 // newtonPoint minimises the expansion about d of the smooth share, plus the kinks and bounds.
 func (r *run) newtonPoint() []float64 {
+	// A variable with no curvature gets this much, so that its step is vast but finite.
 	const flat = 1e-14
 	n, m := r.n, r.model
 	if r.hessian == nil {
@@ -92,13 +93,13 @@ func (r *run) newtonPoint() []float64 {
 	coordinates := make([]capability.Coordinate, n)
 	for j, unit := range r.units {
 		diagonal := &hessian[j*n+j]
-		*diagonal += r.coordinates[j].Square + (m.Damping+r.pull*r.curvature)*unit*unit
+		*diagonal += r.coordinates[j].Square + (m.Damping+r.proximal*r.curvature)*unit*unit
 		if !(*diagonal > flat*flat*r.curvature*unit*unit) {
 			*diagonal = flat * r.curvature * unit * unit
 		}
 		coordinates[j] = shifted(shifted(r.coordinates[j], m.X[j]), r.d[j])
 	}
-	b, step := r.pulledAt(r.d), make([]float64, n)
+	b, step := r.proximalAt(r.d), make([]float64, n)
 	activeset.Solve(activeset.Problem{Hessian: hessian, Gradient: b.sum, Size: b.size, Coordinates: coordinates, Scratch: r.factor}, step)
 
 	target := make([]float64, n)
@@ -124,7 +125,7 @@ func (r *run) search(target []float64) float64 {
 		}
 	}
 	slope := func(length float64) (float64, float64) {
-		return simd.Dot(r.pulledAt(r.towards(target, length)).sum, step) + chord, 0
+		return simd.Dot(r.proximalAt(r.towards(target, length)).sum, step) + chord, 0
 	}
 	atStart, _ := slope(0)
 	middle, _ := slope(0.5)

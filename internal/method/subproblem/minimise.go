@@ -1,6 +1,7 @@
 package subproblem
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -11,13 +12,24 @@ import (
 	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
 
+// The accuracies of a minimisation, all relative.
 const (
-	// goal is the relative accuracy at which the multipliers count as final.
-	goal       = 1e-13
-	maxUpdates = 80
-	// Stiffness and the pull towards the last point are relative to the problem's own curvature.
-	warmStiffness, maxStiffness = 1e3, 1e14
-	firstPull, leastPull        = 1e-2, 1e-13
+	roundoff = 1e-16
+	// goal is where the multipliers count as final. Below nearGoal rounding may be all that is left, and
+	// below roughly it may stop a Newton step from helping.
+	goal, nearGoal, roughly = 1e-13, 1e-10, 1e-6
+	// negligible is the size up to which an entry of x that should be 0 is taken for rounding.
+	negligible = 1e-11
+	// innerShare is how much of the last gap an inner problem may leave in its gradient.
+	innerShare = 1e-3
+)
+
+const (
+	// The limits on the updates of the multipliers: in all, and without progress.
+	maxUpdates, mostIdle, mostIdleNearGoal = 80, 20, 3
+	// The penalty parameters and the proximal weight are multiples of the problem's own curvature.
+	warmPenalty, maxPenalty      = 1e3, 1e14
+	firstProximal, leastProximal = 1e-2, 1e-13
 )
 
 // Step is the minimiser of a model plus the public parts.
@@ -34,20 +46,17 @@ type Step struct {
 type run struct {
 	*Solver
 	model *Model
-	// d is the move so far. The inner problem is pulled towards anchor.
+	// d is the move so far. The inner problem has a proximal term about anchor.
 	d, anchor []float64
-	// curvature is the problem's own, in units.
-	curvature, pull float64
-	// size has the model's sizes, and extraSize the share of the smooth parts' curvature in them.
-	size, extraSize []float64
+	// curvature is the problem's own, in units, and proximal the proximal term's weight relative to that.
+	curvature, proximal float64
+	// size has the model's sizes, with the share of the smooth parts' curvature.
+	size []float64
 }
 
 // Minimise returns the best step that it finds. [Solver.Residual] tells how good that is.
 func (s *Solver) Minimise(ctx context.Context, m *Model) (Step, error) {
-	r := &run{
-		Solver: s, model: m, size: s.sizes(m),
-		d: make([]float64, s.n), anchor: make([]float64, s.n), extraSize: make([]float64, s.n),
-	}
+	r := &run{Solver: s, model: m, d: make([]float64, s.n), anchor: make([]float64, s.n)}
 	for j, c := range s.coordinates {
 		r.d[j] = min(max(0, c.Lower-m.X[j]), c.Upper-m.X[j])
 	}
@@ -59,7 +68,7 @@ func (s *Solver) Minimise(ctx context.Context, m *Model) (Step, error) {
 	for _, b := range s.blocks {
 		b.start(m.X)
 	}
-	r.pull = firstPull
+	r.proximal = firstProximal
 	return r.updateMultipliers(ctx)
 }
 
@@ -70,7 +79,7 @@ func (r *run) updateMultipliers(ctx context.Context) (Step, error) {
 	for range maxUpdates {
 		copy(r.anchor, r.d)
 		r.rescale()
-		steps, err := r.minimiseInner(ctx, max(goal/10, min(1e-3, 1e-3*gap)))
+		steps, err := r.minimiseInner(ctx, max(goal/10, innerShare*min(1, gap)))
 		if err != nil {
 			return Step{}, err
 		}
@@ -84,56 +93,51 @@ func (r *run) updateMultipliers(ctx context.Context) (Step, error) {
 		}
 		floats.Sub(r.anchor, r.d)
 		worst, travel := max(imbalance, gap), r.Length(r.anchor)/reach
-		if idle++; worst < bestError/2 {
+		idle++
+		if worst < bestError/2 {
 			idle = 0
 		}
 		// On a ray no point is better than another by this measure, and the farthest shows it best.
-		if best.X == nil || worst <= max(bestError, goal) || travel > 0.1 && bestError > 1e-6 {
+		if best.X == nil || worst <= max(bestError, goal) || travel > 0.1 && bestError > roughly {
 			best, bestMemory, bestError = r.step(), r.Memory(), worst
 		}
-		if worst <= goal && travel <= 1e-10 || idle >= patience(min(bestError, max(gap, travel))) {
+		atRounding := min(bestError, max(gap, travel)) < nearGoal
+		if worst <= goal && travel <= nearGoal || idle >= mostIdle || atRounding && idle >= mostIdleNearGoal {
 			break
 		}
-		if r.pull /= 10; steps <= 3 {
-			r.pull /= 10
+		// The proximal weight falls faster while the inner problems are easy.
+		relief := 10.0
+		if steps <= 3 {
+			relief = 100
 		}
-		r.pull = max(r.pull, leastPull)
+		r.proximal = max(r.proximal/relief, leastProximal)
 	}
 	r.Recall(bestMemory)
 	return best, nil
 }
 
-// patience is how many updates may pass without progress.
-func patience(reached float64) int {
-	if reached < 1e-10 {
-		return 3
-	}
-	return 20
-}
-
-// rescale takes the problem's curvature to be its forces over its length at the current point.
+// rescale takes the problem's curvature to be its gradient over its length at the current point.
 func (r *run) rescale() {
 	x := r.point(r.d)
-	clear(r.extraSize)
+	r.size = slices.Clone(r.model.Size)
 	if hessian := r.smoothHessian(x); hessian != nil {
-		r.AddCurvatureSize(r.extraSize, hessian, x, 0)
+		r.AddCurvatureSize(r.size, hessian, x, 0)
 	}
 	b := newBalance(r.n)
 	b.add(r.model.Gradient)
 	floats.Add(b.size, r.size)
-	floats.Add(b.size, r.extraSize)
 	r.addSmooth(b, x)
-	force := r.Force(b.size)
 	if r.model.Length == 0 {
 		for _, block := range r.blocks {
 			b.addDual(block, block.dual)
+			b.addDual(block, block.steepness)
 		}
 		for j, c := range r.coordinates {
 			b.size[j] += c.Abs
 		}
-		force = r.Force(b.size)
 	}
-	r.curvature = force / r.Reach(r.model, x)
+	// Among sets alone any scale will do.
+	r.curvature = cmp.Or(r.GradientNorm(b.size), 1) / r.Reach(r.model, x)
 	for _, block := range r.blocks {
 		block.setPenalty(r.curvature)
 	}
@@ -148,11 +152,13 @@ func (r *run) acceptDuals(imbalance, reach float64) float64 {
 		matrix.MulVec(at, b.rows, r.d)
 		floats.Add(at, b.origin)
 		gap := b.gap(at) / reach
-		switch rounding := 1e-16 * b.stiffness; {
+		// A larger penalty closes the gap faster, but magnifies the rounding in the multiplier.
+		rounding := roundoff * b.relativePenalty
+		switch {
 		case gap > goal && gap > b.lastGap/30 && (gap > imbalance/10 || rounding < goal):
-			b.stiffness = min(10*b.stiffness, maxStiffness)
+			b.relativePenalty = min(10*b.relativePenalty, maxPenalty)
 		case gap < imbalance/100 && rounding > max(goal, imbalance/1000):
-			b.stiffness /= 10
+			b.relativePenalty /= 10
 		}
 		b.lastGap, worst = gap, max(worst, gap)
 	}
@@ -167,7 +173,6 @@ func (r *run) point(d []float64) []float64 {
 }
 
 func (r *run) step() Step {
-	const cancelled = 1e-11
 	step := Step{Move: slices.Clone(r.d), X: r.point(r.d)}
 	for j, c := range r.coordinates {
 		origin := r.model.X[j]
@@ -175,11 +180,11 @@ func (r *run) step() Step {
 			step.X[j] = unshifted(c, origin, r.d[j])
 		}
 		// What is left of a number that the move has cancelled is rounding.
-		if math.Abs(step.X[j]) < cancelled*math.Abs(origin) && !lagrangian.Pinned(&c, step.X[j]) {
+		if math.Abs(step.X[j]) < negligible*math.Abs(origin) && !lagrangian.Pinned(&c, step.X[j]) {
 			step.X[j] = 0
 		}
 	}
-	r.snapZeros(step.X)
+	r.polishZeros(step.X)
 	r.Clip(step.X)
 	for _, b := range r.blocks {
 		for i, v := range b.at(step.X) {
@@ -189,12 +194,12 @@ func (r *run) step() Step {
 	return step
 }
 
-// snapZeros makes exact the zeros that a block's prox has found and x misses by rounding.
-func (r *run) snapZeros(x []float64) {
-	negligible := 1e-11 * r.Reach(r.model, x)
+// polishZeros makes exact the zeros that a block's prox has found and x misses by rounding.
+func (r *run) polishZeros(x []float64) {
+	least := negligible * r.Reach(r.model, x)
 	for _, b := range r.blocks {
 		for i, j := range b.variables {
-			if b.near[i] == 0 && math.Abs(x[j])*r.units[j] <= negligible {
+			if b.near[i] == 0 && math.Abs(x[j])*r.units[j] <= least {
 				x[j] = 0
 			}
 		}

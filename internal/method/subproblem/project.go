@@ -7,20 +7,21 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
 // Project returns the point nearest x, in units, of all the sets among parts.
 // If they are shown not to meet, it returns false and a point that lies between them.
-func Project(ctx context.Context, parts []objective.Part, frame Frame, units, x []float64) ([]float64, bool, error) {
+func Project(ctx context.Context, parts []objective.Part, frame centring.Frame, units, x []float64) ([]float64, bool, error) {
 	sets := slices.DeleteFunc(slices.Clone(parts), func(part objective.Part) bool { return !part.IsIndicator() })
-	if Distance(sets, x) == 0 {
+	if objective.RelativeDistance(sets, x) == 0 {
 		return slices.Clone(x), true, nil
 	}
 	s, n := New(sets, frame, units), len(x)
 	s.onlySets = true
 	m := &Model{X: x, Gradient: make([]float64, n), Size: make([]float64, n), Hessian: make([]float64, n*n), Damping: 1}
-	// The distance to the sets gives the scale of both the lengths and the forces.
+	// The distance to the sets gives the scale of both the lengths and the gradients.
 	for _, b := range s.blocks {
 		b.origin, b.penalty = b.at(x), slices.Repeat([]float64{1}, len(b.dual))
 		_, b.near = b.split(m.Gradient)
@@ -28,31 +29,13 @@ func Project(ctx context.Context, parts []objective.Part, frame Frame, units, x 
 	}
 	floats.AddScaled(m.Size, s.Reach(m, x), units)
 	step, err := s.Minimise(ctx, m)
-	if err == nil && !step.Infeasible && Distance(sets, step.X) > goal {
+	if err == nil && !step.Infeasible && objective.RelativeDistance(sets, step.X) > goal {
 		// Multipliers that balance no objective are a proof long before they are vast.
 		m.X, m.Damping = step.X, 0
 		s.Recall(make([]float64, len(s.Memory())))
 		step, err = s.Minimise(ctx, m)
 	}
 	return step.X, !step.Infeasible, err
-}
-
-// Distance returns the largest dist(Lx, C)/(1 + ‖Lx‖) over the sets among parts.
-func Distance(parts []objective.Part, x []float64) float64 {
-	worst := 0.0
-	for i := range parts {
-		if part := &parts[i]; part.IsIndicator() {
-			worst = max(worst, part.Distance(x)/(1+argumentNorm(part, x)))
-		}
-	}
-	return worst
-}
-
-func argumentNorm(part *objective.Part, x []float64) float64 {
-	l := part.Map(len(x))
-	argument := make([]float64, height(l))
-	l.Apply(argument, x)
-	return floats.Norm(argument, 2)
 }
 
 // FinalSlope is [certificate.FinalSlope].

@@ -31,13 +31,15 @@ func (s *Solver) Unresisted(move []float64) []float64 {
 // Flatten returns a direction near the move from x along which the public parts are level, and which
 // the full hessian maps to 0. It overwrites that. curvature is the problem's own, in units.
 func (s *Solver) Flatten(x, move, hessian []float64, curvature float64) []float64 {
-	const negligible, horizon = 1e-12, 1e9
+	// A term that is flat here may curve farther on, so its Hessian at the horizon counts too.
+	const flat, horizon = 1e-12, 1e9
 	n, ray := s.n, s.Unresisted(move)
 	for _, b := range s.blocks {
 		weights := make([]float64, len(b.lengths))
 		matrix.MulVec(weights, b.rows, move)
 		for i, rate := range weights {
-			if weights[i] = 0; b.part != nil || resists(b.coordinates[i], rate) {
+			weights[i] = 0
+			if b.part != nil || resists(b.coordinates[i], rate) {
 				weights[i] = curvature / (b.lengths[i] * b.lengths[i])
 			}
 		}
@@ -52,7 +54,7 @@ func (s *Solver) Flatten(x, move, hessian []float64, curvature float64) []float6
 		}
 	}
 	basis := activeset.NewBasis(hessian, n, slices.DeleteFunc(activeset.LastFirst(n), func(j int) bool {
-		return resists(s.coordinates[j], move[j]) || hessian[j*n+j] <= negligible*curvature*s.units[j]*s.units[j]
+		return resists(s.coordinates[j], move[j]) || hessian[j*n+j] <= flat*curvature*s.units[j]*s.units[j]
 	}))
 	basis.Cancel(ray)
 	return ray

@@ -1,8 +1,9 @@
 // Package subproblem is the coordinator's share of a Newton step: it minimises a quadratic model of the
 // sites' terms plus the public terms and sets, without a round.
 //
-// Separable terms go to package qp, smooth ones are expanded afresh at each inner step, and the
-// rest enter a proximal augmented Lagrangian, whose inner problems a semismooth Newton method solves.
+// Separable terms go to package activeset, smooth ones are expanded afresh at each inner step, and the
+// rest enter the proximal method of multipliers (Rockafellar, 1976), whose inner problems a semismooth
+// Newton method solves (Li, Sun and Toh, 2018).
 package subproblem
 
 import (
@@ -11,6 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
@@ -20,7 +23,7 @@ import (
 // Solver holds the public parts, and their multipliers from one model to the next.
 type Solver struct {
 	n     int
-	frame Frame
+	frame centring.Frame
 	// units has a positive size for each variable's column, so that units ∘ u has no units.
 	units []float64
 
@@ -47,7 +50,7 @@ func HandlesSet(set capability.Projector) bool {
 }
 
 // New returns a solver for parts that it [Handles].
-func New(parts []objective.Part, frame Frame, units []float64) *Solver {
+func New(parts []objective.Part, frame centring.Frame, units []float64) *Solver {
 	n := len(units)
 	s := &Solver{n: n, frame: frame, units: units, coordinates: objective.FreeCoordinates(n)}
 	for i := range parts {
@@ -64,14 +67,15 @@ func New(parts []objective.Part, frame Frame, units []float64) *Solver {
 		case part.HasHessian():
 			s.smooth = append(s.smooth, part)
 		case isSeparable:
-			b := &block{raw: rowsOf(part.Map(n)), variables: variablesOf(part, n)}
-			for k := range height(b.raw) {
+			b := &block{raw: matrix.OfMap(part.Map(n)), variables: variablesOf(part, n)}
+			rows, _ := b.raw.Dims()
+			for k := range rows {
 				b.coordinates = append(b.coordinates, separable.Coordinate(k))
 			}
 			s.addBlock(b)
 		case s.addSimplex(part):
 		default:
-			s.addBlock(&block{raw: rowsOf(part.Map(n)), part: part, variables: variablesOf(part, n)})
+			s.addBlock(&block{raw: matrix.OfMap(part.Map(n)), part: part, variables: variablesOf(part, n)})
 		}
 	}
 	s.freePivot()
@@ -107,7 +111,7 @@ func (s *Solver) freePivot() {
 		return
 	}
 	s.addBlock(&block{
-		raw:         compressed(1, s.n, func(_ int, row []float64) { row[pivot] = 1 }),
+		raw:         matrix.Build(1, s.n, func(_ int, row []float64) { row[pivot] = 1 }),
 		coordinates: []capability.Coordinate{s.coordinates[pivot]}, variables: []int{pivot},
 	})
 	s.coordinates[pivot] = capability.Free()
@@ -122,10 +126,12 @@ func (s *Solver) addSimplex(part *objective.Part) bool {
 	coordinates := slices.Clone(s.coordinates)
 	sum := make([]float64, s.n+1)
 	for k, j := range variablesOf(part, s.n) {
-		if coordinates[j], ok = coordinates[j].Add(capability.Coordinate{Upper: math.Inf(1)}); !ok {
+		coordinates[j], ok = coordinates[j].Add(capability.Coordinate{Upper: math.Inf(1)})
+		if !ok {
 			return false
 		}
-		if sum[j] = 1; part.Scale != nil {
+		sum[j] = 1
+		if part.Scale != nil {
 			sum[j] = part.Scale[k]
 		}
 	}
@@ -143,7 +149,7 @@ type halfspace interface {
 func (s *Solver) addInequality(set halfspace, l capability.Linear) {
 	normal, offset := set.Inequality()
 	s.addBlock(&block{
-		raw:         compressed(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
+		raw:         matrix.Build(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
 		coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: offset}},
 	})
 }
@@ -177,11 +183,12 @@ func (s *Solver) addEquations(equations [][]float64) {
 			simd.Axpy(inUnits, -overlap, other)
 			simd.Axpy(reduced, -overlap, done[i])
 		}
-		if after := floats.Norm(inUnits, 2); after > dependent*before {
+		after := floats.Norm(inUnits, 2)
+		if after > dependent*before {
 			floats.Scale(1/after, inUnits)
 			floats.Scale(1/after, reduced)
 			// Rounding in place of a zero would bar a ray.
-			largest := s.Force(reduced[:s.n])
+			largest := s.GradientNorm(reduced[:s.n])
 			for j, unit := range s.units {
 				if math.Abs(reduced[j]) < proxRounding*largest*unit {
 					reduced[j] = 0
@@ -192,7 +199,7 @@ func (s *Solver) addEquations(equations [][]float64) {
 		}
 		b.coordinates = append(b.coordinates, capability.Coordinate{Lower: equations[k][s.n], Upper: equations[k][s.n]})
 	}
-	b.raw = compressed(len(equations), s.n, func(i int, row []float64) { copy(row, equations[i]) })
+	b.raw = matrix.Build(len(equations), s.n, func(i int, row []float64) { copy(row, equations[i]) })
 	s.addBlock(b)
 }
 
@@ -214,13 +221,13 @@ func (s *Solver) Length(move []float64) float64 {
 	return length
 }
 
-// Force returns the size of a gradient, free of units.
-func (s *Solver) Force(gradient []float64) float64 {
-	force := 0.0
+// GradientNorm returns the size of a gradient, free of units.
+func (s *Solver) GradientNorm(gradient []float64) float64 {
+	norm := 0.0
 	for j, unit := range s.units {
-		force = max(force, math.Abs(gradient[j])/unit)
+		norm = max(norm, math.Abs(gradient[j])/unit)
 	}
-	return force
+	return norm
 }
 
 // Curvature returns the largest curvature of a full Hessian along any variable, free of units.
@@ -254,7 +261,7 @@ func (s *Solver) Pin(x, other []float64) []float64 {
 func (s *Solver) Memory() []float64 {
 	var memory []float64
 	for _, b := range s.blocks {
-		memory = append(append(append(memory, b.stiffness), b.dual...), b.near...)
+		memory = append(append(append(memory, b.relativePenalty), b.dual...), b.near...)
 	}
 	return memory
 }
@@ -265,7 +272,7 @@ func (s *Solver) Recall(memory []float64) bool {
 		return false
 	}
 	for _, b := range s.blocks {
-		b.stiffness, memory = memory[0], memory[1:]
+		b.relativePenalty, memory = memory[0], memory[1:]
 		memory = memory[copy(b.dual, memory):]
 		memory = memory[copy(b.near, memory):]
 	}

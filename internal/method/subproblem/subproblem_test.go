@@ -9,6 +9,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/methodtest"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/internal/term/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
@@ -42,7 +43,7 @@ func catalogue() map[string]component.Term {
 }
 
 // towards is ½‖x − target‖², expanded at 0.
-func towards(target vector, frame subproblem.Frame) *subproblem.Model {
+func towards(target vector, frame centring.Frame) *subproblem.Model {
 	m := &subproblem.Model{X: make(vector, n), Gradient: make(vector, n), Hessian: make(vector, n*n), Size: ones, Length: 1}
 	for j, v := range target {
 		m.Gradient[j], m.Hessian[j*n+j] = -v, 1
@@ -57,12 +58,12 @@ func TestTheStepIsTheProx(t *testing.T) {
 	for name, term := range catalogue() {
 		for seed := range uint64(12) {
 			random := rand.New(rand.NewPCG(seed, 0))
-			target, units, frame := make(vector, n), make(vector, n), subproblem.Frame{}
+			target, units, frame := make(vector, n), make(vector, n), centring.Frame{}
 			for j := range n {
 				target[j], units[j] = 2*random.NormFloat64(), 0.1+3*random.Float64()
 			}
 			if seed%2 == 1 {
-				frame = subproblem.Frame{Pivot: n - 1, Shift: vector{3, -1, 0, 10, 0.5, 0}}
+				frame = centring.Frame{Pivot: n - 1, Shift: vector{3, -1, 0, 10, 0.5, 0}}
 			}
 			part := objective.Part{Term: term}
 			if seed%3 == 2 {
@@ -88,18 +89,18 @@ func TestProjectFindsTheNearestCommonPoint(t *testing.T) {
 		{Term: methodtest.In(component.Ball(nil, 5))},
 		{Term: methodtest.In(component.Halfspace(vector{1, 0}, 3))},
 	}
-	x, feasible, err := subproblem.Project(t.Context(), sets, subproblem.Frame{}, ones[:2], vector{9, 8})
+	x, feasible, err := subproblem.Project(t.Context(), sets, centring.Frame{}, ones[:2], vector{9, 8})
 	if methodtest.Near(t, x, vector{3, 4}, 1e-10); !feasible || err != nil {
 		t.Errorf("feasible: %v, %v", feasible, err)
 	}
 	sets[1] = objective.Part{Term: methodtest.In(component.Halfspace(vector{1, 0}, -5.0001))}
-	if _, feasible, _ := subproblem.Project(t.Context(), sets, subproblem.Frame{}, ones[:2], vector{9, 8}); feasible {
+	if _, feasible, _ := subproblem.Project(t.Context(), sets, centring.Frame{}, ones[:2], vector{9, 8}); feasible {
 		t.Error("sets that do not meet were found to")
 	}
 }
 
 func TestCentringLosesNothingToLargeMeans(t *testing.T) {
-	frame := subproblem.Frame{Pivot: 2, Shift: vector{1e16, -1e16, 0}}
+	frame := centring.Frame{Pivot: 2, Shift: vector{1e16, -1e16, 0}}
 	if u := frame.Centred(vector{1, 1, 0.25}); u[2] != 0.25 {
 		t.Errorf("got %v", u)
 	}

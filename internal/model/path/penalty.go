@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -61,7 +62,7 @@ type coupled struct {
 func (*coupled) concurrent() bool { return false }
 
 func (c *coupled) solver([]int) solver {
-	return &coupledSolver{parts: c.parts, local: subproblem.New(c.parts, subproblem.Frame{}, c.units)}
+	return &coupledSolver{parts: c.parts, local: subproblem.New(c.parts, centring.Frame{}, c.units)}
 }
 
 // coupledSolver divides the model by λ, so that one subproblem and its multipliers serve the whole path.
@@ -82,7 +83,7 @@ func (s *coupledSolver) load(q *quadratic, lambda float64) {
 	}
 	m := &s.model
 	m.X, m.Gradient, m.Size, m.Hessian = q.centre, divide(m.Gradient, q.gradient), divide(m.Size, q.size), divide(m.Hessian, q.hessian)
-	m.Length = s.local.Force(m.Size) / s.local.Curvature(m.Hessian)
+	m.Length = s.local.GradientNorm(m.Size) / s.local.Curvature(m.Hessian)
 }
 
 func (s *coupledSolver) minimise(ctx context.Context, q *quadratic, _ bool, lambda float64, x []float64) bool {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/argmin"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/parallel"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
@@ -158,7 +159,7 @@ func (s *space) start(ctx context.Context, variables []int) []float64 {
 		x[len(x)-1] = s.Problem.Model.NullMargin()
 	}
 	if root, ok := s.rootPenalty.(*coupled); ok {
-		x, feasible, err := subproblem.Project(ctx, root.parts, subproblem.Frame{}, s.units, x)
+		x, feasible, err := subproblem.Project(ctx, root.parts, centring.Frame{}, s.units, x)
 		if !feasible || err != nil {
 			return nil
 		}

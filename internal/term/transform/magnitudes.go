@@ -23,14 +23,7 @@ func Magnitudes(l capability.Linear) capability.Linear {
 		unsigned.sign = 1
 		return &unsigned
 	}
-	rows, cols := l.Dims()
-	a, pick := &matrix.Dense{Rows: rows, Cols: cols, Data: make([]float64, rows*cols)}, make([]float64, rows)
-	for i := range pick {
-		pick[i] = 1
-		l.AddAdjoint(a.Row(i), 1, pick)
-		pick[i] = 0
-	}
-	return Magnitudes(Matrix(a))
+	return Magnitudes(Matrix(matrix.OfMap(l)))
 }
 
 type unsignedMatrix struct{ *stored }

@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -9,25 +10,29 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
 
-var kinkedShares = []float64{1, 0.7, 0.45, 0.25, 0.1, 0.03, 3e-3, 1e-4, 1e-7}
+// cancelled is the share of its parts that the loss of a perfect fit counts for.
+const cancelled = 1e-6
+
+// totalSmoothing is the duality gap on the central path.
+func (m *Method) totalSmoothing() float64 { return m.smoothing * m.here.head[sumKinks] }
+
+var barrierLengths = []float64{1, 0.7, 0.45, 0.25, 0.1, 0.03, 3e-3, 1e-4, 1e-7}
 
 // startSmoothing makes the smoothing as large as the mean loss, so that the first step is like one of least squares.
 // Where the start fits the rows perfectly, the other terms show how far the point may have to go.
 func (m *Method) startSmoothing(at *point) {
 	head := at.head
 	others := min(math.Abs(at.objective()-head[sumKinkLoss]), head[sumKinkSize])
-	if m.startLoss = max(head[sumKinkLoss], others, 1e-6*head[sumKinkSize]); m.startLoss == 0 {
-		m.startLoss = 1
-	}
+	m.startLoss = cmp.Or(max(head[sumKinkLoss], others, cancelled*head[sumKinkSize]), 1)
 	m.smoothing = m.startLoss / head[sumKinks]
 }
 
 // dampBarrier keeps the barrier from pushing the point ever farther along directions in which the
 // loss is flat. The damping falls with the smoothing, and moves no minimum.
 func (m *Method) dampBarrier() {
-	const share = 1e-4
-	if m.length > 0 {
-		m.damping = share * m.smoothing * m.here.head[sumKinks] / (m.length * m.length)
+	const weight = 1e-4
+	if m.radius > 0 {
+		m.damping = weight * m.totalSmoothing() / (m.radius * m.radius)
 	}
 }
 
@@ -44,7 +49,7 @@ func (m *Method) kinkSize(at *point) float64 {
 
 // gapScale is what the duality gap of the rows with a kink is measured against.
 func (m *Method) gapScale(at *point) float64 {
-	const cancelled, mostLoss = 1e-6, 100
+	const mostLoss = 10
 	size := m.kinkSize(at)
 	return min(max(math.Abs(at.objective()), at.head[sumKinkLoss])+cancelled*size+cancelled*cancelled*m.startLoss, mostLoss*size+math.Abs(at.public))
 }
@@ -52,11 +57,12 @@ func (m *Method) gapScale(at *point) float64 {
 // vanishing reports that a point shrinks with the smoothing. It then has no size to be measured by, and 0 is tried instead.
 // That takes a certificate, or else so small a point that no far-out target is likely to explain it.
 func (m *Method) vanishing(x []float64) bool {
-	negligible := m.problem.Stop.Accuracy() / 100
+	const slowest = 1e3
+	left, negligible := m.totalSmoothing()/m.startLoss, m.problem.Stop.Accuracy()/100
 	if !m.canCertify() {
 		negligible *= rounding
 	}
-	return m.smoothing*m.here.head[sumKinks] <= negligible*m.startLoss && m.local.Length(x) <= 1e3*m.length*m.smoothing*m.here.head[sumKinks]/m.startLoss
+	return m.here.hasBarrier() && left <= negligible && m.local.Length(x) <= slowest*left*m.radius
 }
 
 // withGap raises an iterate's estimate to the relative duality gap at its point.
@@ -65,13 +71,13 @@ func (m *Method) withGap(it driver.Iterate, at *point) driver.Iterate {
 	return it
 }
 
-// advanceKinked takes one step on the smoothed problem. The rows' duals after that step are the multipliers
+// advanceBarrier takes one step on the smoothed problem. The rows' duals after that step are the multipliers
 // of the point that it leads to.
-func (m *Method) advanceKinked(ctx context.Context) (it driver.Iterate, final bool, err error) {
+func (m *Method) advanceBarrier(ctx context.Context) (it driver.Iterate, final bool, err error) {
 	q, wanted := m.newRequest(probe{m.step.X, withDuals}), m.searchDetail()
-	for _, share := range kinkedShares {
-		if share < 1 || wanted != valueOnly {
-			q.probes = append(q.probes, probe{m.along(share), wanted})
+	for _, length := range barrierLengths {
+		if length < 1 || wanted != valueOnly {
+			q.probes = append(q.probes, probe{m.along(length), wanted})
 		}
 	}
 	q.from, q.move = m.here.x, m.step.Move
@@ -99,37 +105,39 @@ func (m *Method) advanceKinked(ctx context.Context) (it driver.Iterate, final bo
 		return it, true, nil
 	}
 
-	trials := points[len(points)-len(kinkedShares):]
-	best, _ := m.choose(trials, kinkedShares)
+	trials := points[len(points)-len(barrierLengths):]
+	best, _ := m.choose(trials, barrierLengths)
 	next := m.here
-	m.lastMove, m.lastShare = move, 0
+	m.lastMove, m.lastLength = move, 0
 	if best >= 0 {
-		next, m.lastShare = trials[best], kinkedShares[best]
+		next, m.lastLength = trials[best], barrierLengths[best]
 	}
-	m.sharpen(least)
+	m.lowerSmoothing(least)
 	if err := m.expandAt(ctx, next.x, next.slack); err != nil {
 		return it, false, err
 	}
 	m.dampBarrier()
 	planned, err := m.plan(ctx)
-	if m.lastShare != 1 && !m.wouldStop(it) {
+	if m.lastLength != 1 && !m.wouldStop(it) {
 		it = m.withGap(planned, m.here)
 	}
 	return it, final, err
 }
 
-// sharpen lowers the smoothing once the point is near the smoothed minimum, but not below least.
-func (m *Method) sharpen(least float64) {
+// lowerSmoothing lowers the smoothing once the point is near the smoothed minimum, but not below least.
+func (m *Method) lowerSmoothing(least float64) {
 	factor := 1.0
-	switch distance := m.decrease() / (m.smoothing * m.here.head[sumKinks]); {
-	case distance < 0.3 && m.lastShare >= 0.7:
+	distance := m.decrease() / m.totalSmoothing()
+	switch {
+	case distance < 0.3 && m.lastLength >= 0.7:
 		factor = 0.1
-	case distance < 1 && m.lastShare >= 0.45:
+	case distance < 1 && m.lastLength >= 0.45:
 		factor = 0.3
 	case distance < 0.01:
 		factor = 0.5
 	}
-	if next := max(factor*m.smoothing, least); next < 0.9*m.smoothing {
+	next := max(factor*m.smoothing, least)
+	if next < 0.9*m.smoothing {
 		m.smoothing, m.idle = next, 0
 	}
 }

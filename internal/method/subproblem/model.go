@@ -26,8 +26,6 @@ type Model struct {
 	Length float64
 	// Damping adds ½·Damping·‖units ∘ d‖² for a move d.
 	Damping float64
-	// MostSize, unless 0, bounds in units what the public parts' curvature adds to the sizes.
-	MostSize float64
 }
 
 // balance is a sum of gradients, beside the sum of their sizes.
@@ -46,7 +44,7 @@ func (b balance) add(gradient []float64) {
 // The pivot holds the offsets of the data, so of it only the rounding counts.
 // Along a ray |H||u| grows without end and would hide any gradient, so most, unless 0, bounds it in units.
 func (s *Solver) AddCurvatureSize(size, hessian, x []float64, most float64) {
-	const roundingShare = 1e-7
+	const roundingShare = certificate.CurvatureShare / 1000
 	n, frame := s.n, s.frame
 	reach := make([]float64, n)
 	for j, v := range x {
@@ -68,13 +66,6 @@ func (s *Solver) AddCurvatureSize(size, hessian, x []float64, most float64) {
 		}
 		size[j] += sum
 	}
-}
-
-// SmoothForce returns the size of the smooth parts' gradients at x, free of units.
-func (s *Solver) SmoothForce(x []float64) float64 {
-	b := newBalance(s.n)
-	s.addSmooth(b, x)
-	return s.Force(b.size)
 }
 
 // addSmooth adds the gradients at x of the smooth parts and of the coordinates' smooth share.
@@ -115,7 +106,7 @@ func (b balance) addDual(of *block, dual []float64) {
 // imbalance returns the largest entry of the least subgradient, relative to its parts.
 // Variable j lies at[j] from origin[j].
 func (s *Solver) imbalance(b balance, origin, at []float64) float64 {
-	floor, worst := crossShare*s.Force(b.size), 0.0
+	floor, worst := crossShare*s.GradientNorm(b.size), 0.0
 	for j, c := range s.coordinates {
 		left := activeset.Subgradient(shifted(c, origin[j]), at[j], b.sum[j])
 		if left != 0 {
