@@ -144,7 +144,8 @@ func (m *Method) Next(ctx context.Context) (it driver.Iterate, err error) {
 // runCycle takes a step. A small residual can hide a long step, where the problem is nearly flat or has no
 // minimum. So the cycle whose estimate reaches the tolerance goes on until the steps are small too, and is then certified.
 func (m *Method) runCycle(ctx context.Context) (driver.Iterate, error) {
-	const maxExtraSteps = 12
+	// After slowCycles in which the residual has not halved, stale units are the likeliest cause.
+	const maxExtraSteps, slowCycles = 12, 20
 	advance := m.advanceSmooth
 	if m.here.hasBarrier() {
 		advance = m.advanceBarrier
@@ -166,6 +167,9 @@ func (m *Method) runCycle(ctx context.Context) (driver.Iterate, error) {
 		return it, err
 	}
 	stalled := m.stalled(it.Residual)
+	if m.slow%slowCycles == slowCycles-1 && !m.wouldStop(it) && m.rescale() {
+		return it, nil
+	}
 	if !stalled && !m.wouldStop(it) && !m.vanishing(it.X) {
 		return it, nil
 	}

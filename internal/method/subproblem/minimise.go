@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
@@ -119,9 +120,18 @@ func (r *run) updateMultipliers(ctx context.Context) (Step, error) {
 // rescale takes the problem's curvature to be its gradient over its length at the current point.
 func (r *run) rescale() {
 	x := r.point(r.d)
+	reach, hessian := r.Reach(r.model, x), r.smoothHessian(x)
 	r.size = slices.Clone(r.model.Size)
-	if hessian := r.smoothHessian(x); hessian != nil {
+	if hessian != nil {
 		r.AddCurvatureSize(r.size, hessian, x, 0)
+	}
+	// With no data, every term may reach its own minimum and leave no gradient to measure by.
+	for j := 0; j < r.n && r.model.Length == 0; j++ {
+		curvature := r.coordinates[j].Square
+		if hessian != nil {
+			curvature += hessian[j*r.n+j]
+		}
+		r.size[j] += certificate.CurvatureShare * curvature * reach / r.units[j]
 	}
 	b := newBalance(r.n)
 	b.add(r.model.Gradient)
@@ -137,7 +147,7 @@ func (r *run) rescale() {
 		}
 	}
 	// Among sets alone any scale will do.
-	r.curvature = cmp.Or(r.GradientNorm(b.size), 1) / r.Reach(r.model, x)
+	r.curvature = cmp.Or(r.GradientNorm(b.size), 1) / reach
 	for _, block := range r.blocks {
 		block.setPenalty(r.curvature)
 	}
