@@ -30,7 +30,8 @@ func (m *Model) Agree(others []string, reports []Report) (found *Found, warnings
 	faults := []error{m.agreeEvents(found, reports), m.agreeSites(found, reports)}
 	for _, v := range m.open(settled.named) {
 		levels, err := m.agreeLevels(v, reports)
-		if faults = append(faults, err); levels != nil {
+		faults = append(faults, err)
+		if levels != nil {
 			found.Levels[keyOf(v)] = levels
 			warnings = append(warnings, strangers(v, reports)...)
 		}
@@ -113,7 +114,8 @@ func (m *Model) agreeLevels(v formula.Variable, reports []Report) ([]string, err
 	if first[HoldsLabels] == "" && first[HoldsNames] == "" {
 		return nil, nil
 	}
-	switch levels = distinctLevels(levels); {
+	levels = distinctLevels(levels)
+	switch {
 	case m.purpose == describing:
 		return levels[:min(len(levels), MaxLevels)], nil
 	case len(levels) > MaxLevels:

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ringsolve/ringsolve/internal/data/dataset"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 )
 
@@ -60,6 +61,9 @@ func TestFaultsOfDataAndModel(t *testing.T) {
 	for want, s := range map[string]study{
 		`:3: column "c"`:                 withFormula("y ~ c", "y,c 1,5 2,5x 3,6"),
 		"numbers at site a, and text at": withFormula("y ~ c", "y,c 1,0 2,1", "y,c 1,yes 2,no"),
+		"and text at site b":             {Spec: Spec{Weights: "2"}, Selection: dataset.Selection{Target: "y"}, tables: []string{"y,c 1,1 2,2", "y,c 1,yes 2,no"}},
+		"is not a number":                {Spec: Spec{Weights: "2"}, Selection: dataset.Selection{Target: "y"}, tables: []string{"y,c 1,p 2,q"}},
+		"no levels were agreed":          {Spec: Spec{Formula: "y ~ c"}, tamper: func(f *Found) { f.Levels["c"] = []string{} }, tables: []string{"y,c 1,p 2,q"}},
 		`"P" and "p", which differ only`: withFormula("y ~ c", "y,c 1,p 2,q", "y,c 1,P"),
 		"only in a last punctuation":     withFormula("y ~ c", "y,c 1,p 2,q 3,p."),
 		`not clear which "Aa" means`:     withFormula(`y ~ I(c == "Aa")`, "y,c 1,AA 2,Aa"),

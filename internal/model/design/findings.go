@@ -64,7 +64,7 @@ func (m *Model) open(terms *formula.Terms) []formula.Variable {
 		variables = append(variables, classes)
 	}
 	return slices.DeleteFunc(variables, func(v formula.Variable) bool {
-		return v.Role == formula.Computed || v.Role == formula.Site || m.listedLevels(v) != nil || m.variableKind(v) == table.Numbers
+		return v.Role == formula.Computed || v.Role == formula.Site || m.listedLevels(v) != nil
 	})
 }
 
@@ -108,12 +108,14 @@ func (f *Frame) holds(v formula.Variable) (Holds, error) {
 		return HoldsNothing, nil
 	case c.Numbers != nil:
 		return HoldsNumbers, nil
-	case slices.ContainsFunc(c.Values, func(value float64) bool { return !math.IsNaN(value) }):
-		_, err := f.data.Numbers(v.Name) // which names the line of the mixture
-		return HoldsNumbers, err
 	}
 	if _, ok := c.YesNo(); ok {
 		return HoldsYesNo, nil
+	}
+	findsLevels := f.model.spec.Formula != "" || f.model.purpose == describing
+	if !findsLevels || slices.ContainsFunc(c.Values, func(value float64) bool { return !math.IsNaN(value) }) {
+		_, err := f.data.Numbers(v.Name) // which names the line of a label
+		return HoldsNumbers, err
 	}
 	return HoldsLabels, nil
 }
@@ -209,7 +211,8 @@ func (f *Frame) Rehearsal(findings *Findings) (*Found, error) {
 		if err := checkSlips(v, levels); err != nil {
 			return nil, err
 		}
-		if found.Levels[keyOf(v)] = levels; len(levels) > len(finding.Levels) {
+		found.Levels[keyOf(v)] = levels
+		if len(levels) > len(finding.Levels) {
 			f.warn(f.fileFault("column %q has labels that are too rare to send; the job is refused unless another site names them or categories lists them", v.Name))
 		}
 	}

@@ -19,6 +19,8 @@ type study struct {
 	dataset.Selection
 	loss        string
 	minCellRows int
+	// tamper, unless nil, changes what was agreed.
+	tamper func(*Found)
 	// tables have a space between their rows.
 	tables []string
 }
@@ -71,6 +73,9 @@ func (s study) run(t *testing.T) (o outcome, err error) {
 		return o, err
 	}
 	o.warnings = warnings
+	if s.tamper != nil {
+		s.tamper(found)
+	}
 	if o.model, err = model.With(found); err != nil {
 		return o, err
 	}

@@ -83,11 +83,8 @@ func (m *Model) responseKind(e *formula.Expr) table.Kind {
 }
 
 func (m *Model) variableKind(v formula.Variable) table.Kind {
-	switch {
-	case v.Role == formula.Factor || m.listedLevels(v) != nil || m.purpose == predicting && m.levelsOf(v) != nil:
+	if v.Role == formula.Factor || m.listedLevels(v) != nil || m.purpose == predicting && m.levelsOf(v) != nil {
 		return table.Text
-	case m.spec.Formula == "" && m.purpose != describing:
-		return table.Numbers // only a formula finds levels
 	}
 	return table.Detect
 }

@@ -51,12 +51,12 @@ func (m *Model) Layout() (*Layout, error) {
 		for _, part := range term {
 			v := m.named.Variables[part.Variable]
 			own, p := []string{v.Name}, codedPart{variable: part.Variable, stride: len(names)}
-			if levels := m.levelsOf(v); levels != nil {
+			if levels := m.levelsOf(v); len(levels) > 0 {
 				if !part.Full && !owesLevel {
 					p.skipped, l.References[v.Name] = 1, levels[0]
 				}
 				own, owesLevel = prefixed(v.Name+"=", levels[p.skipped:]), false
-			} else if v.Role == formula.Factor || v.Role == formula.Site {
+			} else if levels != nil || v.Role == formula.Factor || v.Role == formula.Site {
 				return nil, usererr.New("no levels were agreed for %s", v.Name).WithFix("list them under categories")
 			}
 			if count := len(l.columns) + len(names)*len(own); count > formula.MaxVariables {
@@ -67,7 +67,8 @@ func (m *Model) Layout() (*Layout, error) {
 		coded.width = len(names)
 		l.terms, l.columns = append(l.terms, coded), append(l.columns, names...)
 	}
-	if l.Variables.Intercept = hasIntercept && !shiftInvariant; l.Variables.Intercept {
+	l.Variables.Intercept = hasIntercept && !shiftInvariant
+	if l.Variables.Intercept {
 		l.columns = append(l.columns, dataset.InterceptName)
 	}
 	return l, m.nameVariables(l)
@@ -103,7 +104,8 @@ func crossed(names, next []string) []string {
 func (m *Model) nameVariables(l *Layout) error {
 	prefixes, variables := []string{""}, &l.Variables
 	if classes, ok := m.classes(); ok {
-		if l.Classes = m.levelsOf(classes); len(l.Classes) < 2 {
+		l.Classes = m.levelsOf(classes)
+		if len(l.Classes) < 2 {
 			return usererr.New("the response %s needs two levels or more", classes.Name).WithFix("list them under categories")
 		}
 		prefixes, variables.Margins = nil, len(l.Classes)-1
@@ -111,7 +113,8 @@ func (m *Model) nameVariables(l *Layout) error {
 			prefixes = append(prefixes, class+"/")
 		}
 	}
-	if variables.Count = len(prefixes) * len(l.columns); variables.Count > formula.MaxVariables {
+	variables.Count = len(prefixes) * len(l.columns)
+	if variables.Count > formula.MaxVariables {
 		return tooManyVariables()
 	}
 	for block, prefix := range prefixes {

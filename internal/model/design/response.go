@@ -83,7 +83,8 @@ func (f *Frame) events(outcome *formula.Expr) ([]float64, error) {
 	events, err := f.numbers(outcome)
 	censored := float64(f.model.spec.Found.Censored)
 	for i, code := range events {
-		if events[i] -= censored; datafit.Event.Check(events[i]) != nil && !math.IsNaN(code) {
+		events[i] -= censored
+		if datafit.Event.Check(events[i]) != nil && !math.IsNaN(code) {
 			return nil, f.valueFault(int(f.kept[i]), code, "the events in column %q are not all %g or %g", outcome.Column(), censored, censored+1).
 				WithFix("say which code is the event, as in Surv(time, %s == 2)", outcome)
 		}

@@ -150,7 +150,8 @@ func (x *expansion) cross(e *Expr, left, right []product) ([]product, error) {
 }
 
 func (x *expansion) spend(e *Expr, work int) error {
-	if x.work += work; x.work > maxWork {
+	x.work += work
+	if x.work > maxWork {
 		return tooManyTerms(e)
 	}
 	return nil

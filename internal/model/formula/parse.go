@@ -54,7 +54,8 @@ func (p *parser) node(kind kind, first, head int, args ...*Expr) *Expr {
 
 // above reads operands joined by operators that bind tighter than level.
 func (p *parser) above(level int) (*Expr, error) {
-	if p.depth++; p.depth > MaxDepth {
+	p.depth++
+	if p.depth > MaxDepth {
 		return nil, p.fault(p.peek().from, "this is nested more than %d deep", MaxDepth).WithFix("write it more simply")
 	}
 	defer func() { p.depth-- }()
@@ -111,7 +112,8 @@ func (p *parser) leaf(first int) (*Expr, error) {
 		e.kind = number
 		e.value, _ = strconv.ParseFloat(t.value, 64) // the scanner has tried it
 	case t.kind == backtickToken:
-		if e.name = strings.TrimSpace(e.name); e.name == "" {
+		e.name = strings.TrimSpace(e.name)
+		if e.name == "" {
 			return nil, p.fault(t.from, "the backticks hold no name").WithFix("put a column's name between them")
 		}
 	case t.value == ".":

@@ -44,7 +44,8 @@ func (x *expansion) expand(f *Formula) (*Terms, error) {
 	if err != nil {
 		return nil, err
 	}
-	if products = distinct(products); len(products) > MaxVariables {
+	products = distinct(products)
+	if len(products) > MaxVariables {
 		return nil, tooManyTerms(f.right)
 	}
 	slices.SortStableFunc(products, func(a, b product) int { return len(a) - len(b) })

@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
@@ -29,6 +30,9 @@ func (s *session) agreeDesign(ctx context.Context) error {
 		return usererr.At(s.problem.Model.Origin, "the model has no rows: at every site, the subset or the weights leave none").WithFix("correct them")
 	}
 	found, warnings, err := model.Agree(others, reports)
+	if err != nil && s.brief.Absent > 0 {
+		return fmt.Errorf("among the sites that are there, %w", err)
+	}
 	if err != nil {
 		return err
 	}

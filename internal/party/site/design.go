@@ -25,7 +25,8 @@ func (s *Site) readDesigned(brief jobspec.Brief, cache *rowCache, reply *jobspec
 		return brief, nil, err
 	}
 	if found == nil {
-		if found = frame.Alone(reply.Findings); found == nil || s.spec.Terms != nil {
+		found = frame.Alone(reply.Findings)
+		if found == nil || s.spec.Terms != nil {
 			return brief, nil, nil
 		}
 	}
@@ -100,7 +101,8 @@ func (s *Site) holdDescribed(brief jobspec.Brief, cache *rowCache, reply jobspec
 		return held{}, err
 	}
 	frame, err := s.frame(model, asked, cache, &reply)
-	if reply.Pending = !model.IsSettled(); err != nil || reply.Pending {
+	reply.Pending = !model.IsSettled()
+	if err != nil || reply.Pending {
 		return held{reply: reply}, err
 	}
 	*cache = rowCache{}
