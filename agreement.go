@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
 
@@ -24,7 +23,7 @@ const (
 // judged by the term's own gradient or prox, so a slip in those would end in a wrong answer called solved.
 // A comparison with a value that is not finite fails, and so accuses nobody.
 func checkAgreement(term component.Term, variables int) error {
-	if _, operator := term.(capability.Operator); operator || inCatalogue(term) {
+	if inCatalogue(term) {
 		return nil
 	}
 	random := rand.New(rand.NewPCG(3, 4))

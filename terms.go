@@ -82,21 +82,15 @@ func checkTerm(term component.Term, variables int) error {
 	if !smooth && !hasProx {
 		return errors.New("a term must be a component.Smooth or a component.Proximable")
 	}
-	if sized, ok := term.(capability.Sized); ok && sized.Size() > 0 && sized.Size() != variables {
-		return fmt.Errorf("it is made for %d variables, and the problem has %d", sized.Size(), variables)
+	if size := capability.Of(term).Size(); size > 0 && size != variables {
+		return fmt.Errorf("it is made for %d variables, and the problem has %d", size, variables)
 	}
 	return checkAgreement(term, variables)
 }
 
 func inCatalogue(term component.Term) bool {
-	if _, loss := term.(capability.Fitted); loss {
-		return true
-	}
-	t := reflect.TypeOf(term)
-	if t != nil && t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	return t != nil && t.PkgPath() == reflect.TypeFor[component.Term]().PkgPath()
+	_, known := term.(capability.Term)
+	return known
 }
 
 // probe writes what term does at a fixed point, which stands in for its contents in a digest.

@@ -56,7 +56,7 @@ func (b *bench) rowSweep(ctx context.Context) ([][]string, error) {
 	_, cols := s.a.Dims()
 	x, margins := make([]float64, cols), make([]float64, len(s.target))
 	times := b.inTurns(cycles,
-		func() { term.(capability.Loss).SweepProx(x, 1e-6, 1) },
+		func() { capability.FormOf(term).Loss.SweepProx(x, 1e-6, 1) },
 		func() {
 			for i := range margins {
 				margins[i] = s.a.RowDot(i, x)

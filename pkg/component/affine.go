@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/term/affine"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // Affine returns {x : Ax = target}. A may lack rank, but the equations must have a solution.
@@ -32,5 +34,18 @@ func Affine(a mat.Matrix, target []float64) (Set, error) {
 		return nil, errors.New("the equations have no solution, so the affine set is empty; " +
 			"a least_squares constraint takes their best fits instead")
 	}
-	return solutions{set, equations, slices.Clone(target)}, nil
+	return cataloguedSet(solutions{set, equations, slices.Clone(target)})
+}
+
+// solutions is an affine set that remembers its equations.
+type solutions struct {
+	*affine.Set
+	a      matrix.Matrix
+	target []float64
+}
+
+func (s solutions) Form() capability.SetForm {
+	form := s.Set.Form()
+	form.Inequalities = func(int) (a matrix.Matrix, lower, upper []float64) { return s.a, s.target, s.target }
+	return form
 }

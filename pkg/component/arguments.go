@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // The checks name a bad entry's place but not its value, which may be private.
@@ -74,12 +73,4 @@ func finiteMatrix(m mat.Matrix) (matrix.Matrix, error) {
 		}
 	}
 	return a, nil
-}
-
-// sizeOf returns the length that a term or set fixes, or 0.
-func sizeOf[T any](termOrSet T) int {
-	if sized, ok := any(termOrSet).(capability.Sized); ok {
-		return sized.Size()
-	}
-	return 0
 }

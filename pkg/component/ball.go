@@ -11,10 +11,11 @@ func Ball(center []float64, radius float64) (Set, error) {
 	if err := errors.Join(checkFinite("center", center), checkNonNegative("radius", radius)); err != nil {
 		return nil, err
 	}
-	return &ball{center: vectorOf(center), radius: radius}, nil
+	return cataloguedSet(&ball{center: vectorOf(center), radius: radius})
 }
 
 type ball struct {
+	bounded
 	center              vector
 	radius              float64
 	offset, poles, work scratch
@@ -31,7 +32,7 @@ func (b *ball) Project(x []float64) {
 	}
 }
 
-func (b *ball) MetricProject(x, steps []float64) {
+func (b *ball) metricProject(x, steps []float64) {
 	offset := b.offset.offset(x, b.center)
 	if b.radius > 0 && norm(offset) > b.radius {
 		poles := b.poles.take(len(x))
@@ -47,7 +48,7 @@ func (b *ball) MetricProject(x, steps []float64) {
 	b.Project(x)
 }
 
-func (b *ball) ProjectionJacobian(x []float64) capability.LowRank {
+func (b *ball) projectionJacobian(x []float64, _ float64) capability.LowRank {
 	offset := b.offset.offset(x, b.center)
 	length := norm(offset)
 	switch {
@@ -59,3 +60,9 @@ func (b *ball) ProjectionJacobian(x []float64) capability.LowRank {
 	shrink := b.radius / length
 	return multiple(shrink, len(x)).Plus(-shrink, direction(offset, length))
 }
+
+func (*ball) Form() capability.SetForm { return capability.SetForm{} }
+
+func (b *ball) InMetric() capability.MetricProx { return b.metricProject }
+
+func (b *ball) Jacobian() capability.Jacobian { return b.projectionJacobian }

@@ -22,10 +22,12 @@ func Box(lower, upper []float64) (Set, error) {
 			return nil, fmt.Errorf("the box is empty: no number lies between the lower and the upper bound of entry %d", j+1)
 		}
 	}
-	return &sizedBox{b, size}, nil
+	return cataloguedSet(&sizedBox{b, size})
 }
 
 type box struct{ lower, upper vector }
+
+func (*box) Size() int { return 0 }
 
 type sizedBox struct {
 	*box
@@ -37,7 +39,7 @@ func (b *sizedBox) Size() int { return b.size }
 func everything() *box { return &box{vector{fill: math.Inf(-1)}, vector{fill: math.Inf(1)}} }
 
 // unlessWeightless returns a term's minimisers, which are all points if its weight is 0.
-func unlessWeightless(weight float64, minimisers Set) Set {
+func unlessWeightless(weight float64, minimisers capability.Set) capability.Set {
 	if weight == 0 {
 		return everything()
 	}
@@ -50,9 +52,9 @@ func (b *box) Project(x []float64) {
 	}
 }
 
-func (b *box) MetricProject(x, _ []float64) { b.Project(x) }
+func (b *box) metricProject(x, _ []float64) { b.Project(x) }
 
-func (b *box) ProjectionJacobian(x []float64) capability.LowRank {
+func (b *box) projectionJacobian(x []float64, _ float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	for j, v := range x {
 		if low, high := b.lower.at(j), b.upper.at(j); v < low || v > high || low == high {
@@ -64,4 +66,19 @@ func (b *box) ProjectionJacobian(x []float64) capability.LowRank {
 
 func (b *box) Coordinate(j int) capability.Coordinate {
 	return capability.Coordinate{Lower: b.lower.at(j), Upper: b.upper.at(j)}
+}
+
+func (b *box) Form() capability.SetForm { return capability.SetForm{Separable: b} }
+
+func (b *box) InMetric() capability.MetricProx { return b.metricProject }
+
+func (b *box) Jacobian() capability.Jacobian { return b.projectionJacobian }
+
+func (b *box) Recede(rates, _ []float64) (distance float64) {
+	for j, rate := range rates {
+		if rate > 0 && !math.IsInf(b.upper.at(j), 1) || rate < 0 && !math.IsInf(b.lower.at(j), -1) {
+			distance = math.Hypot(distance, rate)
+		}
+	}
+	return distance
 }

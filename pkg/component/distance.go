@@ -12,15 +12,12 @@ func Distance(weight float64, set Set) (Term, error) {
 	if err := checkSet(weight, set); err != nil {
 		return nil, err
 	}
-	f := &distance{nearSet: nearSet{weight: weight, set: set}}
-	if curved, ok := set.(capability.ProjectionDifferentiable); ok {
-		return &curvedDistance{f, curved}, nil
-	}
-	return f, nil
+	return catalogued(&distance{nearSet: nearSet{weight: weight, set: capability.OfSet(set)}})
 }
 
 type distance struct {
 	nearSet
+	nonSmooth
 	gap, steps scratch
 }
 
@@ -38,8 +35,8 @@ func (f *distance) Prox(x []float64, step float64) {
 
 // InMetric uses that the prox is that of dist²/(2λ), for the λ at which that has a gradient of norm weight.
 func (f *distance) InMetric() capability.MetricProx {
-	set, ok := f.set.(capability.MetricProjector)
-	if !ok {
+	project := f.set.InMetric()
+	if project == nil {
 		return nil
 	}
 	return func(x, steps []float64) {
@@ -51,7 +48,7 @@ func (f *distance) InMetric() capability.MetricProx {
 			for j, step := range steps {
 				longer[j] = step + lambda
 			}
-			set.MetricProject(f.work.copyOf(x), longer)
+			project(f.work.copyOf(x), longer)
 			floats.Div(floats.SubTo(gradient, x, f.work[:len(x)]), longer)
 			return norm(gradient) <= f.weight
 		}
@@ -63,20 +60,27 @@ func (f *distance) InMetric() capability.MetricProx {
 	}
 }
 
-type curvedDistance struct {
-	*distance
-	curved capability.ProjectionDifferentiable
+func (*distance) Form() capability.Form { return capability.Form{} }
+
+func (f *distance) Recession() capability.Recession {
+	return func(rates, slack []float64) float64 { return f.weight * f.set.Recede(rates, slack) }
 }
 
-func (f *curvedDistance) ProxJacobian(x []float64, step float64) capability.LowRank {
-	excess := f.excess(x)
-	length, reach := norm(excess), step*f.weight
-	switch {
-	case reach == 0:
-		return multiple(1, len(x))
-	case length <= reach:
-		return f.curved.ProjectionJacobian(x)
+func (f *distance) Jacobian() capability.Jacobian {
+	projection := f.set.Jacobian()
+	if projection == nil {
+		return nil
 	}
-	share := reach / length
-	return f.curved.ProjectionJacobian(x).Blend(1-share, share).Plus(share, direction(excess, length))
+	return func(x []float64, step float64) capability.LowRank {
+		excess := f.excess(x)
+		length, reach := norm(excess), step*f.weight
+		switch {
+		case reach == 0:
+			return multiple(1, len(x))
+		case length <= reach:
+			return projection(x, step)
+		}
+		share := reach / length
+		return projection(x, step).Blend(1-share, share).Plus(share, direction(excess, length))
+	}
 }

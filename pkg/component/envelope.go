@@ -20,33 +20,30 @@ func Envelope(mu float64, f Term) (Term, error) {
 	if !ok {
 		return nil, errors.New("an envelope needs a term with a prox")
 	}
-	if _, ok := f.(capability.Operator); ok {
+	if capability.FormOf(f).Operator != nil {
 		return nil, errors.New("an operator is not a function, and has no envelope")
 	}
-	e := &envelope{moreau{f: inner, weight: 1 / mu, mu: mu}}
-	if curved, ok := f.(capability.ProxDifferentiable); ok {
-		return &curvedEnvelope{e, moreauCurvature{&e.moreau, curved}}, nil
-	}
-	return e, nil
+	return catalogued(&envelope{moreau: moreau{f: inner, weight: 1 / mu, mu: mu}, form: capability.Envelope{Inner: inner, Mu: mu}})
 }
 
-type envelope struct{ moreau }
+type envelope struct {
+	moreau
+	recedesByForm
+	form capability.Envelope
+}
 
-func (e *envelope) Enveloped() (f capability.Proximable, mu float64) { return e.f, e.mu }
+func (e *envelope) Form() capability.Form { return capability.Form{Envelope: &e.form} }
+
+func (e *envelope) Minimisers() (capability.Set, error) { return capability.Of(e.f).Minimisers() }
 
 func (e *envelope) Value(x []float64) float64 {
 	point, value := e.proxOf(x, e.mu), 0.0
-	if _, ok := e.f.(capability.Indicator); !ok {
+	if capability.FormOf(e.f).Set == nil {
 		value = e.f.Value(point)
 	}
 	floats.Sub(point, x)
 	length := norm(point)
 	return value + e.weight*length*length/2
-}
-
-type curvedEnvelope struct {
-	*envelope
-	moreauCurvature
 }
 
 // moreau has an envelope's gradient and prox. Its weight is 1/mu, and may be 0.
@@ -56,7 +53,7 @@ type moreau struct {
 	work, steps scratch
 }
 
-func (m *moreau) Size() int { return sizeOf(m.f) }
+func (m *moreau) Size() int { return capability.Of(m.f).Size() }
 
 func (m *moreau) proxOf(x []float64, step float64) []float64 {
 	point := m.work.copyOf(x)
@@ -78,7 +75,7 @@ func (m *moreau) Prox(x []float64, step float64) {
 }
 
 func (m *moreau) InMetric() capability.MetricProx {
-	inner := capability.InMetric(m.f)
+	inner := capability.Of(m.f).InMetric()
 	if inner == nil || math.IsInf(m.mu, 1) {
 		return nil
 	}
@@ -92,18 +89,24 @@ func (m *moreau) InMetric() capability.MetricProx {
 	}
 }
 
-// moreauCurvature has an envelope's second derivatives, from the Jacobian of the inner prox.
-type moreauCurvature struct {
-	of    *moreau
-	inner capability.ProxDifferentiable
+// Hessian comes from the Jacobian of the inner prox.
+func (m *moreau) Hessian() capability.Hessian {
+	inner := capability.Of(m.f).Jacobian()
+	if inner == nil {
+		return nil
+	}
+	return func(dst []float64, scale float64, x []float64) {
+		inner(x, m.mu).Blend(scale*m.weight, -scale*m.weight).AddTo(dst)
+	}
 }
 
-func (c moreauCurvature) AddHessian(dst []float64, scale float64, x []float64) {
-	scale *= c.of.weight
-	c.inner.ProxJacobian(x, c.of.mu).Blend(scale, -scale).AddTo(dst)
-}
-
-func (c moreauCurvature) ProxJacobian(x []float64, step float64) capability.LowRank {
-	kept := 1 / (1 + step*c.of.weight)
-	return c.inner.ProxJacobian(x, c.of.mu+step).Blend(kept, 1-kept)
+func (m *moreau) Jacobian() capability.Jacobian {
+	inner := capability.Of(m.f).Jacobian()
+	if inner == nil {
+		return nil
+	}
+	return func(x []float64, step float64) capability.LowRank {
+		kept := 1 / (1 + step*m.weight)
+		return inner(x, m.mu+step).Blend(kept, 1-kept)
+	}
 }

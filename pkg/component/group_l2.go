@@ -14,7 +14,7 @@ func GroupL2(weight float64, groups [][]int) (Term, error) {
 	if err := checkNonNegative("weight", weight); err != nil {
 		return nil, err
 	}
-	f := &groupL2{each: l2{centredNorm: centredNorm{weight: weight}}}
+	f := &groupL2{form: capability.Groups{Weight: weight}, each: l2{centredNorm: centredNorm{weight: weight}}}
 	groupOf := make(map[int]int)
 	for g, group := range groups {
 		for _, j := range group {
@@ -26,13 +26,14 @@ func GroupL2(weight float64, groups [][]int) (Term, error) {
 			}
 			groupOf[j] = g
 		}
-		f.groups = append(f.groups, slices.Clone(group))
+		f.form.Members = append(f.form.Members, slices.Clone(group))
 	}
-	return f, nil
+	return catalogued(f)
 }
 
 type groupL2 struct {
-	groups         [][]int
+	nonSmooth
+	form           capability.Groups
 	each           l2
 	entries, steps scratch
 }
@@ -53,14 +54,14 @@ func scatter(x, entries []float64, indices []int) {
 
 func (f *groupL2) Value(x []float64) float64 {
 	sum := 0.0
-	for _, group := range f.groups {
+	for _, group := range f.form.Members {
 		sum += f.each.Value(f.entries.gather(x, group))
 	}
 	return sum
 }
 
 func (f *groupL2) Prox(x []float64, step float64) {
-	for _, group := range f.groups {
+	for _, group := range f.form.Members {
 		entries := f.entries.gather(x, group)
 		f.each.Prox(entries, step)
 		scatter(x, entries, group)
@@ -69,7 +70,7 @@ func (f *groupL2) Prox(x []float64, step float64) {
 
 func (f *groupL2) InMetric() capability.MetricProx {
 	return func(x, steps []float64) {
-		for _, group := range f.groups {
+		for _, group := range f.form.Members {
 			entries := f.entries.gather(x, group)
 			f.each.metricProx(entries, f.steps.gather(steps, group))
 			scatter(x, entries, group)
@@ -77,10 +78,10 @@ func (f *groupL2) InMetric() capability.MetricProx {
 	}
 }
 
-func (f *groupL2) ProxJacobian(x []float64, step float64) capability.LowRank {
+func (f *groupL2) proxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
-	for _, group := range f.groups {
-		block := f.each.ProxJacobian(f.entries.gather(x, group), step)
+	for _, group := range f.form.Members {
+		block := f.each.proxJacobian(f.entries.gather(x, group), step)
 		scatter(jacobian.Diagonal, block.Diagonal, group)
 		for k, entries := range block.Vectors {
 			v := make([]float64, len(x))
@@ -91,17 +92,25 @@ func (f *groupL2) ProxJacobian(x []float64, step float64) capability.LowRank {
 	return jacobian
 }
 
-func (f *groupL2) Groups() (weight float64, groups [][]int) { return f.each.weight, f.groups }
-
 // Minimisers pins every entry of a group. The box is free past its lists, whose length the groups do not fix.
-func (f *groupL2) Minimisers() (capability.Projector, bool) {
+func (f *groupL2) Minimisers() (capability.Set, error) {
 	pinned := everything()
-	for _, j := range slices.Concat(f.groups...) {
+	for _, j := range slices.Concat(f.form.Members...) {
 		for len(pinned.lower.values) <= j {
 			pinned.lower.values = append(pinned.lower.values, math.Inf(-1))
 			pinned.upper.values = append(pinned.upper.values, math.Inf(1))
 		}
 		pinned.lower.values[j], pinned.upper.values[j] = 0, 0
 	}
-	return unlessWeightless(f.each.weight, pinned), true
+	return unlessWeightless(f.each.weight, pinned), nil
 }
+
+func (*groupL2) Size() int { return 0 }
+
+func (f *groupL2) Form() capability.Form { return capability.Form{Groups: &f.form} }
+
+func (f *groupL2) Recession() capability.Recession {
+	return func(rates, _ []float64) float64 { return f.Value(rates) }
+}
+
+func (f *groupL2) Jacobian() capability.Jacobian { return f.proxJacobian }

@@ -1,8 +1,10 @@
 package component_test
 
 import (
+	"errors"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -53,8 +55,21 @@ func gradient(f component.Smooth, x []float64) []float64 {
 func minus(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
 
 func isOperator(f component.Term) bool {
-	_, ok := f.(capability.Operator)
-	return ok
+	return capability.FormOf(f).Operator != nil
+}
+
+// A capability that is nil skips its test, so this one says which may be.
+func TestOnlyLossesOperatorsAndUsersSetsLackAJacobian(t *testing.T) {
+	for name, term := range allTerms() {
+		form := capability.FormOf(term)
+		if form.Envelope != nil {
+			form = capability.FormOf(form.Envelope.Inner)
+		}
+		lacks := form.Fit != nil || form.Operator != nil || strings.HasSuffix(name, " own")
+		if (capability.Of(term).Jacobian() == nil) != lacks {
+			t.Errorf("%s: want a Jacobian: %t", name, !lacks)
+		}
+	}
 }
 
 func TestEveryTermHasAProx(t *testing.T) {
@@ -93,7 +108,7 @@ func TestProxMinimises(t *testing.T) {
 
 func TestMetricProxMinimises(t *testing.T) {
 	forEach(t, func(t *testing.T, f component.Proximable, s sample) {
-		if inMetric := capability.InMetric(f); inMetric != nil {
+		if inMetric := capability.Of(f).InMetric(); inMetric != nil {
 			steps, y := s.Positive(size, 2), slices.Clone(s.x)
 			inMetric(y, steps)
 			checkProx(t, f, s, steps, y)
@@ -143,10 +158,16 @@ func TestGradientMatchesDifferences(t *testing.T) {
 }
 
 func TestHessianMatchesDifferences(t *testing.T) {
-	forEach(t, func(t *testing.T, f capability.Curved, s sample) {
+	forEach(t, func(t *testing.T, f capability.Term, s sample) {
+		if _, smooth := f.(component.Smooth); f.Hessian() == nil {
+			if smooth && f.Jacobian() != nil {
+				t.Fatal("a smooth term has a Jacobian and no Hessian")
+			}
+			return
+		}
 		hessian := make([]float64, size*size)
-		f.AddHessian(hessian, 3, s.x)
-		f.AddHessian(hessian, -2, s.x)
+		f.Hessian()(hessian, 3, s.x)
+		f.Hessian()(hessian, -2, s.x)
 		simd.Symmetrise(hessian, size)
 		want := termtest.Differences(func(x []float64) []float64 { return gradient(f.(component.Smooth), x) }, s.x)
 		termtest.Near(t, "the Hessian", hessian, want, 1e-6)
@@ -154,9 +175,12 @@ func TestHessianMatchesDifferences(t *testing.T) {
 }
 
 func TestProxJacobianMatchesDifferences(t *testing.T) {
-	forEach(t, func(t *testing.T, f capability.ProxDifferentiable, s sample) {
+	forEach(t, func(t *testing.T, f capability.Term, s sample) {
+		if f.Jacobian() == nil {
+			return
+		}
 		jacobian := make([]float64, size*size)
-		f.ProxJacobian(s.x, s.step).AddTo(jacobian)
+		f.Jacobian()(s.x, s.step).AddTo(jacobian)
 		simd.Symmetrise(jacobian, size)
 		want := termtest.Differences(func(x []float64) []float64 { return prox(f.(component.Proximable), x, s.step) }, s.x)
 		termtest.Near(t, "the Jacobian", jacobian, want, 1e-6)
@@ -164,14 +188,17 @@ func TestProxJacobianMatchesDifferences(t *testing.T) {
 }
 
 func TestMinimisersAreTheFixedPointsOfTheProx(t *testing.T) {
-	forEach(t, func(t *testing.T, f capability.Minimised, s sample) {
+	forEach(t, func(t *testing.T, f capability.Term, s sample) {
+		set, err := f.Minimisers()
+		if errors.Is(err, capability.ErrUnknownMinimisers) {
+			return
+		}
 		term := f.(component.Proximable)
 		limit := slices.Clone(s.x)
 		for range 200 {
 			term.Prox(limit, 1e3)
 		}
-		set, exist := f.Minimisers()
-		if !exist {
+		if err != nil {
 			if floats.Norm(limit, 2) < 1e3 {
 				t.Fatalf("there are said to be no minimisers, but proximal steps stay at %v", limit)
 			}
@@ -189,7 +216,7 @@ func TestNothingAllocates(t *testing.T) {
 	dst, y := make([]float64, size), make([]float64, size)
 	forEach(t, func(t *testing.T, f component.Proximable, s sample) {
 		smooth, isSmooth := f.(component.Smooth)
-		inMetric, steps := capability.InMetric(f), s.Positive(size, 1)
+		inMetric, steps := capability.Of(f).InMetric(), s.Positive(size, 1)
 		allocations := testing.AllocsPerRun(10, func() {
 			f.Value(s.x)
 			copy(y, s.x)
@@ -220,7 +247,7 @@ func TestExtremeArgumentsGiveFiniteResults(t *testing.T) {
 			r := termtest.NewRandom(3)
 			for _, spread := range []float64{0, 1e-300, 1e-20, 1e20, 1e100} {
 				x := r.Vector(size, spread)
-				if _, ok := term.(capability.Indicator); !ok {
+				if capability.FormOf(term).Set == nil {
 					finite(t, "the value", spread, 0, term.Value(x))
 				}
 				if smooth, ok := term.(component.Smooth); ok {

@@ -14,28 +14,21 @@ func Indicator(set Set) (Term, error) {
 	if err := checkSet(1, set); err != nil {
 		return nil, err
 	}
-	f := &indicator{nearSet{weight: 1, set: set}}
-	curved, ok := set.(capability.ProjectionDifferentiable)
-	if !ok {
-		return f, nil
-	}
-	if separable, ok := set.(capability.Separable); ok {
-		return &separableIndicator{curvedIndicator{f, curved}, separable}, nil
-	}
-	return &curvedIndicator{f, curved}, nil
+	known := capability.OfSet(set)
+	return catalogued(&indicator{nearSet: nearSet{weight: 1, set: known}, bounds: known.Form().Separable})
 }
 
 // nearSet is what the terms made from a set have in common.
 type nearSet struct {
 	weight float64
-	set    Set
+	set    capability.Set
 	work   scratch
 }
 
-func (f *nearSet) Size() int { return sizeOf(f.set) }
+func (f *nearSet) Size() int { return f.set.Size() }
 
-func (f *nearSet) Minimisers() (capability.Projector, bool) {
-	return unlessWeightless(f.weight, f.set), true
+func (f *nearSet) Minimisers() (capability.Set, error) {
+	return unlessWeightless(f.weight, f.set), nil
 }
 
 func (f *nearSet) nearest(x []float64) []float64 {
@@ -50,7 +43,20 @@ func (f *nearSet) excess(x []float64) []float64 {
 	return floats.SubTo(point, x, point)
 }
 
-type indicator struct{ nearSet }
+// wall is the recession function of a term that grows faster than the distance from its set.
+func (f *nearSet) wall(rates, slack []float64) float64 {
+	if f.weight > 0 && f.set.Recede(rates, slack) > 0 {
+		return math.Inf(1)
+	}
+	return 0
+}
+
+type indicator struct {
+	nearSet
+	nonSmooth
+	// bounds is nil unless the set is a box.
+	bounds capability.Coordinates
+}
 
 func (f *indicator) Value(x []float64) float64 {
 	if norm(f.excess(x)) <= 1e-9*(1+norm(x)) {
@@ -61,25 +67,10 @@ func (f *indicator) Value(x []float64) float64 {
 
 func (f *indicator) Prox(x []float64, _ float64) { f.set.Project(x) }
 
-func (f *indicator) InMetric() capability.MetricProx {
-	if set, ok := f.set.(capability.MetricProjector); ok {
-		return set.MetricProject
-	}
-	return nil
-}
+func (f *indicator) Form() capability.Form { return capability.Form{Set: f.set, Separable: f.bounds} }
 
-func (f *indicator) Domain() capability.Projector { return f.set }
+func (f *indicator) InMetric() capability.MetricProx { return f.set.InMetric() }
 
-type curvedIndicator struct {
-	*indicator
-	curved capability.ProjectionDifferentiable
-}
+func (f *indicator) Jacobian() capability.Jacobian { return f.set.Jacobian() }
 
-func (f *curvedIndicator) ProxJacobian(x []float64, _ float64) capability.LowRank {
-	return f.curved.ProjectionJacobian(x)
-}
-
-type separableIndicator struct {
-	curvedIndicator
-	capability.Separable
-}
+func (f *indicator) Recession() capability.Recession { return f.wall }

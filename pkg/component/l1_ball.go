@@ -14,10 +14,11 @@ func L1Ball(center []float64, radius float64) (Set, error) {
 	if err := errors.Join(checkFinite("center", center), checkNonNegative("radius", radius)); err != nil {
 		return nil, err
 	}
-	return &l1Ball{center: vectorOf(center), radius: radius}, nil
+	return cataloguedSet(&l1Ball{center: vectorOf(center), radius: radius})
 }
 
 type l1Ball struct {
+	bounded
 	center vector
 	radius float64
 	sizes  scratch
@@ -25,9 +26,9 @@ type l1Ball struct {
 
 func (b *l1Ball) Size() int { return len(b.center.values) }
 
-func (b *l1Ball) Project(x []float64) { b.MetricProject(x, nil) }
+func (b *l1Ball) Project(x []float64) { b.metricProject(x, nil) }
 
-func (b *l1Ball) MetricProject(x, steps []float64) {
+func (b *l1Ball) metricProject(x, steps []float64) {
 	for j, size := range b.projectedSizes(x, steps) {
 		x[j] = b.center.at(j) + math.Copysign(size, x[j]-b.center.at(j))
 	}
@@ -46,7 +47,7 @@ func (b *l1Ball) projectedSizes(x, steps []float64) []float64 {
 	return sizes
 }
 
-func (b *l1Ball) ProjectionJacobian(x []float64) capability.LowRank {
+func (b *l1Ball) projectionJacobian(x []float64, _ float64) capability.LowRank {
 	if b.radius == 0 {
 		return multiple(0, len(x))
 	}
@@ -59,3 +60,11 @@ func (b *l1Ball) ProjectionJacobian(x []float64) capability.LowRank {
 	}
 	return faceJacobian(face)
 }
+
+func (b *l1Ball) Form() capability.SetForm {
+	return capability.SetForm{L1Ball: &capability.Ball{Radius: b.radius, Centre: b.center.values}}
+}
+
+func (b *l1Ball) InMetric() capability.MetricProx { return b.metricProject }
+
+func (b *l1Ball) Jacobian() capability.Jacobian { return b.projectionJacobian }

@@ -11,19 +11,20 @@ func L2(weight float64, center []float64) (Term, error) {
 	if err := checkCentred(weight, center); err != nil {
 		return nil, err
 	}
-	return &l2{centredNorm: centredNorm{weight, vectorOf(center)}}, nil
+	return catalogued(&l2{centredNorm: centredNorm{weight: weight, center: vectorOf(center)}})
 }
 
 // centredNorm is what the norms that do not separate have in common.
 type centredNorm struct {
+	nonSmooth
 	weight float64
 	center vector
 }
 
 func (f *centredNorm) Size() int { return len(f.center.values) }
 
-func (f *centredNorm) Minimisers() (capability.Projector, bool) {
-	return unlessWeightless(f.weight, &box{f.center, f.center}), true
+func (f *centredNorm) Minimisers() (capability.Set, error) {
+	return unlessWeightless(f.weight, &box{f.center, f.center}), nil
 }
 
 type l2 struct {
@@ -61,8 +62,16 @@ func (f *l2) metricProx(x, steps []float64) {
 	f.center.addTo(x, 1)
 }
 
-func (f *l2) ProxJacobian(x []float64, step float64) capability.LowRank {
+func (f *l2) proxJacobian(x []float64, step float64) capability.LowRank {
 	// The prox is what the projection on the dual ball leaves over.
 	dual := ball{center: f.center, radius: step * f.weight}
-	return dual.ProjectionJacobian(x).Blend(1, -1)
+	return dual.projectionJacobian(x, 0).Blend(1, -1)
 }
+
+func (*l2) Form() capability.Form { return capability.Form{} }
+
+func (f *l2) Recession() capability.Recession {
+	return func(rates, _ []float64) float64 { return f.weight * norm(rates) }
+}
+
+func (f *l2) Jacobian() capability.Jacobian { return f.proxJacobian }

@@ -17,10 +17,13 @@ func Linear(weight float64, c []float64) (Term, error) {
 	}
 	slope := vectorOf(c)
 	floats.Scale(weight, slope.values)
-	return &linear{slope}, nil
+	return catalogued(&linear{slope: slope})
 }
 
-type linear struct{ slope vector }
+type linear struct {
+	recedesByForm
+	slope vector
+}
 
 func (f *linear) Size() int { return len(f.slope.values) }
 
@@ -30,11 +33,11 @@ func (f *linear) AddGradient(dst []float64, scale float64, _ []float64) { f.slop
 
 func (*linear) Lipschitz() float64 { return 0 }
 
-func (*linear) AddHessian([]float64, float64, []float64) {}
+func (*linear) Hessian() capability.Hessian { return func([]float64, float64, []float64) {} }
 
 func (f *linear) Prox(x []float64, step float64) { f.slope.addTo(x, -step) }
 
-func (*linear) ProxJacobian(x []float64, _ float64) capability.LowRank { return multiple(1, len(x)) }
+func (*linear) proxJacobian(x []float64, _ float64) capability.LowRank { return multiple(1, len(x)) }
 
 func (f *linear) Coordinate(j int) capability.Coordinate {
 	c := capability.Free()
@@ -42,6 +45,15 @@ func (f *linear) Coordinate(j int) capability.Coordinate {
 	return c
 }
 
-func (f *linear) Minimisers() (capability.Projector, bool) {
-	return everything(), !slices.ContainsFunc(f.slope.values, func(v float64) bool { return v != 0 })
+func (f *linear) Minimisers() (capability.Set, error) {
+	if slices.ContainsFunc(f.slope.values, func(v float64) bool { return v != 0 }) {
+		return nil, capability.ErrNoMinimiser
+	}
+	return everything(), nil
 }
+
+func (f *linear) Form() capability.Form { return capability.Form{Separable: f} }
+
+func (f *linear) InMetric() capability.MetricProx { return capability.SeparableProx(f) }
+
+func (f *linear) Jacobian() capability.Jacobian { return f.proxJacobian }

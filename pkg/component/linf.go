@@ -13,11 +13,14 @@ func LInf(weight float64, center []float64) (Term, error) {
 	if err := checkCentred(weight, center); err != nil {
 		return nil, err
 	}
-	return &lInf{centredNorm: centredNorm{weight, vectorOf(center)}}, nil
+	f := &lInf{centredNorm: centredNorm{weight: weight, center: vectorOf(center)}}
+	f.form = capability.Norm{Weight: weight, Centre: f.center.values}
+	return catalogued(f)
 }
 
 type lInf struct {
 	centredNorm
+	form        capability.Norm
 	work, rates scratch
 }
 
@@ -55,8 +58,16 @@ func (f *lInf) clip(x []float64, rates vector, total float64) {
 	}
 }
 
-func (f *lInf) ProxJacobian(x []float64, step float64) capability.LowRank {
+func (f *lInf) proxJacobian(x []float64, step float64) capability.LowRank {
 	// The prox is what the projection on the dual ball leaves over.
 	dual := l1Ball{center: f.center, radius: step * f.weight}
-	return dual.ProjectionJacobian(x).Blend(1, -1)
+	return dual.projectionJacobian(x, 0).Blend(1, -1)
 }
+
+func (f *lInf) Form() capability.Form { return capability.Form{MaxNorm: &f.form} }
+
+func (f *lInf) Recession() capability.Recession {
+	return func(rates, _ []float64) float64 { return f.weight * floats.Norm(rates, math.Inf(1)) }
+}
+
+func (f *lInf) Jacobian() capability.Jacobian { return f.proxJacobian }

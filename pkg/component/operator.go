@@ -24,7 +24,7 @@ func Operator(weight float64, m mat.Matrix, q []float64) (Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f, nil
+	return catalogued(f)
 }
 
 // OperatorConstraint returns an [Operator] whose value is half the squared norm of the map.
@@ -34,7 +34,7 @@ func OperatorConstraint(weight float64, m mat.Matrix, q []float64) (Term, error)
 	if err != nil {
 		return nil, err
 	}
-	return operatorConstraint{f}, nil
+	return catalogued(operatorConstraint{f})
 }
 
 func newOperator(weight float64, m mat.Matrix, q []float64) (*operator, error) {
@@ -52,11 +52,15 @@ type operator struct{ affineMap }
 
 func (*operator) Value([]float64) float64 { return 0 }
 
-func (f *operator) Map() (m mat.Matrix, q []float64) { return f.m, f.q }
+func (f *operator) Form() capability.Form { return capability.Form{Operator: &f.AffineMap} }
+
+func (*operator) Hessian() capability.Hessian { return nil }
+
+func (*operator) Jacobian() capability.Jacobian { return nil }
 
 // Minimisers returns the map's zeros.
-func (f *operator) Minimisers() (capability.Projector, bool) {
-	return affine.Solutions(f.m, floats.ScaleTo(slices.Clone(f.q), -1, f.q))
+func (f *operator) Minimisers() (capability.Set, error) {
+	return f.zeros(func() (*affine.Set, bool) { return affine.Solutions(f.M, floats.ScaleTo(slices.Clone(f.Q), -1, f.Q)) })
 }
 
 type operatorConstraint struct{ *operator }
@@ -66,10 +70,11 @@ func (f operatorConstraint) Value(x []float64) float64 {
 	return simd.Dot(image, image) / 2
 }
 
-// affineMap is the monotone x ↦ Mx + q, as a gradient. The weight is inside m and q.
+// affineMap is the monotone x ↦ Mx + q, as a gradient. The weight is inside M and Q.
 type affineMap struct {
-	m         matrix.Matrix
-	q, image  []float64
+	capability.AffineMap
+	recedesByForm
+	image     []float64
 	norm      float64
 	resolvent *monotone.Resolvent
 }
@@ -89,18 +94,18 @@ func checkAffineMap(weight float64, m mat.Matrix, q []float64) (matrix.Matrix, e
 func newAffineMap(weight float64, m matrix.Matrix, q []float64) affineMap {
 	n, _ := m.Dims()
 	f := affineMap{
-		m: matrix.Rescaled(m, nil, slices.Repeat([]float64{weight}, n)),
-		q: make([]float64, n), image: make([]float64, n), norm: math.NaN(),
+		AffineMap: capability.AffineMap{M: matrix.Rescaled(m, nil, slices.Repeat([]float64{weight}, n)), Q: make([]float64, n)},
+		image:     make([]float64, n), norm: math.NaN(),
 	}
-	vectorOf(q).addTo(f.q, weight)
+	vectorOf(q).addTo(f.Q, weight)
 	return f
 }
 
-func (f *affineMap) Size() int { return len(f.q) }
+func (f *affineMap) Size() int { return len(f.Q) }
 
 func (f *affineMap) at(x []float64) []float64 {
-	matrix.MulVec(f.image, f.m, x)
-	floats.Add(f.image, f.q)
+	matrix.MulVec(f.image, f.M, x)
+	floats.Add(f.image, f.Q)
 	return f.image
 }
 
@@ -110,15 +115,29 @@ func (f *affineMap) AddGradient(dst []float64, scale float64, x []float64) {
 
 func (f *affineMap) Lipschitz() float64 {
 	if math.IsNaN(f.norm) {
-		f.norm = matrix.Norm(f.m)
+		f.norm = matrix.Norm(f.M)
 	}
 	return f.norm
 }
 
 func (f *affineMap) Prox(x []float64, step float64) {
 	if f.resolvent == nil {
-		f.resolvent = monotone.NewResolvent(f.m)
+		f.resolvent = monotone.NewResolvent(f.M)
 	}
-	simd.Axpy(x, -step, f.q)
+	simd.Axpy(x, -step, f.Q)
 	f.resolvent.Solve(x, step)
+}
+
+func (*affineMap) InMetric() capability.MetricProx { return nil }
+
+// zeros returns the set that solve finds, unless the matrix is too large for that.
+func (f *affineMap) zeros(solve func() (set *affine.Set, consistent bool)) (capability.Set, error) {
+	if !affine.Affordable(f.Size(), f.Size()) {
+		return nil, capability.ErrUnknownMinimisers
+	}
+	set, consistent := solve()
+	if !consistent {
+		return nil, capability.ErrNoMinimiser
+	}
+	return set, nil
 }

@@ -38,7 +38,7 @@ func Polyhedron(a mat.Matrix, lower, upper []float64) (Set, error) {
 	if !p.project(make([]float64, size)) {
 		return nil, errors.New("the rows contradict each other, so the polyhedron is empty")
 	}
-	return p, nil
+	return cataloguedSet(p)
 }
 
 type polyhedron struct {
@@ -53,13 +53,17 @@ func (p *polyhedron) Size() int {
 	return size
 }
 
-func (p *polyhedron) Inequalities(int) (a matrix.Matrix, lower, upper []float64) {
-	return p.a, p.lower, p.upper
+func (p *polyhedron) Form() capability.SetForm {
+	return capability.SetForm{Inequalities: func(int) (a matrix.Matrix, lower, upper []float64) { return p.a, p.lower, p.upper }}
 }
+
+func (*polyhedron) InMetric() capability.MetricProx { return nil }
+
+func (p *polyhedron) Jacobian() capability.Jacobian { return p.projectionJacobian }
 
 func (p *polyhedron) Project(x []float64) { p.project(x) }
 
-func (p *polyhedron) ProjectionJacobian(x []float64) capability.LowRank {
+func (p *polyhedron) projectionJacobian(x []float64, _ float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	p.project(slices.Clone(x))
 	for _, q := range p.active.basis {
@@ -78,7 +82,7 @@ func (p *polyhedron) Recede(rates, slack []float64) float64 {
 		if isFinite(p.upper[i]) {
 			cone.upper[i] = 0
 		}
-		rate := rateAcross(mat.Row(nil, i, p.a), rates, slack)
+		rate := capability.RateAcross(mat.Row(nil, i, p.a), rates, slack)
 		leaves = leaves || rate < cone.lower[i] || rate > cone.upper[i]
 	}
 	if !leaves {

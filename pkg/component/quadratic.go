@@ -21,34 +21,34 @@ func Quadratic(weight float64, q mat.Matrix, c []float64) (Term, error) {
 	if !monotone.Is(square) {
 		return nil, errors.New("the matrix is not positive semidefinite, so the term is not convex")
 	}
-	return &quadratic{affineMap: newAffineMap(weight, monotone.SymmetricPart(square), c)}, nil
+	return catalogued(&quadratic{affineMap: newAffineMap(weight, monotone.SymmetricPart(square), c)})
 }
 
 type quadratic struct{ affineMap }
 
-func (f *quadratic) Form() (q mat.Matrix, c []float64) { return f.m, f.q }
+func (f *quadratic) Form() capability.Form { return capability.Form{Quadratic: &f.AffineMap} }
 
 func (f *quadratic) Value(x []float64) float64 {
-	return (simd.Dot(x, f.at(x)) + simd.Dot(x, f.q)) / 2
+	return (simd.Dot(x, f.at(x)) + simd.Dot(x, f.Q)) / 2
 }
 
-func (f *quadratic) AddHessian(dst []float64, scale float64, x []float64) {
+func (f *quadratic) addHessian(dst []float64, scale float64, x []float64) {
 	n := len(x)
 	row := f.image
 	for i := range n {
 		clear(row)
-		f.m.AddRow(row, 1, i)
+		f.M.AddRow(row, 1, i)
 		simd.Axpy(dst[i*n+i:(i+1)*n], scale, row[i:])
 	}
 }
 
 func (f *quadratic) hessian() []float64 {
-	h := make([]float64, len(f.q)*len(f.q))
-	f.AddHessian(h, 1, f.q)
+	h := make([]float64, len(f.Q)*len(f.Q))
+	f.addHessian(h, 1, f.Q)
 	return h
 }
 
-func (f *quadratic) ProxJacobian(x []float64, step float64) capability.LowRank {
+func (f *quadratic) proxJacobian(x []float64, step float64) capability.LowRank {
 	var eigen mat.EigenSym
 	var vectors mat.Dense
 	jacobian := multiple(1, len(x))
@@ -62,6 +62,10 @@ func (f *quadratic) ProxJacobian(x []float64, step float64) capability.LowRank {
 	return jacobian
 }
 
-func (f *quadratic) Minimisers() (capability.Projector, bool) {
-	return affine.Stationary(f.hessian(), f.q)
+func (f *quadratic) Minimisers() (capability.Set, error) {
+	return f.zeros(func() (*affine.Set, bool) { return affine.Stationary(f.hessian(), f.Q) })
 }
+
+func (f *quadratic) Hessian() capability.Hessian { return f.addHessian }
+
+func (f *quadratic) Jacobian() capability.Jacobian { return f.proxJacobian }

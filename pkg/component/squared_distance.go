@@ -11,15 +11,10 @@ func SquaredDistance(weight float64, set Set) (Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	// This is the indicator's envelope, but shows no [capability.Envelope]: no user asked for one.
-	f := &squaredDistance{
+	return catalogued(&squaredDistance{
 		moreau:  moreau{f: inner.(Proximable), weight: weight, mu: 1 / weight},
-		support: nearSet{weight: weight, set: set},
-	}
-	if curved, ok := inner.(capability.ProxDifferentiable); ok {
-		return &curvedSquaredDistance{f, moreauCurvature{&f.moreau, curved}}, nil
-	}
-	return f, nil
+		support: nearSet{weight: weight, set: capability.OfSet(set)},
+	})
 }
 
 type squaredDistance struct {
@@ -33,9 +28,9 @@ func (f *squaredDistance) Value(x []float64) float64 {
 	return f.weight * length * length / 2
 }
 
-func (f *squaredDistance) Minimisers() (capability.Projector, bool) { return f.support.Minimisers() }
+func (f *squaredDistance) Minimisers() (capability.Set, error) { return f.support.Minimisers() }
 
-type curvedSquaredDistance struct {
-	*squaredDistance
-	moreauCurvature
-}
+// Form shows no envelope, though this is the indicator's: no user asked for one.
+func (*squaredDistance) Form() capability.Form { return capability.Form{} }
+
+func (f *squaredDistance) Recession() capability.Recession { return f.support.wall }

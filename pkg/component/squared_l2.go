@@ -12,7 +12,7 @@ func SquaredL2(weight float64, center []float64) (Term, error) {
 	if err := checkCentred(weight, center); err != nil {
 		return nil, err
 	}
-	return &squaredL2{weighted{vector{fill: weight}, vectorOf(center)}}, nil
+	return catalogued(&squaredL2{weighted: weighted{weights: vector{fill: weight}, center: vectorOf(center)}})
 }
 
 // WeightedSquaredL2 returns ½Σ weights[j]·(xⱼ − center[j])², which is [Smooth] and [Proximable].
@@ -21,7 +21,7 @@ func WeightedSquaredL2(weights, center []float64) (Term, error) {
 	if err := checkWeighted(weights, center); err != nil {
 		return nil, err
 	}
-	return &squaredL2{weighted{vectorOf(weights), vectorOf(center)}}, nil
+	return catalogued(&squaredL2{weighted: weighted{weights: vectorOf(weights), center: vectorOf(center)}})
 }
 
 type squaredL2 struct{ weighted }
@@ -48,7 +48,7 @@ func (f *squaredL2) Lipschitz() float64 {
 	return slices.Max(f.weights.values)
 }
 
-func (f *squaredL2) AddHessian(dst []float64, scale float64, x []float64) {
+func (f *squaredL2) addHessian(dst []float64, scale float64, x []float64) {
 	for j := range x {
 		dst[j*len(x)+j] += scale * f.weights.at(j)
 	}
@@ -64,7 +64,7 @@ func (f *squaredL2) Prox(x []float64, step float64) {
 // end is nearer the answer, to keep its digits.
 func pull(from, to, strength float64) float64 { return datafit.LeastSquares{}.Prox(from, to, strength) }
 
-func (f *squaredL2) ProxJacobian(x []float64, step float64) capability.LowRank {
+func (f *squaredL2) proxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))
 	for j := range x {
 		jacobian.Diagonal[j] /= 1 + step*f.weights.at(j)
@@ -77,3 +77,11 @@ func (f *squaredL2) Coordinate(j int) capability.Coordinate {
 	c.Square, c.Linear = f.weights.at(j), -f.weights.at(j)*f.center.at(j)
 	return c
 }
+
+func (f *squaredL2) Form() capability.Form { return capability.Form{Separable: f} }
+
+func (f *squaredL2) InMetric() capability.MetricProx { return capability.SeparableProx(f) }
+
+func (f *squaredL2) Jacobian() capability.Jacobian { return f.proxJacobian }
+
+func (f *squaredL2) Hessian() capability.Hessian { return f.addHessian }

@@ -39,7 +39,7 @@ func newLinear(part *objective.Part, n int, frame centring.Frame) *linear {
 	if k.transform != nil {
 		k.size, _ = k.transform.Dims()
 	}
-	if loss, ok := part.Term.(capability.Loss); ok {
+	if loss := part.Form().Loss; loss != nil {
 		k.rows, k.middle = loss.Rows().Matrix, make([]float64, k.size)
 		k.size, _ = k.rows.Dims()
 	}

@@ -89,7 +89,7 @@ func (l *lines) load(v, x []float64, rho float64) {
 func (l *lines) resolve(p, v []float64, rho float64) {
 	step := 1 / (rho * l.sigma)
 	l.each(func(count int) func(line, int) {
-		edges := &edges{Proximable: l.f.(component.Proximable), all: l.coordinates}
+		edges := &edges{Term: capability.Of(l.f), prox: l.f.(component.Proximable), all: l.coordinates}
 		chain, values := &objective.Part{Term: edges, Transform: transform.Difference([]int{count})}, make([]float64, count)
 		return func(line line, offset int) {
 			for i := range values {
@@ -129,9 +129,14 @@ func (l *lines) pair(p, v []float64, rho float64) {
 
 // edges is the term on the differences of one line.
 type edges struct {
-	component.Proximable
-	all []capability.Coordinate
+	capability.Term
+	prox component.Proximable
+	all  []capability.Coordinate
 	line
 }
+
+func (e *edges) Prox(x []float64, step float64) { e.prox.Prox(x, step) }
+
+func (e *edges) Form() capability.Form { return capability.Form{Separable: e} }
 
 func (e *edges) Coordinate(k int) capability.Coordinate { return e.all[e.firstEdge+k*e.stride] }

@@ -128,7 +128,7 @@ func (t *term) differentiate() {
 func (t *term) hessian(x, unit []float64) []float64 {
 	width, curve := len(t.local), t.slope
 	square := make([]float64, width*width)
-	switch jacobian, known := t.f.(capability.ProxDifferentiable); {
+	switch jacobian := capability.Of(t.f).Jacobian(); {
 	case t.smooth != nil && t.rows != nil:
 		t.rows.Evaluate(0, t.spare, curve, t.image)
 		return t.k.gram(curve)
@@ -144,9 +144,9 @@ func (t *term) hessian(x, unit []float64) []float64 {
 		part := *t.part
 		part.Over = nil
 		part.AddHessian(square, 1, t.k.gather(x))
-	case t.smooth == nil && known:
+	case t.smooth == nil && jacobian != nil:
 		penalty := t.factor * t.penalty[0]
-		lagrangian.AddHessian(square, t.k.matrix(), jacobian.ProxJacobian(t.spare, 1/penalty), penalty)
+		lagrangian.AddHessian(square, t.k.matrix(), jacobian(t.spare, 1/penalty), penalty)
 	default:
 		return t.differences(square, x, unit)
 	}

@@ -98,8 +98,8 @@ func (t *term) secant(side float64) (secant float64) {
 		t.gradient(t.slope, y)
 		secant = rms(t.slope) / rms(y)
 	}
-	if receding, ok := t.f.(capability.Receding); ok && secant == 0 {
-		secant = receding.Recede(y, make([]float64, len(y))) / simd.Dot(y, y)
+	if recession := capability.Of(t.f).Recession(); recession != nil && secant == 0 {
+		secant = recession(y, make([]float64, len(y))) / simd.Dot(y, y)
 	}
 	if !finite(secant) {
 		return 0

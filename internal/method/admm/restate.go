@@ -17,8 +17,7 @@ import (
 // asRows restates a flat set, a halfspace or a simplex as bounds on rows, where its variables differ much in size.
 // A Euclidean projection would then move only the smallest. It returns nil for a part that stays as it is.
 func asRows(part *objective.Part, unit []float64) (parts []objective.Part) {
-	indicator, ok := part.Term.(capability.Indicator)
-	if !ok || part.Transform != nil {
+	if !part.IsIndicator() || part.Transform != nil {
 		return nil
 	}
 	size, _ := part.Map(len(unit)).Dims()
@@ -33,9 +32,9 @@ func asRows(part *objective.Part, unit []float64) (parts []objective.Part) {
 		parts = append(parts, objective.Part{Term: term, Over: part.Over, Scale: part.Scale, Transform: l})
 	}
 	a, lower, upper := inequalities(part)
-	if simplex, ok := indicator.Domain().(interface{ Total() float64 }); ok {
+	if simplex := part.SetForm().Simplex; simplex != nil {
 		add(nil, make([]float64, size), filled(size, math.Inf(1)))
-		add(transform.Matrix(stacked(filled(size, 1))), []float64{simplex.Total()}, []float64{simplex.Total()})
+		add(transform.Matrix(stacked(filled(size, 1))), []float64{simplex.Total}, []float64{simplex.Total})
 	} else if a != nil && slices.Equal(lower, upper) {
 		a, upper = orthonormalIn(length, a, upper)
 		add(transform.Matrix(a), upper, upper)
@@ -47,18 +46,11 @@ func asRows(part *objective.Part, unit []float64) (parts []objective.Part) {
 
 // inequalities returns a flat set or a halfspace as lower ≤ Ay ≤ upper, and nil for any other term.
 func inequalities(part *objective.Part) (a matrix.Matrix, lower, upper []float64) {
-	indicator, ok := part.Term.(capability.Indicator)
-	if _, separable := part.Term.(capability.Separable); !ok || separable {
-		return nil, nil, nil
-	}
-	switch set := indicator.Domain().(type) {
-	case capability.Affine:
-		if normals, offset := set.Equations(); len(normals) > 0 {
-			return stacked(normals...), offset, offset
-		}
-	case interface{ Inequality() ([]float64, float64) }:
-		normal, offset := set.Inequality()
-		return stacked(normal), []float64{math.Inf(-1)}, []float64{offset}
+	switch set := part.SetForm(); {
+	case set.Equations != nil && len(set.Equations.Normals) > 0:
+		return stacked(set.Equations.Normals...), set.Equations.Offset, set.Equations.Offset
+	case set.Halfspace != nil:
+		return stacked(set.Halfspace.Normal), []float64{math.Inf(-1)}, []float64{set.Halfspace.Offset}
 	}
 	return nil, nil, nil
 }

@@ -1,6 +1,7 @@
 package admm
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -118,12 +119,8 @@ func (t *term) newBlock() *equilibrate.Block {
 		return equilibrate.NewBlock(t.k)
 	}
 	a, _, _ := inequalities(t.part)
-	if quadratic, ok := t.f.(capability.Quadratic); ok && t.coordinates == nil {
-		q, _ := quadratic.Form()
-		a = matrix.From(q)
-	} else if operator, ok := t.f.(capability.Operator); ok {
-		m, _ := operator.Map()
-		a = matrix.From(m)
+	if affineMap := cmp.Or(t.part.Form().Quadratic, t.part.Form().Operator); affineMap != nil {
+		a = affineMap.M
 	}
 	if a == nil || !t.k.diagonal() {
 		return nil
@@ -191,11 +188,10 @@ func (t *term) rowLandmark(i int) float64 {
 // findLandmark sets spare to about the minimiser nearest 0, or if that is 0 to a point on the set's edge.
 func (t *term) findLandmark() {
 	clear(t.spare)
-	_, enveloped := t.f.(capability.Envelope)
-	switch _, fitted := t.f.(capability.Fitted); {
-	case fitted:
+	switch form := capability.FormOf(t.f); {
+	case form.Fit != nil:
 		floats.AddConst(1, t.spare)
-	case t.smooth != nil && !enveloped:
+	case t.smooth != nil && form.Envelope == nil:
 		t.gradient(t.slope, t.spare)
 		floats.ScaleTo(t.spare, 1/t.f.(component.Smooth).Lipschitz(), t.slope)
 	default:

@@ -54,22 +54,22 @@ type term struct {
 func newTerm(part *objective.Part, n int, frame centring.Frame) *term {
 	t := function{part: part, f: part.Term, isSet: part.IsIndicator(), k: newLinear(part, n, frame)}
 	t.smooth, _ = t.f.(component.Smooth)
-	switch f := t.f.(type) {
-	case capability.Loss:
-		loss := &products{Rows: f.Rows(), slope: make([]float64, t.k.size)}
+	switch form := part.Form(); {
+	case form.Loss != nil:
+		loss := &products{Rows: form.Loss.Rows(), slope: make([]float64, t.k.size)}
 		t.f, t.rows, t.smooth = loss, &loss.Rows, loss
 		for i := 0; !loss.Loss.Traits().Smooth() && i < t.k.size; i++ {
 			t.smooth, t.coordinates = nil, append(t.coordinates, lagrangian.Row(loss.Tails(i)))
 		}
-	case capability.Separable:
+	case form.Separable != nil:
 		t.coordinates = make([]capability.Coordinate, t.k.size)
 		for i := range t.coordinates {
-			t.coordinates[i] = f.Coordinate(i)
+			t.coordinates[i] = form.Separable.Coordinate(i)
 		}
-	case component.Proximable:
-		t.whole = f
+	case part.HasProx():
+		t.whole = t.f.(component.Proximable)
 	default:
-		t.whole = &descent{f: f.(component.Smooth)}
+		t.whole = &descent{f: t.f.(component.Smooth)}
 	}
 	return t.afresh()
 }

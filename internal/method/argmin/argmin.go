@@ -11,6 +11,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/numeric/centring"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -38,11 +39,11 @@ func Of(constraint []objective.Part, n int) ([]objective.Part, error) {
 func minimisers(part *objective.Part, n int) (objective.Part, error) {
 	set, err := part.Minimisers(n)
 	switch {
-	case errors.Is(err, objective.ErrNoMinimiser) && part.IsOperator():
+	case errors.Is(err, capability.ErrNoMinimiser) && part.IsOperator():
 		return set, empty(part, "is zero nowhere", "give a vector in the range of its matrix, or use least_squares, which takes the nearest misses")
-	case errors.Is(err, objective.ErrNoMinimiser):
+	case errors.Is(err, capability.ErrNoMinimiser):
 		return set, empty(part, "falls without end, so no point minimises it", "move it to terms")
-	case errors.Is(err, objective.ErrUnknownMinimisers):
+	case errors.Is(err, capability.ErrUnknownMinimisers):
 		return lossMinimisers(part, n)
 	case err != nil:
 		return set, err

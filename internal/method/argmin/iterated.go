@@ -12,6 +12,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/affine"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/internal/term/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
@@ -86,7 +87,7 @@ func lossMinimisers(part *objective.Part, n int) (objective.Part, error) {
 
 // marginBounds relies on the barrier, which ends inside the set of best fits: a row is at its kink
 // there only if it is in all of them.
-func marginBounds(rows capability.Rows, margins []float64) (lower, upper []float64) {
+func marginBounds(rows datafit.Rows, margins []float64) (lower, upper []float64) {
 	lower, upper = slices.Clone(margins), slices.Clone(margins)
 	traits := rows.Loss.Traits()
 	if !traits.HasStraightPieces() {
@@ -115,7 +116,7 @@ func marginBounds(rows capability.Rows, margins []float64) (lower, upper []float
 // nearestMisses returns the minimisers of f(Lx) where no Lx lies in set, the minimisers of f.
 func nearestMisses(part *objective.Part, set objective.Part, n int) (objective.Part, error) {
 	term, same := withoutEnvelope(part)
-	domain := set.Term.(capability.Indicator).Domain()
+	domain := set.Form().Set
 	rows, _ := part.Transform.Dims()
 	centre := make([]float64, rows)
 	domain.Project(centre)
@@ -125,7 +126,7 @@ func nearestMisses(part *objective.Part, set objective.Part, n int) (objective.P
 	case part.IsIndicator():
 		return set, empty(part, "holds no point that its transform can reach", "widen the set")
 	case part.Kind == "l1" && same:
-		return absoluteMinimisers(part, term.(capability.Separable), centre, n)
+		return absoluteMinimisers(part, capability.FormOf(term).Separable, centre, n)
 	case part.Kind == "linf":
 		argument, err := bestArgument(part, part.Term, n)
 		if err != nil || !same {
@@ -169,7 +170,7 @@ func bestArgument(part *objective.Part, term component.Term, n int) ([]float64, 
 }
 
 // absoluteMinimisers treats a weighted l1 term as the absolute loss of a diagonal matrix.
-func absoluteMinimisers(part *objective.Part, term capability.Separable, centre []float64, n int) (objective.Part, error) {
+func absoluteMinimisers(part *objective.Part, term capability.Coordinates, centre []float64, n int) (objective.Part, error) {
 	m := len(centre)
 	weights := &matrix.Sparse{Rows: m, Cols: m, Start: make([]int, m+1), Index: make([]int32, m), Value: make([]float64, m)}
 	for k := range m {
@@ -186,16 +187,26 @@ func absoluteMinimisers(part *objective.Part, term capability.Separable, centre 
 
 // translated is a set of the catalogue moved by a vector.
 type translated struct {
-	set capability.Projector
-	by  []float64
+	capability.Set
+	by []float64
 }
 
 func (t translated) Project(x []float64) {
 	floats.Sub(x, t.by)
-	t.set.Project(x)
+	t.Set.Project(x)
 	floats.Add(x, t.by)
 }
 
-func (t translated) ProjectionJacobian(x []float64) capability.LowRank {
-	return t.set.(capability.ProjectionDifferentiable).ProjectionJacobian(floats.SubTo(make([]float64, len(x)), x, t.by))
+func (translated) Form() capability.SetForm { return capability.SetForm{} }
+
+func (translated) InMetric() capability.MetricProx { return nil }
+
+func (t translated) Jacobian() capability.Jacobian {
+	jacobian := t.Set.Jacobian()
+	if jacobian == nil {
+		return nil
+	}
+	return func(x []float64, step float64) capability.LowRank {
+		return jacobian(floats.SubTo(make([]float64, len(x)), x, t.by), step)
+	}
 }

@@ -71,7 +71,7 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 	}
 	lowered := func(lowering driver.Lowering, n int) driver.Problem {
 		p := variables(n)
-		p.Private, p.Lowering = driver.Census{Terms: 1, Rough: 1, Indicators: 1}, &lowering
+		p.Private, p.Lowering = driver.Census{Terms: 1, NonSmooth: 1, Indicators: 1}, &lowering
 		return p
 	}
 	lacksInteriorPoint := lowered(driver.Lowering{}, 3)
@@ -87,8 +87,8 @@ func TestAutoSaysWhatItChoseAndWhy(t *testing.T) {
 		{model(component.Logistic(), 9000), "", auto.WorkingSet, "9000 variables are too many"},
 		{signal(1), "", auto.WorkingSet, "under coupled terms"},
 		{signal(0), "", auto.ADMM, "under coupled terms"},
-		{private(driver.Census{Terms: 1, Rough: 1}), "", auto.ADMM, "neither smooth nor a loss"},
-		{private(driver.Census{Terms: 1, Rough: 1, Indicators: 1}), "", auto.ADMM, "keeps a set to itself"},
+		{private(driver.Census{Terms: 1, NonSmooth: 1}), "", auto.ADMM, "neither smooth nor a loss"},
+		{private(driver.Census{Terms: 1, NonSmooth: 1, Indicators: 1}), "", auto.ADMM, "keeps a set to itself"},
 		{private(driver.Census{Terms: 1, Operators: 1}), "", auto.ADMM, "an operator"},
 		{model(component.Logistic(), 10), auto.Newton, auto.InteriorPoint, "linear pieces"},
 		{lowered(driver.Lowering{Coupled: 1, Inequalities: 1}, 3), "", auto.InteriorPoint, "linear pieces"},

@@ -24,7 +24,7 @@ const penaltyFix = "use a penalty method, such as ipgm, which is slower and less
 // Survey asks the sites, in one round, what [Choose] must know to consider interior-point.
 // It spares that round where their terms are smooth and that method would not come first.
 func Survey(ctx context.Context, p *driver.Problem, r round.Ring, allowed func(method string) bool) error {
-	smooth := p.Private.Rough == p.Private.KinkedLosses
+	smooth := p.Private.NonSmooth == p.Private.PiecewiseLinear
 	if !allowed(InteriorPoint) || smooth && !interiorFirst(p) && newtonFits(p) == nil {
 		return nil
 	}
@@ -108,7 +108,7 @@ func evenlyCurved(p *driver.Problem) bool {
 }
 
 func hasKinkedLoss(p *driver.Problem) bool {
-	return p.Model != nil && !p.Model.Loss.Traits().Smooth() || p.Private.KinkedLosses > 0
+	return p.Model != nil && !p.Model.Loss.Traits().Smooth() || p.Private.PiecewiseLinear > 0
 }
 
 func reasonFor(f family, p *driver.Problem, obstacle string) (reason string) {

@@ -21,11 +21,10 @@ var wholeObjective = newton.Weights{Model: 1, Terms: 1}
 func newtonFits(p *driver.Problem) error {
 	for i := range p.Constraint {
 		part := &p.Constraint[i]
-		minimised, ok := part.Term.(capability.Minimised)
-		if _, quadratic := part.Term.(capability.Quadratic); !ok || quadratic || part.IsOperator() {
-			continue
+		if form := part.Form(); form.Quadratic != nil || form.Operator != nil || form.Fit != nil || form.Envelope != nil {
+			continue // their minimisers may take a solve to find
 		}
-		if set, exists := minimised.Minimisers(); exists && !subproblem.HandlesSet(set) {
+		if set, err := capability.Of(part.Term).Minimisers(); err == nil && !subproblem.HandlesSet(set) {
 			return errors.New("the constraint has a set of which only the projection is known")
 		}
 	}
@@ -118,7 +117,7 @@ func Residual(ctx context.Context, p *driver.Problem, r round.Ring, x []float64)
 func cheapToMeasure(p *driver.Problem) bool {
 	const mostWork = 2e9
 	for i := range p.Constraint {
-		if loss, ok := p.Constraint[i].Term.(capability.Loss); ok {
+		if loss := p.Constraint[i].Form().Loss; loss != nil {
 			rows, columns := loss.Rows().Matrix.Dims()
 			if float64(rows)*float64(columns)*float64(min(rows, columns)) > mostWork {
 				return false

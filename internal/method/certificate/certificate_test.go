@@ -30,7 +30,7 @@ func part(term component.Term, err error) *objective.Part {
 
 func judgeFit(p certificate.Proposal, s methodtest.Sample, y vector) certificate.Verdict {
 	t := p.Tally(nil)
-	t.AddLoss(part(component.Loss(1, s.Loss, s.Rows, s.Target)).Term.(capability.Loss).Rows(), y)
+	t.AddLoss(capability.FormOf(part(component.Loss(1, s.Loss, s.Rows, s.Target)).Term).Loss.Rows(), y)
 	return t.Judge(nil)
 }
 

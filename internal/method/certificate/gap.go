@@ -31,7 +31,7 @@ func (g *Gap) AddPair(term component.Term, image, point, y []float64) {
 	for i, z := range image {
 		tangent, parts = tangent+y[i]*(z-point[i]), parts+math.Abs(y[i]*z)
 	}
-	if _, isSet := term.(capability.Indicator); isSet {
+	if capability.FormOf(term).Set != nil {
 		g.slack += math.Abs(tangent)
 		return
 	}

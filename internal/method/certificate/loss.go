@@ -21,19 +21,19 @@ func (t *Tally) AddLoss(rows datafit.Rows, y []float64) {
 
 // addedAsRows adds a part that is a loss or a fit, and reports whether it is one.
 func (t *Tally) addedAsRows(part *objective.Part) bool {
-	fitted, ok := part.Term.(capability.Fitted)
-	if !ok {
+	fit := part.Form().Fit
+	if fit == nil {
 		return false
 	}
 	if part.Over == nil && part.Scale == nil && part.Transform == nil {
-		t.AddFit(fitted.Fit())
+		t.AddFit(fit)
 		return true
 	}
 	m := MapOf(part, len(t.proposal.X))
 	at := t.argument(m)
 	at.bare = m.apply(image{t.proposal.X, t.variables().bare}).size
 	own := newBalance(len(at.value))
-	t.addFit(own, fitted.Fit(), at, centring.Frame{})
+	t.addFit(own, fit, at, centring.Frame{})
 	t.pull(t.functions, m, own)
 	return true
 }
@@ -183,11 +183,11 @@ func (r ray) addRows(rows *datafit.Rows, from int, rates image) {
 
 // addedAsRows adds the recession function of a term that is a loss or a fit, and reports whether it is one.
 func (r ray) addedAsRows(term component.Term, rates image) bool {
-	fitted, ok := term.(capability.Fitted)
-	if ok {
-		r.addFit(fitted.Fit(), rates)
+	fit := capability.FormOf(term).Fit
+	if fit != nil {
+		r.addFit(fit, rates)
 	}
-	return ok
+	return fit != nil
 }
 
 // AddFit adds a model's rows under any smooth loss.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
@@ -79,28 +78,25 @@ func (r ray) addTerm(term component.Term, rates image) {
 	if floats.Norm(levelled, 1) == 0 || r.addedAsRows(term, rates) {
 		return
 	}
-	switch term := term.(type) {
-	case capability.Separable:
-		r.addEntries(term.Coordinate, rates)
-	case capability.Envelope:
-		inner, _ := term.Enveloped()
-		r.addTerm(inner, rates)
-	case capability.Quadratic:
-		q, c := term.Form()
-		r.addAffineGradient(q, c, levelled)
-	case capability.Operator:
-		m, q := term.Map()
-		r.addAffineGradient(m, q, levelled)
-	case capability.Receding:
-		r.add(term.Recede(levelled, floats.ScaleTo(make([]float64, len(levelled)), levelRate, rates.size)))
+	switch form, recession := capability.FormOf(term), capability.Of(term).Recession(); {
+	case form.Separable != nil:
+		r.addEntries(form.Separable.Coordinate, rates)
+	case form.Envelope != nil:
+		r.addTerm(form.Envelope.Inner, rates)
+	case form.Quadratic != nil:
+		r.addAffineGradient(form.Quadratic.M, form.Quadratic.Q, levelled)
+	case form.Operator != nil:
+		r.addAffineGradient(form.Operator.M, form.Operator.Q, levelled)
+	case recession != nil:
+		r.add(recession(levelled, floats.ScaleTo(make([]float64, len(levelled)), levelRate, rates.size)))
 	default:
 		r[blocked]++
 	}
 }
 
 // addAffineGradient adds a term whose gradient is Mx + q. Its slope along d is the same everywhere if Mᵀd is 0.
-func (r ray) addAffineGradient(m mat.Matrix, q, d []float64) {
-	l, turn := MapOfRows(matrix.From(m)), image{make([]float64, len(d)), make([]float64, len(d))}
+func (r ray) addAffineGradient(m matrix.Matrix, q, d []float64) {
+	l, turn := MapOfRows(m), image{make([]float64, len(d)), make([]float64, len(d))}
 	l.signed.AddAdjoint(turn.value, 1, d)
 	l.unsigned.AddAdjoint(turn.size, 1, magnitudes(d))
 	if simd.Dot(turn.value, d) > flatCurvature*simd.Dot(turn.size, magnitudes(d)) {

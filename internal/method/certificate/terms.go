@@ -80,7 +80,7 @@ func (t *Tally) addSupport(normal, point float64) {
 // AddPair adds any part, given a point of its term's argument and a subgradient y there, as a prox gives them.
 func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 	m := MapOf(part, len(t.proposal.X))
-	if separable, ok := part.Term.(capability.Separable); ok {
+	if separable := part.Form().Separable; separable != nil {
 		t.addEntries(m, separable.Coordinate, point, y)
 		return
 	}
@@ -91,9 +91,9 @@ func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 	for i, value := range at.value {
 		t.raise(worstGap, distance(value, at.size[i], point[i]))
 	}
-	if set, ok := part.Term.(capability.Indicator); ok {
+	if set := part.Form().Set; set != nil {
 		nearest := slices.Clone(at.value)
-		set.Domain().Project(nearest)
+		set.Project(nearest)
 		for i, value := range at.value {
 			t.raise(worstViolation, distance(value, at.size[i], nearest[i]))
 			t.addSupport(y[i], point[i])
@@ -109,14 +109,14 @@ func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 // Steepness returns the final slope of a term like a norm, for each entry of its argument, and about how far
 // the argument is from the term's minimisers. Both are 0 where that slope is infinite or unknown.
 func Steepness(term component.Term, argument []float64) (slope, span float64) {
-	receding, ok := term.(capability.Receding)
-	if !ok {
+	recession := capability.Of(term).Recession()
+	if recession == nil {
 		return 0, 0
 	}
 	slack, ones := make([]float64, len(argument)), slices.Repeat([]float64{1}, len(argument))
-	slope = receding.Recede(ones, slack)
+	slope = recession(ones, slack)
 	floats.Scale(-1, ones)
-	slope = max(slope, receding.Recede(ones, slack))
+	slope = max(slope, recession(ones, slack))
 	if slope == 0 || math.IsInf(slope, 1) {
 		return 0, 0
 	}

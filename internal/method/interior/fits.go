@@ -73,26 +73,27 @@ func countMinimisers(census *driver.Lowering, part *objective.Part, n int) {
 		term = inner
 	}
 	entries, _ := part.Map(n).Dims()
-	switch term := term.(type) {
-	case capability.Indicator:
+	switch form := capability.FormOf(term); {
+	case form.Set != nil:
 		count(census, part, n)
-	case capability.Quadratic, capability.Operator:
+	case form.Quadratic != nil, form.Operator != nil:
 		census.Equations += float64(entries)
-	case capability.Loss:
-		rows := term.Rows()
+	case form.Loss != nil:
+		rows := form.Loss.Rows()
 		if rows.Loss.Traits().HasStraightPieces() {
 			census.Coupled++
 		}
 		census.Equations += float64(min(len(rows.Target), entries))
-	case capability.Minimised:
+	default:
 		// A term with no minimiser makes the problem infeasible, whatever the method.
-		if set, exists := term.Minimisers(); exists {
+		set, err := capability.Of(term).Minimisers()
+		if errors.Is(err, capability.ErrUnknownMinimisers) {
+			census.Unfit++
+		} else if err == nil {
 			stand := objective.Part{Over: part.Over, Scale: part.Scale, Transform: part.Transform}
 			stand.Term, _ = component.Indicator(set) // fails only for a nil set
 			count(census, &stand, n)
 		}
-	default:
-		census.Unfit++
 	}
 }
 

@@ -22,25 +22,25 @@ type lowered struct {
 
 	entry   func(i int) capability.Coordinate
 	loss    *datafit.Rows
-	maxNorm capability.MaxNorm
-	ball    capability.L1Ball
+	maxNorm *capability.Norm
+	ball    *capability.Ball
 }
 
 // lower reports whether a part of n variables lowers to rows. It forms no product of matrices.
 func lower(part *objective.Part, n int) (l lowered, ok bool) {
 	l.part = part
 	l.rows, _ = part.Map(n).Dims()
-	switch term := part.Term.(type) {
-	case capability.Separable:
-		l.entry = term.Coordinate
-	case capability.MaxNorm:
-		l.maxNorm = term
-	case capability.Loss:
-		rows := term.Rows()
+	switch form := part.Form(); {
+	case form.Separable != nil:
+		l.entry = form.Separable.Coordinate
+	case form.MaxNorm != nil:
+		l.maxNorm = form.MaxNorm
+	case form.Loss != nil:
+		rows := form.Loss.Rows()
 		l.loss, l.inner, l.rows = &rows, rows.Matrix, len(rows.Target)
 		return l, rows.Loss.Traits().HasStraightPieces()
-	case capability.Indicator:
-		ok = l.lowerSet(term.Domain())
+	case form.Set != nil:
+		ok = l.lowerSet(form.Set.Form())
 		return l, ok
 	default:
 		return l, false
@@ -48,17 +48,17 @@ func lower(part *objective.Part, n int) (l lowered, ok bool) {
 	return l, true
 }
 
-func (l *lowered) lowerSet(set capability.Projector) bool {
+func (l *lowered) lowerSet(set capability.SetForm) bool {
 	var lower, upper []float64
-	switch set := set.(type) {
-	case capability.Polyhedron:
+	switch {
+	case set.Inequalities != nil:
 		l.inner, lower, upper = set.Inequalities(l.rows)
-	case capability.Affine:
-		var normals [][]float64
-		normals, lower = set.Equations()
+	case set.Equations != nil:
+		normals := set.Equations.Normals
+		lower = set.Equations.Offset
 		l.inner, upper = &matrix.Dense{Rows: len(normals), Cols: l.rows, Data: slices.Concat(normals...)}, lower
-	case capability.L1Ball:
-		l.ball = set
+	case set.L1Ball != nil:
+		l.ball = set.L1Ball
 		return true
 	default:
 		return false
@@ -118,11 +118,10 @@ func (l *lowered) countEntries(census *driver.Lowering) {
 }
 
 func isQuadratic(part *objective.Part) bool {
-	if loss, ok := part.Term.(capability.Loss); ok {
+	if loss := part.Form().Loss; loss != nil {
 		return loss.Rows().Loss.Traits().Shape == datafit.Quadratic
 	}
-	_, ok := part.Term.(capability.Quadratic)
-	return ok
+	return part.Form().Quadratic != nil
 }
 
 // matrix returns the rows as a matrix of all n variables. It shares the term's own where it can.

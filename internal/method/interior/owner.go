@@ -110,12 +110,11 @@ func (o *owner) addLowered(l lowered) {
 	every := func(int) bool { return true }
 	switch {
 	case l.maxNorm != nil:
-		if weight, centre := l.maxNorm.MaxNorm(); weight > 0 {
-			o.addBlock(selectRows(l.part, a, every), newMaxNorm(weight, centre, l.rows))
+		if l.maxNorm.Weight > 0 {
+			o.addBlock(selectRows(l.part, a, every), newMaxNorm(l.maxNorm.Weight, l.maxNorm.Centre, l.rows))
 		}
 	case l.ball != nil:
-		radius, centre := l.ball.L1Ball()
-		o.addBlock(selectRows(l.part, a, every), &l1Ball{newCentred(centre, l.rows), radius})
+		o.addBlock(selectRows(l.part, a, every), &l1Ball{newCentred(l.ball.Centre, l.rows), l.ball.Radius})
 	case l.loss != nil:
 		l.loss.Matrix = a
 		rows := selectRows(l.part, a, func(i int) bool { return l.loss.Tails(i).Left < l.loss.Tails(i).Right })

@@ -79,7 +79,7 @@ func isSet(part *objective.Part) bool { return part.MustHold || part.IsIndicator
 func CanPrice(p *driver.Problem) bool {
 	public := *p
 	public.Model, public.Private, public.Lowering = nil, driver.Census{}, nil
-	smooth := p.Private.Rough+p.Private.Operators == 0 && (p.Model == nil || hasModel(p) && p.Model.Loss.Traits().Smooth())
+	smooth := p.Private.NonSmooth+p.Private.Operators == 0 && (p.Model == nil || hasModel(p) && p.Model.Loss.Traits().Smooth())
 	if !smooth || !p.SitesHave(Feature) || Fits(&public) != nil || p.Variables.Count > mostVariables {
 		return false
 	}

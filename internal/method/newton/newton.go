@@ -13,7 +13,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -29,7 +28,7 @@ func Fits(p *driver.Problem) error {
 		return errors.New("an operator is not the gradient of a function")
 	case private.Indicators > 0:
 		return errors.New("a site keeps a set to itself")
-	case private.Rough > private.KinkedLosses:
+	case private.NonSmooth > private.PiecewiseLinear:
 		return errors.New("a site has a term that is neither smooth nor a loss")
 	case private.NoHessian > 0:
 		return errors.New("a site has a term with no known Hessian")
@@ -42,10 +41,7 @@ func Fits(p *driver.Problem) error {
 	return nil
 }
 
-func isLoss(part *objective.Part) bool {
-	_, ok := part.Term.(capability.Loss)
-	return ok
-}
+func isLoss(part *objective.Part) bool { return part.Form().Loss != nil }
 
 // Weights multiply the sites' model, and all other terms. A weight of 0 leaves them out.
 type Weights struct{ Model, Terms float64 }

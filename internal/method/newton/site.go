@@ -12,7 +12,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -100,8 +99,7 @@ func (s *site) addSmooth(q *request) error {
 		if !part.HasHessian() {
 			return errors.New("newton needs every private term to be a loss or to have a Hessian")
 		}
-		_, quadratic := part.Term.(capability.Quadratic)
-		_, separable := part.Term.(capability.Separable)
+		quadratic, separable := part.Form().Quadratic != nil, part.Form().Separable != nil
 		for k, p := range q.probes {
 			t, value := sums.tallies[k], weight*part.Value(p.x)
 			t.head[sumSmoothed] += value

@@ -127,5 +127,5 @@ func (m *Method) hasKinks() bool {
 	if m.hasModel() && !m.problem.Model.Loss.Traits().Smooth() {
 		return true
 	}
-	return m.hasPrivateTerms() && m.problem.Private.KinkedLosses > 0 || driver.Count(m.problem.Public).KinkedLosses > 0
+	return m.hasPrivateTerms() && m.problem.Private.PiecewiseLinear > 0 || driver.Count(m.problem.Public).PiecewiseLinear > 0
 }

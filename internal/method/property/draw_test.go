@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -231,7 +231,7 @@ func (p *drawn) drawModel(d *drawer) vector {
 	p.target = loss.targets(product(p.rows, d.inside))
 	// Both classes occur, and a count above 0, so that the intercept is finite.
 	p.target[0], p.target[1] = 0, 1
-	model.Loss, p.problem.Model = loss.loss.(capability.RowLoss), model
+	model.Loss, p.problem.Model = loss.loss.(datafit.RowLoss), model
 
 	whole := d.place(first(n), nil)
 	t := whole.with(loss.over(1/float64(count), p.rows, p.target))

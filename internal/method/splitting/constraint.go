@@ -9,7 +9,6 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/argmin"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -90,8 +89,8 @@ func (s *setup) constraint(ctx context.Context) (*constraint, error) {
 // admit adds a part's constants to g's, and checks that the method can penalise it.
 func (s *setup) admit(g *constraint, part *objective.Part) error {
 	constant, stiffness := part.Lipschitz(), 1.0
-	if operator, ok := part.Term.(capability.Operator); ok {
-		stiffness, _ = operatorStiffness(operator)
+	if operator := part.Form().Operator; operator != nil {
+		stiffness, _ = operatorStiffness(operator.M)
 	}
 	switch loose := math.IsInf(stiffness, 1); {
 	case stepsOnPenalty(s.name) && math.IsInf(constant, 1):

@@ -10,7 +10,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/linesearch"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 // maxFitVariables bounds the Hessian that the prox of the pooled model sends in each round.
@@ -125,7 +124,7 @@ func (s *site) serveFit(op string, x []float64, r *reply) {
 	case opFitGradient:
 		s.fit.AddGradient(r.vector, 1, x)
 	case opFitCurvature:
-		s.fit.Term.(capability.Fitted).Fit().AddGramProduct(r.vector, x)
+		s.fit.Form().Fit.AddGramProduct(r.vector, x)
 	case opFitModel:
 		r.number = s.fit.Value(x)
 		s.fit.AddGradient(r.vector, 1, x)

@@ -13,7 +13,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/internal/term/transform"
 	"github.com/ringsolve/ringsolve/pkg/component"
@@ -138,7 +138,7 @@ func squares(a *matrix.Dense, b []float64) objective.Part {
 }
 
 func model(loss component.RowLoss) *driver.Model {
-	return &driver.Model{Loss: loss.(capability.RowLoss)}
+	return &driver.Model{Loss: loss.(datafit.RowLoss)}
 }
 
 func repeat(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -86,9 +85,9 @@ func (p *profile) addSmooth(part *objective.Part, rules rules) float64 {
 func (p *profile) addGradient(part *objective.Part, constant float64) {
 	p.Gradients++
 	stiffness, damped := 1.0, part.Kind != "linear"
-	if operator, ok := part.Term.(capability.Operator); ok {
+	if operator := part.Form().Operator; operator != nil {
 		p.Operators++
-		stiffness, damped = operatorStiffness(operator)
+		stiffness, damped = operatorStiffness(operator.M)
 	}
 	if damped {
 		p.Damped++
@@ -108,9 +107,8 @@ func (p *profile) addGradient(part *objective.Part, constant float64) {
 
 // operatorStiffness returns the least c with ‖Mx‖² ≤ c‖M‖·xᵀMx: 1 for a symmetric M, and +Inf for
 // one that is not cocoercive. damped reports that xᵀMx is not always 0.
-func operatorStiffness(operator capability.Operator) (stiffness float64, damped bool) {
+func operatorStiffness(m matrix.Matrix) (stiffness float64, damped bool) {
 	const maxSize, negligible = 600, 1e-10
-	m, _ := operator.Map()
 	n, _ := m.Dims()
 	if n > maxSize {
 		return 1, true
@@ -122,7 +120,7 @@ func operatorStiffness(operator capability.Operator) (stiffness float64, damped 
 		}
 	}
 	var eigen mat.EigenSym
-	norm := matrix.Norm(matrix.From(m))
+	norm := matrix.Norm(m)
 	if norm == 0 || !eigen.Factorize(symmetric, true) {
 		return 1, norm > 0
 	}

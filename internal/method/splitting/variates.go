@@ -9,7 +9,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/pkg/cyclic"
 )
@@ -86,7 +85,7 @@ func (r *penaltyRing) constraintGradient(ctx context.Context, x []float64) ([]fl
 
 // stepWithVariate is step on the piece less its variate. If total is not nil, it records a new one, and adds that.
 func (p *piece) stepWithVariate(x []float64, step float64, scratch, total []float64) {
-	if loss, ok := p.Term.(capability.Loss); ok && p.byProx && p.batch == 1 && p.Over == nil && p.Scale == nil && p.Transform == nil {
+	if loss := p.Form().Loss; loss != nil && p.byProx && p.batch == 1 && p.Over == nil && p.Scale == nil && p.Transform == nil {
 		p.sweepWithSlopes(loss.Rows(), x, step, total)
 		return
 	}

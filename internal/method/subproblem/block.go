@@ -145,7 +145,7 @@ func (b *block) argument(d []float64) []float64 {
 func (b *block) addHessian(dst, d []float64) {
 	v := b.argument(d)
 	if b.part != nil {
-		lagrangian.AddHessian(dst, b.rows, b.part.Term.(capability.ProxDifferentiable).ProxJacobian(v, 1/b.penalty[0]), b.penalty[0])
+		lagrangian.AddHessian(dst, b.rows, capability.Of(b.part.Term).Jacobian()(v, 1/b.penalty[0]), b.penalty[0])
 		return
 	}
 	for i, c := range b.coordinates {

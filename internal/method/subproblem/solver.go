@@ -38,16 +38,12 @@ type Solver struct {
 
 // Handles reports whether a Solver can take the part.
 func Handles(part *objective.Part) bool {
-	_, separable := part.Term.(capability.Separable)
-	_, differentiable := part.Term.(capability.ProxDifferentiable)
+	separable, differentiable := part.Form().Separable != nil, capability.Of(part.Term).Jacobian() != nil
 	return !part.IsOperator() && (separable || differentiable || part.HasHessian())
 }
 
 // HandlesSet reports whether a Solver can take the set's indicator.
-func HandlesSet(set capability.Projector) bool {
-	_, differentiable := set.(capability.ProjectionDifferentiable)
-	return differentiable
-}
+func HandlesSet(set capability.Set) bool { return set.Jacobian() != nil }
 
 // New returns a solver for parts that it [Handles].
 func New(parts []objective.Part, frame centring.Frame, units []float64) *Solver {
@@ -55,18 +51,16 @@ func New(parts []objective.Part, frame centring.Frame, units []float64) *Solver 
 	s := &Solver{n: n, frame: frame, units: units, coordinates: objective.FreeCoordinates(n)}
 	for i := range parts {
 		part := &parts[i]
-		separable, isSeparable := part.Term.(capability.Separable)
-		flat, isFlat := domain(part).(capability.Affine)
-		half, isHalf := domain(part).(halfspace)
+		separable, set := part.Form().Separable, part.SetForm()
 		switch {
 		case part.Fuse(s.coordinates):
-		case isFlat:
-			s.addEquations(equationsOf(flat, part.Map(n)))
-		case isHalf:
-			s.addInequality(half, part.Map(n))
+		case set.Equations != nil:
+			s.addEquations(equationsOf(set.Equations, part.Map(n)))
+		case set.Halfspace != nil:
+			s.addInequality(set.Halfspace, part.Map(n))
 		case part.HasHessian():
 			s.smooth = append(s.smooth, part)
-		case isSeparable:
+		case separable != nil:
 			b := &block{raw: matrix.OfMap(part.Map(n)), variables: variablesOf(part, n)}
 			rows, _ := b.raw.Dims()
 			for k := range rows {
@@ -80,13 +74,6 @@ func New(parts []objective.Part, frame centring.Frame, units []float64) *Solver 
 	}
 	s.freePivot()
 	return s
-}
-
-func domain(part *objective.Part) capability.Projector {
-	if indicator, ok := part.Term.(capability.Indicator); ok {
-		return indicator.Domain()
-	}
-	return nil
 }
 
 // variablesOf lists the variables of a part with no transform.
@@ -119,13 +106,14 @@ func (s *Solver) freePivot() {
 
 // addSimplex splits a simplex into bounds, which are met exactly, and one equation.
 func (s *Solver) addSimplex(part *objective.Part) bool {
-	simplex, ok := domain(part).(interface{ Total() float64 })
-	if !ok || part.Transform != nil {
+	simplex := part.SetForm().Simplex
+	if simplex == nil || part.Transform != nil {
 		return false
 	}
 	coordinates := slices.Clone(s.coordinates)
 	sum := make([]float64, s.n+1)
 	for k, j := range variablesOf(part, s.n) {
+		var ok bool
 		coordinates[j], ok = coordinates[j].Add(capability.Coordinate{Upper: math.Inf(1)})
 		if !ok {
 			return false
@@ -135,19 +123,15 @@ func (s *Solver) addSimplex(part *objective.Part) bool {
 			sum[j] = part.Scale[k]
 		}
 	}
-	sum[s.n] = simplex.Total()
+	sum[s.n] = simplex.Total
 	s.coordinates = coordinates
 	s.addEquations([][]float64{sum})
 	return true
 }
 
-type halfspace interface {
-	Inequality() (normal []float64, offset float64)
-}
-
 // addInequality makes a halfspace a bound on one row, which unlike its projection is free of units.
-func (s *Solver) addInequality(set halfspace, l capability.Linear) {
-	normal, offset := set.Inequality()
+func (s *Solver) addInequality(set *capability.Halfspace, l capability.Linear) {
+	normal, offset := set.Normal, set.Offset
 	s.addBlock(&block{
 		raw:         matrix.Build(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
 		coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: offset}},
@@ -155,9 +139,9 @@ func (s *Solver) addInequality(set halfspace, l capability.Linear) {
 }
 
 // equationsOf returns the equations of a set of Lx: the coefficients of x, then the right side.
-func equationsOf(set capability.Affine, l capability.Linear) [][]float64 {
+func equationsOf(set *capability.Equations, l capability.Linear) [][]float64 {
 	_, n := l.Dims()
-	normals, offset := set.Equations()
+	normals, offset := set.Normals, set.Offset
 	equations := make([][]float64, len(normals))
 	for k, normal := range normals {
 		equations[k] = make([]float64, n+1)

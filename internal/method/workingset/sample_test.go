@@ -13,7 +13,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/internal/term/termtest"
 	"github.com/ringsolve/ringsolve/pkg/component"
@@ -133,7 +133,7 @@ func (f fit) setup(tb testing.TB, sites int) (*driver.Problem, *round.Direct) {
 	rows, n := f.rows.Dims()
 	p := driver.Problem{
 		Variables: objective.Variables{Count: n, Intercept: true},
-		Model:     &driver.Model{Loss: f.loss.(capability.RowLoss), Standardize: f.standardize},
+		Model:     &driver.Model{Loss: f.loss.(datafit.RowLoss), Standardize: f.standardize},
 		Public:    slices.Clone(f.others),
 		Stop:      driver.Stop{MaxCycles: 300},
 	}

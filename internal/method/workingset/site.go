@@ -8,7 +8,6 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -55,7 +54,7 @@ func NewSite(h *driver.Holdings) round.Handler {
 func isSummed(part *objective.Part) bool { return part.IsSmooth() || isPlainLoss(part) }
 
 func isPlainLoss(part *objective.Part) bool {
-	return is[capability.Loss](part) && part.Transform == nil && part.Scale == nil
+	return part.Form().Loss != nil && part.Transform == nil && part.Scale == nil
 }
 
 type refusal struct{}
@@ -69,7 +68,7 @@ func newHolder(parts []objective.Part, n int) *holder {
 	for i := range parts {
 		part := &parts[i]
 		if isPlainLoss(part) {
-			h.shares = append(h.shares, newLossShare(part.Term.(capability.Loss).Rows(), part.Over))
+			h.shares = append(h.shares, newLossShare(part.Form().Loss.Rows(), part.Over))
 		} else {
 			h.shares = append(h.shares, newTermShare(part, n))
 		}

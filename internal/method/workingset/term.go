@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/method/subproblem"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
@@ -27,7 +26,7 @@ func newTermShare(part *objective.Part, n int) *termShare {
 
 func diagonalOf(part *objective.Part, n int) []float64 {
 	diagonal := make([]float64, n)
-	if is[capability.Separable](part) && part.Transform == nil {
+	if part.Form().Separable != nil && part.Transform == nil {
 		coordinates := objective.FreeCoordinates(n)
 		part.Fuse(coordinates)
 		for j, c := range coordinates {
@@ -36,8 +35,8 @@ func diagonalOf(part *objective.Part, n int) []float64 {
 		return diagonal
 	}
 	var entry func(k int) float64
-	if quadratic, ok := part.Term.(capability.Quadratic); ok && part.Transform == nil {
-		q, _ := quadratic.Form()
+	if quadratic := part.Form().Quadratic; quadratic != nil && part.Transform == nil {
+		q := quadratic.M
 		entry = func(k int) float64 {
 			if part.Scale != nil {
 				return q.At(k, k) * part.Scale[k] * part.Scale[k]
@@ -55,11 +54,6 @@ func diagonalOf(part *objective.Part, n int) []float64 {
 		diagonal[j] = entry(k)
 	}
 	return diagonal
-}
-
-func is[Trait any](part *objective.Part) bool {
-	_, ok := part.Term.(Trait)
-	return ok
 }
 
 func variablesOf(part *objective.Part, n int) []int {

@@ -31,9 +31,9 @@ func Fits(p *driver.Problem) error {
 	switch {
 	case p.Model != nil && p.Model.IsConstraint:
 		return errors.New("the model is the constraint")
-	case p.Private.Rough > p.Private.KinkedLosses:
+	case p.Private.NonSmooth > p.Private.PiecewiseLinear:
 		return errors.New("a site's term is neither smooth nor a loss")
-	case p.Private.KinkedLosses > 0 && p.Private.Transformed > 0:
+	case p.Private.PiecewiseLinear > 0 && p.Private.Transformed > 0:
 		return errors.New("the sites have both a loss with a kink and a transform")
 	case p.Private.Operators > 0 || driver.Count(p.Public).Operators > 0:
 		return errors.New("an operator is not the gradient of a function")

@@ -14,7 +14,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/internal/term/termtest"
 	"github.com/ringsolve/ringsolve/internal/term/transform"
@@ -49,7 +49,7 @@ func (f fit) violation(x, scale []float64) (worst float64) {
 	rows, n := f.rows.Dims()
 	margins, slopes := make([]float64, rows), make([]float64, rows)
 	matrix.MulVec(margins, f.rows, x)
-	f.loss.(capability.RowLoss).Evaluate(nil, slopes, nil, margins, f.target)
+	f.loss.(datafit.RowLoss).Evaluate(nil, slopes, nil, margins, f.target)
 	for j, t := range x {
 		l1, l2 := f.l1*scale[j], f.l2*scale[j]*scale[j]
 		if j == n-1 {

@@ -51,11 +51,11 @@ func sparsityOf(parts []objective.Part, n int) *sparsity {
 func isPenalised(c capability.Coordinate) bool { return c.Abs > 0 || c.Square > 0 }
 
 func (s *sparsity) addGroups(part *objective.Part) bool {
-	term, ok := part.Term.(capability.Grouped)
-	if !ok || part.Transform != nil {
+	term := part.Form().Groups
+	if term == nil || part.Transform != nil {
 		return false
 	}
-	weight, groups := term.Groups()
+	weight, groups := term.Weight, term.Members
 	for _, places := range groups {
 		g := group{members: places, weights: slices.Repeat([]float64{weight}, len(places))}
 		if part.Over != nil {

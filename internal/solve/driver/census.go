@@ -18,20 +18,18 @@ func Count(parts []objective.Part) Census {
 func (c *Census) add(part *objective.Part) {
 	_, smooth := part.Term.(component.Smooth)
 	_, hasProx := part.Term.(component.Proximable)
-	_, curved := part.Term.(capability.Curved)
-	_, indicator := part.Term.(capability.Indicator)
-	_, operator := part.Term.(capability.Operator)
+	operator := part.IsOperator()
 	c.Terms++
-	countIf(&c.Rough, !smooth)
-	countIf(&c.Indicators, indicator)
+	countIf(&c.NonSmooth, !smooth)
+	countIf(&c.Indicators, part.IsIndicator())
 	countIf(&c.Operators, operator)
 	countIf(&c.NoProx, !hasProx)
-	countIf(&c.NoHessian, smooth && !curved && !operator)
+	countIf(&c.NoHessian, smooth && !part.HasHessian() && !operator)
 	countIf(&c.Transformed, part.Transform != nil)
 	countIf(&c.StronglyConvex, stronglyConvex(part))
-	if loss, ok := part.Term.(capability.Loss); ok {
+	if loss := part.Form().Loss; loss != nil {
 		rows := loss.Rows()
-		countIf(&c.KinkedLosses, !rows.Loss.Traits().Smooth())
+		countIf(&c.PiecewiseLinear, !rows.Loss.Traits().Smooth())
 		c.Losses++
 		c.LossRows += len(rows.Target)
 		c.LossStored += rows.Matrix.Stored()
@@ -39,15 +37,11 @@ func (c *Census) add(part *objective.Part) {
 }
 
 func stronglyConvex(part *objective.Part) bool {
-	separable, ok := part.Term.(capability.Separable)
-	if !ok || part.Over != nil || part.Transform != nil {
+	separable := part.Form().Separable
+	if separable == nil || part.Over != nil || part.Transform != nil {
 		return false
 	}
-	size := 1
-	if sized, ok := part.Term.(capability.Sized); ok {
-		size = max(1, sized.Size())
-	}
-	for j := range size {
+	for j := range max(1, capability.Of(part.Term).Size()) {
 		if separable.Coordinate(j).Square == 0 {
 			return false
 		}
@@ -64,7 +58,7 @@ func countIf(count *int, condition bool) {
 // counters lists the fields in the order in which they travel.
 func (c *Census) counters() []*int {
 	return []*int{
-		&c.Terms, &c.Rough, &c.KinkedLosses, &c.Indicators, &c.Losses, &c.LossRows, &c.LossStored,
+		&c.Terms, &c.NonSmooth, &c.PiecewiseLinear, &c.Indicators, &c.Losses, &c.LossRows, &c.LossStored,
 		&c.Operators, &c.Transformed, &c.StronglyConvex, &c.NoProx, &c.NoHessian,
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -71,8 +70,8 @@ func (m *Model) NullMargin() float64 {
 // Census counts private terms by what a method needs to know of them.
 type Census struct {
 	Terms int
-	// Rough terms have no gradient; KinkedLosses and Indicators are among them.
-	Rough, KinkedLosses, Indicators int
+	// NonSmooth terms have no gradient; PiecewiseLinear and Indicators are among them.
+	NonSmooth, PiecewiseLinear, Indicators int
 	// Losses sum over rows; LossRows and LossStored are their total size.
 	Losses, LossRows, LossStored int
 	Operators                    int
@@ -104,7 +103,7 @@ func (h *Holdings) Fit() datafit.Fit {
 	if h.Model == nil {
 		return nil
 	}
-	return h.Model.Term.(capability.Fitted).Fit()
+	return h.Model.Form().Fit
 }
 
 // Auto is the name that leaves the choice of method to the solver.

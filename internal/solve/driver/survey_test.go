@@ -9,7 +9,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -23,7 +23,7 @@ func TestTheSurveyPoolsColumnsWithHugeOffsetsAndConstantOnes(t *testing.T) {
 	p, r := drivertest.Setup(t, driver.Problem{
 		Variables: objective.Variables{Count: 3, Intercept: true},
 		Public:    []objective.Part{{Term: l1, Over: []int{0, 1}}},
-		Model:     &driver.Model{Loss: component.LeastSquares().(capability.RowLoss), Standardize: true},
+		Model:     &driver.Model{Loss: component.LeastSquares().(datafit.RowLoss), Standardize: true},
 	}, []drivertest.Site{
 		{Rows: &matrix.Dense{Rows: 1, Cols: 3, Data: []float64{offset - 3, 0.1, 1}}, Target: []float64{1}},
 		{Rows: &matrix.Dense{Rows: 2, Cols: 3, Data: []float64{offset, 0.1, 1, offset + 3, 0.1, 1}}, Target: []float64{2, 3}},

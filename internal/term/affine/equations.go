@@ -12,7 +12,6 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
 const (
@@ -53,15 +52,14 @@ func Solutions(a mat.Matrix, b []float64) (set *Set, consistent bool) {
 }
 
 // Intersect returns the common points of sets over n variables, or false if they have none.
-func Intersect(n int, sets ...capability.Affine) (set *Set, consistent bool) {
+func Intersect(n int, sets ...*Set) (set *Set, consistent bool) {
 	a := &matrix.Dense{Cols: n}
 	var b []float64
 	for _, s := range sets {
-		normals, offset := s.Equations()
-		for _, normal := range normals {
+		for _, normal := range s.Normals {
 			a.Data = append(a.Data, normal...)
 		}
-		b = append(b, offset...)
+		b = append(b, s.Offset...)
 	}
 	a.Rows = len(b)
 	return Solutions(a, b)

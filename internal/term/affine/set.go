@@ -12,15 +12,12 @@ import (
 	"github.com/ringsolve/ringsolve/internal/term/capability"
 )
 
-// Set is {x : Normals·x = Offset}. The normals are orthonormal, and may be none.
-type Set struct {
-	Normals [][]float64
-	Offset  []float64
-}
+// Set is a [capability.Set] of equations. The zero value is all points.
+type Set struct{ capability.Equations }
 
 // through returns the set through point whose normals span the given independent rows, which it keeps.
 func through(point []float64, rows [][]float64) *Set {
-	s := &Set{Normals: rows, Offset: make([]float64, len(rows))}
+	s := &Set{capability.Equations{Normals: rows, Offset: make([]float64, len(rows))}}
 	for k, row := range rows {
 		if len(rows) == len(point) { // a single point, which the axes give to the last digit
 			clear(row)
@@ -53,10 +50,13 @@ func orthonormalise(v []float64, basis [][]float64) {
 	}
 }
 
-// Equations implements [capability.Affine].
-func (s *Set) Equations() (normals [][]float64, offset []float64) { return s.Normals, s.Offset }
+// Form implements [capability.Set].
+func (s *Set) Form() capability.SetForm { return capability.SetForm{Equations: &s.Equations} }
 
-// Size implements [capability.Sized].
+// InMetric implements [capability.Set].
+func (*Set) InMetric() capability.MetricProx { return nil }
+
+// Size implements [capability.Set].
 func (s *Set) Size() int {
 	if len(s.Normals) == 0 {
 		return 0
@@ -74,8 +74,10 @@ func (s *Set) Project(x []float64) {
 	}
 }
 
-// ProjectionJacobian implements [capability.ProjectionDifferentiable].
-func (s *Set) ProjectionJacobian(x []float64) capability.LowRank {
+// Jacobian implements [capability.Set].
+func (s *Set) Jacobian() capability.Jacobian { return s.projectionJacobian }
+
+func (s *Set) projectionJacobian(x []float64, _ float64) capability.LowRank {
 	return capability.LowRank{
 		Diagonal: slices.Repeat([]float64{1}, len(x)),
 		Weights:  slices.Repeat([]float64{-1}, len(s.Normals)),

@@ -1,96 +1,71 @@
-// Package capability names the structure that the catalogue's terms show to the solvers.
+// Package capability says what the methods may ask of a term or a set.
 //
-// Solvers find it by type assertion, which keeps it out of the public API.
-// A user's own term has none of it, so every use needs a fallback or a refusal.
+// Everything in the catalogue is a [Term] or a [Set], so the compiler finds what a new one lacks. An operation
+// that a term may be without is a method that returns a function, or nil. A user's own term or set, which has only
+// package component's methods, is adapted by [Of] or [OfSet].
 package capability
 
-import "gonum.org/v1/gonum/mat"
+import "errors"
 
-// Curved is a smooth term with a Hessian, generalised where the gradient has kinks.
-type Curved interface {
-	// AddHessian adds scale·∇²f(x) to the upper triangle of the row-major square dst.
-	AddHessian(dst []float64, scale float64, x []float64)
-}
+// Function, Proximable and Projector repeat component's Term, Proximable and Set, which this package cannot import.
+type (
+	// Function is any term.
+	Function interface{ Value(x []float64) float64 }
+	// Proximable is a term with a prox.
+	Proximable interface {
+		Function
+		Prox(x []float64, step float64)
+	}
+	// Projector is any set.
+	Projector interface{ Project(x []float64) }
+)
 
-// ProxDifferentiable is a term whose prox has a known generalised Jacobian.
-type ProxDifferentiable interface {
-	// ProxJacobian returns a Jacobian at x of the prox of step·f.
-	ProxJacobian(x []float64, step float64) LowRank
-}
-
-// ProjectionDifferentiable is a set whose projection has a known generalised Jacobian.
-type ProjectionDifferentiable interface {
-	ProjectionJacobian(x []float64) LowRank
-}
-
-// Proximable is a term with a prox. It repeats component.Proximable, which this package cannot import.
-type Proximable interface {
-	Value(x []float64) float64
-	Prox(x []float64, step float64)
-}
-
-// Envelope is the Moreau envelope of f with parameter mu.
-type Envelope interface {
-	Enveloped() (f Proximable, mu float64)
-}
-
-// Quadratic is the term ½xᵀQx + cᵀx, weight included, with Q symmetric.
-type Quadratic interface {
-	Form() (q mat.Matrix, c []float64)
-}
-
-// Sized is a term or set that fixes the length of its argument. A size of 0 means any.
-type Sized interface {
+// Term is all that is known of a term, besides its prox and its gradient.
+type Term interface {
+	Function
+	// Size is the length of the argument, or 0 for any.
 	Size() int
+	Form() Form
+	// Hessian is nil unless the term is a smooth function.
+	Hessian() Hessian
+	// Jacobian and InMetric are nil unless they have closed forms.
+	Jacobian() Jacobian
+	InMetric() MetricProx
+	// Recession is nil where it follows from the form, as it does from all but Set, Groups and MaxNorm.
+	Recession() Recession
+	// Minimisers returns argmin f or an operator's zeros, else [ErrNoMinimiser] or [ErrUnknownMinimisers].
+	Minimisers() (Set, error)
 }
 
-// Projector is a set. It repeats component.Set, which this package cannot import.
-type Projector interface {
-	Project(x []float64)
+// Set is all that is known of a set.
+type Set interface {
+	Projector
+	// Size is the length of its points, or 0 for any.
+	Size() int
+	Form() SetForm
+	// Jacobian and InMetric are those of its indicator's prox, and nil unless they have closed forms.
+	Jacobian() Jacobian
+	InMetric() MetricProx
+	// Recede returns the distance from the rates to the set's recession cone. slack is as for a [Recession].
+	Recede(rates, slack []float64) float64
 }
 
-// Indicator is a term that is 0 on a set and +∞ elsewhere.
-type Indicator interface {
-	Domain() Projector
-}
+// Hessian adds scale·∇²f(x), generalised where the gradient has kinks, to the upper triangle of the row-major square dst.
+type Hessian func(dst []float64, scale float64, x []float64)
 
-// Minimised is a term whose minimisers are known without iteration.
-type Minimised interface {
-	// Minimisers returns argmin f, or false if it is empty.
-	Minimisers() (Projector, bool)
-}
+// Jacobian returns a generalised Jacobian at x of the prox of step·f.
+type Jacobian func(x []float64, step float64) LowRank
 
-// Affine is a set {x : Nx = offset} whose N has orthonormal rows. Its rows may be none.
-type Affine interface {
-	Equations() (normals [][]float64, offset []float64)
-}
+// MetricProx replaces x by the y that minimises f(y) + Σ (yⱼ − xⱼ)²/(2·steps[j]), for positive steps.
+type MetricProx func(x, steps []float64)
 
-// Operator is the monotone map x ↦ Mx + q, weight included. As a term its value is 0,
-// its gradient is the map and its prox is the resolvent.
-type Operator interface {
-	Map() (m mat.Matrix, q []float64)
-}
+// Recession returns the slope that a term ends with as its argument moves for ever at these rates, which may be +Inf
+// (Rockafellar, Convex Analysis, section 8). Each rate is known only to within its slack, and whatever that could
+// explain counts as 0.
+type Recession func(rates, slack []float64) float64
 
-// Linear is a linear map L, applied without forming a matrix.
-type Linear interface {
-	Dims() (rows, cols int)
-	// Apply sets dst to Lx.
-	Apply(dst, x []float64)
-	// AddAdjoint adds scale·Lᵀy to dst.
-	AddAdjoint(dst []float64, scale float64, y []float64)
-	// Norm returns ‖L‖₂.
-	Norm() float64
-	// Orthonormal reports whether L is square with LᵀL = I.
-	Orthonormal() bool
-}
-
-// Grouped is the term weight·Σ ‖x[group]‖₂ over disjoint groups.
-type Grouped interface {
-	Groups() (weight float64, groups [][]int)
-}
-
-// Differences is the [Linear] that takes the differences along each row of an image, and then
-// those down its columns. A vector is one row.
-type Differences interface {
-	Grid() (height, width, channels int)
-}
+// Why a term's minimisers cannot be given.
+var (
+	ErrNoMinimiser       = errors.New("the term has no minimiser")
+	ErrUnknownMinimisers = errors.New("the term's minimisers are not known without iteration")
+)

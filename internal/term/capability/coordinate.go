@@ -7,8 +7,8 @@ type Coordinate struct {
 	Abs, Kink, Square, Linear, Lower, Upper float64
 }
 
-// Separable is a term that is a sum of one [Coordinate] for each entry.
-type Separable interface {
+// Coordinates describe a separable term, which is a sum of one [Coordinate] for each entry.
+type Coordinates interface {
 	Coordinate(j int) Coordinate
 }
 
@@ -59,4 +59,13 @@ func (c Coordinate) Scaled(s float64) Coordinate {
 // IsQuadratic reports whether c has neither a kink nor a bound.
 func (c Coordinate) IsQuadratic() bool {
 	return c.Abs == 0 && math.IsInf(c.Lower, -1) && math.IsInf(c.Upper, 1)
+}
+
+// SeparableProx returns a separable term's prox in a diagonal metric.
+func SeparableProx(f Coordinates) MetricProx {
+	return func(x, steps []float64) {
+		for j, step := range steps {
+			x[j] = f.Coordinate(j).Prox(x[j], step)
+		}
+	}
 }

@@ -38,6 +38,6 @@ func TestTheHessianIsTheGradientsDerivative(t *testing.T) {
 	floats.Sub(change, gradient(1, 1))
 	floats.Scale(1/nudge, change)
 	a.MulRows(u, 0, []float64{1, 1})
-	lagrangian.AddHessian(hessian, a, f.(capability.ProxDifferentiable).ProxJacobian(u, 1.0/penalty), penalty)
+	lagrangian.AddHessian(hessian, a, capability.Of(f).Jacobian()(u, 1.0/penalty), penalty)
 	termtest.Near(t, "the first row", hessian[:2], change, 1e-5)
 }

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/lossprox"
 	"github.com/ringsolve/ringsolve/pkg/component"
@@ -19,11 +18,11 @@ import (
 // planted is a prox problem built backwards from its answer: with a subgradient s of the loss at
 // the answer's margins, the start is answer + step·Aᵀs.
 type planted struct {
-	rows          capability.Rows
+	rows          datafit.Rows
 	start, answer []float64
 }
 
-func plant(loss capability.RowLoss, a matrix.Matrix, step float64, random *rand.Rand) planted {
+func plant(loss datafit.RowLoss, a matrix.Matrix, step float64, random *rand.Rand) planted {
 	m, n := a.Dims()
 	answer, margin, target, slope := make([]float64, n), make([]float64, m), make([]float64, m), make([]float64, m)
 	for j := range answer {
@@ -44,7 +43,7 @@ func plant(loss capability.RowLoss, a matrix.Matrix, step float64, random *rand.
 	start := slices.Clone(answer)
 	floats.Scale(step, slope)
 	matrix.AddMulTrans(start, a, slope)
-	return planted{capability.Rows{Loss: loss, Matrix: a, Target: target, Weight: 1}, start, answer}
+	return planted{datafit.Rows{Loss: loss, Matrix: a, Target: target, Weight: 1}, start, answer}
 }
 
 func denseRows(m, n int, random *rand.Rand) *matrix.Dense {
@@ -86,7 +85,7 @@ func eachProblem(t *testing.T, test func(t *testing.T, p planted, step float64))
 		} {
 			for _, step := range []float64{1e-4, 1, 1e3} {
 				m, n := a.Dims()
-				p := plant(loss.(capability.RowLoss), a, step, random)
+				p := plant(loss.(datafit.RowLoss), a, step, random)
 				t.Run(fmt.Sprintf("%s %dx%d step %g", loss.Name(), m, n, step), func(t *testing.T) { test(t, p, step) })
 			}
 		}

@@ -81,7 +81,7 @@ func BenchmarkLossPass(b *testing.B) {
 			b.Run(name+"/Hessian", func(b *testing.B) {
 				hessian := make([]float64, n*n)
 				for b.Loop() {
-					term.AddHessian(hessian, 1, x)
+					term.Hessian()(hessian, 1, x)
 				}
 			})
 		}

@@ -5,19 +5,23 @@ import (
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/lossprox"
 )
 
 // jointTerm is a loss that does not split into one function of each margin. It is one component, whatever the batch.
 type jointTerm struct {
+	iterated
 	fit datafit.Fit
 	// lipschitz is NaN until it is needed.
 	lipschitz float64
 	gradient  []float64
 }
 
-func (t *jointTerm) Fit() datafit.Fit { return t.fit }
+func (t *jointTerm) Form() capability.Form { return capability.Form{Fit: t.fit} }
+
+func (*jointTerm) Minimisers() (capability.Set, error) { return nil, capability.ErrUnknownMinimisers }
 
 func (t *jointTerm) Size() int { return t.fit.Size() }
 
@@ -30,9 +34,7 @@ func (t *jointTerm) AddGradient(dst []float64, scale float64, x []float64) {
 	simd.Axpy(dst, scale, t.gradient)
 }
 
-func (t *jointTerm) AddHessian(dst []float64, scale float64, x []float64) {
-	addHessian(dst, scale, t.fit, x)
-}
+func (t *jointTerm) Hessian() capability.Hessian { return hessianOf(t.fit) }
 
 func (t *jointTerm) Lipschitz() float64 {
 	if math.IsNaN(t.lipschitz) {

@@ -6,17 +6,24 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/affine"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 	"github.com/ringsolve/ringsolve/internal/term/lossprox"
 )
 
 // Term is a loss on its data. It is smooth too, unless the loss has a kink. It is not for concurrent use.
 type Term interface {
-	Value(x []float64) float64
+	capability.Term
 	Prox(x []float64, step float64)
-	Size() int
-	Fit() datafit.Fit
 }
+
+// iterated completes a loss: its prox takes an inner solve, and its recession function is its fit's.
+type iterated struct{}
+
+func (iterated) Jacobian() capability.Jacobian   { return nil }
+func (iterated) InMetric() capability.MetricProx { return nil }
+func (iterated) Recession() capability.Recession { return nil }
 
 // New checks the data, in which a nil target is all zeros, and returns the term.
 func New(loss datafit.Loss, data datafit.Data) (Term, error) {
@@ -51,6 +58,7 @@ func Of(fit datafit.Fit) Term {
 
 // rowsTerm is a loss of one margin a row. What it derives from the rows, it derives on first use.
 type rowsTerm struct {
+	iterated
 	rows datafit.Rows
 
 	whole   *lossprox.Solver
@@ -60,7 +68,20 @@ type rowsTerm struct {
 
 func (t *rowsTerm) Rows() datafit.Rows { return t.rows }
 
-func (t *rowsTerm) Fit() datafit.Fit { return &t.rows }
+func (t *rowsTerm) Form() capability.Form { return capability.Form{Fit: &t.rows, Loss: t} }
+
+func (*rowsTerm) Hessian() capability.Hessian { return nil }
+
+func (t *rowsTerm) Minimisers() (capability.Set, error) {
+	switch {
+	case t.rows.Weight == 0:
+		return new(affine.Set), nil
+	case t.rows.Loss.Traits().Shape == datafit.Quadratic && affine.Affordable(t.rows.Matrix.Dims()):
+		plain := t.rows.Whitened()
+		return affine.LeastSquares(plain.Matrix, plain.Target), nil
+	}
+	return nil, capability.ErrUnknownMinimisers
+}
 
 func (t *rowsTerm) Size() int { return t.rows.Size() }
 
@@ -91,9 +112,7 @@ func (t *smoothTerm) AddGradient(dst []float64, scale float64, x []float64) {
 	scaled.Expand(x, datafit.Expansion{Gradient: dst})
 }
 
-func (t *smoothTerm) AddHessian(dst []float64, scale float64, x []float64) {
-	addHessian(dst, scale, &t.rows, x)
-}
+func (t *smoothTerm) Hessian() capability.Hessian { return hessianOf(&t.rows) }
 
 func (t *smoothTerm) Lipschitz() float64 {
 	if math.IsNaN(t.lipschitz) {
@@ -102,12 +121,14 @@ func (t *smoothTerm) Lipschitz() float64 {
 	return t.lipschitz
 }
 
-func addHessian(dst []float64, scale float64, fit datafit.Fit, x []float64) {
-	if scale == 1 {
-		fit.Expand(x, datafit.Expansion{Hessian: dst})
-		return
+func hessianOf(fit datafit.Fit) capability.Hessian {
+	return func(dst []float64, scale float64, x []float64) {
+		if scale == 1 {
+			fit.Expand(x, datafit.Expansion{Hessian: dst})
+			return
+		}
+		own := make([]float64, len(dst))
+		fit.Expand(x, datafit.Expansion{Hessian: own})
+		simd.Axpy(dst, scale, own)
 	}
-	own := make([]float64, len(dst))
-	fit.Expand(x, datafit.Expansion{Hessian: own})
-	simd.Axpy(dst, scale, own)
 }

@@ -134,7 +134,7 @@ func lossDerivatives(term smooth, scale float64, x []float64) []float64 {
 	all := make([]float64, 1+n+n*n)
 	all[0] = scale * term.Value(x)
 	term.AddGradient(all[1:1+n], scale, x)
-	term.(capability.Curved).AddHessian(all[1+n:], scale, x)
+	term.Hessian()(all[1+n:], scale, x)
 	return all
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
@@ -100,10 +101,12 @@ func (t *squaresTerm) AddGradient(dst []float64, scale float64, x []float64) {
 	simd.Axpy(dst, scale*t.rows.Weight, e.product)
 }
 
-func (t *squaresTerm) AddHessian(dst []float64, scale float64, x []float64) {
+func (t *squaresTerm) Hessian() capability.Hessian { return t.addHessian }
+
+func (t *squaresTerm) addHessian(dst []float64, scale float64, x []float64) {
 	e := t.equations()
 	if e == nil {
-		t.smoothTerm.AddHessian(dst, scale, x)
+		t.smoothTerm.Hessian()(dst, scale, x)
 		return
 	}
 	n := len(x)

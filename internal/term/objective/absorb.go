@@ -40,8 +40,9 @@ func (p *Part) absorbed() component.Term {
 }
 
 func (p *Part) absorb() (component.Term, error) {
-	if loss, ok := p.Term.(capability.Loss); ok {
-		rows := loss.Rows()
+	form := p.Form()
+	if form.Loss != nil {
+		rows := form.Loss.Rows()
 		rows.Matrix = p.mappedRows(rows.Matrix)
 		return lossterm.Of(&rows), nil
 	}
@@ -49,19 +50,17 @@ func (p *Part) absorb() (component.Term, error) {
 	if rows, cols := place.Dims(); p.Transform != nil && max(rows, cols)*cols > maxAbsorbed {
 		return nil, nil
 	}
-	switch term := p.Term.(type) {
-	case capability.Operator:
-		m, q := term.Map()
-		return component.Operator(1, p.mappedSquare(matrix.From(m)), pulledBack(place, q))
-	case capability.Quadratic:
-		q, c := term.Form()
-		return component.Quadratic(1, p.mappedSquare(matrix.From(q)), pulledBack(place, c))
-	case capability.Indicator:
-		if a, b, ok := p.mappedEquations(term.Domain()); ok {
+	switch {
+	case form.Operator != nil:
+		return component.Operator(1, p.mappedSquare(form.Operator.M), pulledBack(place, form.Operator.Q))
+	case form.Quadratic != nil:
+		return component.Quadratic(1, p.mappedSquare(form.Quadratic.M), pulledBack(place, form.Quadratic.Q))
+	case form.Set != nil:
+		if a, b, ok := p.mappedEquations(form.Set); ok {
 			return absorbEquations(a, b)
 		}
-	case capability.Separable:
-		if a, b, ok := asLeastSquares(term, place); ok {
+	case form.Separable != nil:
+		if a, b, ok := asLeastSquares(form.Separable, place); ok {
 			return component.Loss(1, component.LeastSquares(), a, b)
 		}
 	}
@@ -71,7 +70,7 @@ func (p *Part) absorb() (component.Term, error) {
 func absorbEquations(a matrix.Matrix, b []float64) (component.Term, error) {
 	set, consistent := affine.Solutions(a, b)
 	if !consistent {
-		return nil, ErrNoMinimiser
+		return nil, capability.ErrNoMinimiser
 	}
 	return component.Indicator(set)
 }
@@ -104,18 +103,18 @@ func (p *Part) mappedSquare(m matrix.Matrix) matrix.Matrix {
 }
 
 // mappedEquations returns the equations of an affine set on the variables that the term sees.
-func (p *Part) mappedEquations(set capability.Projector) (a matrix.Matrix, b []float64, ok bool) {
-	flat, ok := set.(capability.Affine)
-	if !ok {
+func (p *Part) mappedEquations(set capability.Set) (a matrix.Matrix, b []float64, ok bool) {
+	flat := set.Form().Equations
+	if flat == nil {
 		return nil, nil, false
 	}
-	normals, offset := flat.Equations()
+	normals, offset := flat.Normals, flat.Offset
 	size, _ := p.mapping().Dims()
 	return p.mappedRows(&matrix.Dense{Rows: len(offset), Cols: size, Data: slices.Concat(normals...)}), offset, true
 }
 
 // asLeastSquares writes a separable term of the map's image as ½‖Ax − b‖², if it is a sum of squares.
-func asLeastSquares(term capability.Separable, place *placement) (a matrix.Matrix, b []float64, ok bool) {
+func asLeastSquares(term capability.Coordinates, place *placement) (a matrix.Matrix, b []float64, ok bool) {
 	rows := formed(place)
 	b = make([]float64, rows.Rows)
 	for i := range b {

@@ -5,8 +5,8 @@ import "github.com/ringsolve/ringsolve/internal/term/capability"
 // isTotalVariation reports whether the part is Σ wⱼ|uⱼ₊₁ − uⱼ| of the scaled variables u.
 func (p *Part) isTotalVariation() bool {
 	differences, ok := p.Transform.(capability.Differences)
-	term, separable := p.Term.(capability.Separable)
-	if !ok || !separable {
+	term := p.Form().Separable
+	if !ok || term == nil {
 		return false
 	}
 	if height, width, channels := differences.Grid(); channels > 1 || min(height, width) > 1 {
@@ -28,7 +28,7 @@ func (p *Part) isTotalVariation() bool {
 // its derivative. Passing a link clips that line to ± the link's weight; where it is clipped bounds
 // the entry on the way back.
 type chainSolver struct {
-	term  capability.Separable
+	term  capability.Coordinates
 	place *placement
 	// bends is a double-ended queue of the line's corners, in order.
 	bends       []bend
@@ -45,7 +45,7 @@ func (r ray) heightAt(t float64) float64 { return r.height + r.slope*(t-r.at) }
 
 func (r ray) reaches(height float64) float64 { return r.at + (height-r.height)/r.slope }
 
-func newChainSolver(term capability.Separable, place *placement) *chainSolver {
+func newChainSolver(term capability.Coordinates, place *placement) *chainSolver {
 	n := place.width()
 	return &chainSolver{
 		term: term, place: place, bends: make([]bend, 2*n), floor: make([]float64, n), ceil: make([]float64, n),

@@ -155,8 +155,8 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 		x := r.Vector(n, 1)
 		jacobian := termtest.Differences(func(x []float64) []float64 { return gradient(p, x) }, x)
 		norm := matrix.Norm(&matrix.Dense{Rows: n, Cols: n, Data: jacobian})
-		_, quadratic := p.Term.(capability.Quadratic)
-		_, separable := p.Term.(capability.Separable)
+		quadratic := p.Form().Quadratic != nil
+		separable := p.Form().Separable != nil
 		if l := p.Lipschitz(); l < norm*(1-1e-7) || (quadratic || separable || p.IsOperator()) && l > norm*(1+1e-7) {
 			t.Errorf("the Lipschitz constant is %g, and the Hessian's norm %g", l, norm)
 		}
@@ -200,8 +200,8 @@ func TestSweepsOfAllRowsAreWholeSteps(t *testing.T) {
 func TestMinimisersAreFixedByTheProx(t *testing.T) {
 	forEachPart(t, func(t *testing.T, r termtest.Random, p *objective.Part) {
 		set, err := p.Minimisers(n)
-		if loss, ok := p.Term.(capability.Loss); ok && loss.Rows().Loss.Name() == "logistic" {
-			if !errors.Is(err, objective.ErrUnknownMinimisers) {
+		if loss := p.Form().Loss; loss != nil && loss.Rows().Loss.Name() == "logistic" {
+			if !errors.Is(err, capability.ErrUnknownMinimisers) {
 				t.Fatalf("got %v", err)
 			}
 			return

@@ -34,9 +34,9 @@ func (p *Part) route() proxRoute {
 		return byTerm
 	case uniform && (p.Transform == nil || p.Transform.Orthonormal()):
 		return byIsometry
-	case p.Transform == nil && is[capability.Separable](p.Term):
+	case p.Transform == nil && p.Form().Separable != nil:
 		return byCoordinates
-	case p.Transform == nil && capability.InMetric(p.Term.(component.Proximable)) != nil:
+	case p.Transform == nil && capability.Of(p.Term).InMetric() != nil:
 		return byMetric
 	case p.isTotalVariation():
 		return byChain
@@ -76,9 +76,9 @@ func (p *Part) newProx(w *workspace) func(seen []float64, step float64) {
 		p.local().Fuse(coordinates)
 		return coordinateProx(coordinates)
 	case byMetric:
-		return scaledProx(capability.InMetric(term), p.Scale, w.argument)
+		return scaledProx(capability.Of(term).InMetric(), p.Scale, w.argument)
 	case byChain:
-		return newChainSolver(term.(capability.Separable), p.mapping()).prox
+		return newChainSolver(p.Form().Separable, p.mapping()).prox
 	case byAbsorbing:
 		return p.absorbed().(component.Proximable).Prox
 	default:
@@ -112,18 +112,18 @@ func scaledProx(prox capability.MetricProx, scale, steps []float64) func([]float
 }
 
 // IsBatched reports whether the part is a loss that can be stepped through a few rows at a time.
-func (p *Part) IsBatched() bool { return is[capability.Loss](p.Term) }
+func (p *Part) IsBatched() bool { return p.Form().Loss != nil }
 
 // SweepProx passes x through the prox of each batch of a batched part's rows. A batch below 1 is all rows.
 func (p *Part) SweepProx(x []float64, step float64, batch int) {
 	w := p.workspace(len(x))
-	p.absorbed().(capability.Loss).SweepProx(w.borrow(x), step, batch)
+	capability.FormOf(p.absorbed()).Loss.SweepProx(w.borrow(x), step, batch)
 	w.giveBack(x)
 }
 
 // SweepGradient takes a gradient step on each batch of a batched part's rows in turn.
 func (p *Part) SweepGradient(x []float64, step float64, batch int) {
 	w := p.workspace(len(x))
-	p.absorbed().(capability.Loss).SweepGradient(w.borrow(x), step, batch)
+	capability.FormOf(p.absorbed()).Loss.SweepGradient(w.borrow(x), step, batch)
 	w.giveBack(x)
 }

@@ -2,14 +2,13 @@ package objective
 
 import (
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 // LossRows returns the rows of a part that is a loss as rows over all n variables, or false.
 func (p *Part) LossRows(n int) (datafit.Rows, bool) {
-	loss, ok := p.Term.(capability.Loss)
-	if !ok {
+	loss := p.Form().Loss
+	if loss == nil {
 		return datafit.Rows{}, false
 	}
 	rows := loss.Rows()

@@ -14,8 +14,8 @@ func FreeCoordinates(n int) []capability.Coordinate {
 // Fuse adds a separable part to coordinates, which has an entry for each variable. It reports false,
 // and changes nothing, if the part is not separable or the sum would have two kinks or no domain.
 func (p *Part) Fuse(coordinates []capability.Coordinate) bool {
-	term, ok := p.Term.(capability.Separable)
-	if !ok || p.Transform != nil {
+	term := p.Form().Separable
+	if term == nil || p.Transform != nil {
 		return false
 	}
 	place := p.placement(len(coordinates))

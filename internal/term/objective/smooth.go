@@ -37,17 +37,15 @@ func (p *Part) Lipschitz() float64 {
 		return term.Lipschitz()
 	}
 	place := p.mapping()
-	switch term := term.(type) {
-	case capability.Loss:
-		return lossLipschitz(term.Rows(), place)
-	case capability.Operator:
-		m, _ := term.Map()
-		return matrix.MapNorm(congruence(matrix.From(m), place))
-	case capability.Quadratic:
-		q, _ := term.Form()
-		return matrix.MapNorm(congruence(matrix.From(q), place))
-	case capability.Separable:
-		return separableLipschitz(term, place)
+	switch form := p.Form(); {
+	case form.Loss != nil:
+		return lossLipschitz(form.Loss.Rows(), place)
+	case form.Operator != nil:
+		return matrix.MapNorm(congruence(form.Operator.M, place))
+	case form.Quadratic != nil:
+		return matrix.MapNorm(congruence(form.Quadratic.M, place))
+	case form.Separable != nil:
+		return separableLipschitz(form.Separable, place)
 	}
 	return term.Lipschitz() * place.Norm() * place.Norm()
 }
@@ -64,7 +62,7 @@ func lossLipschitz(rows datafit.Rows, place *placement) float64 {
 	return rows.Weight * curvature * norm * norm
 }
 
-func separableLipschitz(term capability.Separable, place *placement) float64 {
+func separableLipschitz(term capability.Coordinates, place *placement) float64 {
 	rows, _ := place.Dims()
 	roots := make([]float64, rows)
 	for k := range roots {
@@ -108,23 +106,23 @@ func (a adjoint) AddAdjoint(dst []float64, scale float64, y []float64) {
 }
 
 // HasHessian reports whether [Part.AddHessian] may be called.
-func (p *Part) HasHessian() bool { return is[capability.Curved](p.Term) }
+func (p *Part) HasHessian() bool { return capability.Of(p.Term).Hessian() != nil }
 
 // AddHessian adds scale times the Hessian at x to the upper triangle of the row-major square dst.
 func (p *Part) AddHessian(dst []float64, scale float64, x []float64) {
 	n := len(x)
-	term, w := p.Term.(capability.Curved), p.workspace(n)
+	addHessian, w := capability.Of(p.Term).Hessian(), p.workspace(n)
 	argument := w.at(x)
 	m := len(argument)
 	if w.leading && m == n {
-		term.AddHessian(dst, scale, x)
+		addHessian(dst, scale, x)
 		return
 	}
 	if w.hessian == nil {
 		w.hessian = make([]float64, m*m)
 	}
 	clear(w.hessian)
-	term.AddHessian(w.hessian, scale, argument)
+	addHessian(w.hessian, scale, argument)
 	if p.Transform != nil {
 		w.addCongruence(dst)
 		return

@@ -74,7 +74,7 @@ func (s *Sum) fuse(part *Part, taken []bool) bool {
 	for k := range place.width() {
 		j := place.variable(k)
 		c := s.coordinates[j]
-		if is[capability.Grouped](part.Term) && part.Transform == nil && c.Kink == 0 {
+		if part.Form().Groups != nil && part.Transform == nil && c.Kink == 0 {
 			c.Abs = 0 // shrinking a group keeps its signs, and so the subgradient of an l1 term
 		}
 		if taken[j] || !c.IsQuadratic() || c.Square != square {
