@@ -47,10 +47,11 @@ func (t *Tally) addLoss(to balance, rows *datafit.Rows, y []float64, at *argumen
 	floats.Add(to.sum, sums[:n])
 	floats.Add(to.size, sums[n:2*n])
 	for k, along := range t.along {
-		floats.Add(along, sums[2*n+k*directionLength:][:directionLength])
+		ray(along).merge(sums[2*n+k*directionLength:][:directionLength])
 	}
 	t.raise(worstGap, pass.gap.value)
-	t.raise(worstMove, pass.move.value)
+	// The exact number would be one row's own.
+	t.raise(worstMove, math.Exp2(math.Ceil(math.Log2(pass.move.value))))
 	t.head[fits]++
 }
 
@@ -170,6 +171,15 @@ func complementarity(tails datafit.Tails, z, size, y float64) float64 {
 	return gap * miss
 }
 
+// merge adds the sums of a loss's rows. Once a row has blocked the ray, the others are those of the few rows
+// before it. They would say nothing of the ray and much of those rows, so they are left out.
+func (r ray) merge(rows ray) {
+	if rows[blocked] > 0 {
+		rows[blocked], rows[finalSlope], rows[finalSize], rows[fading] = 1, 0, 0, 0
+	}
+	floats.Add(r, rows)
+}
+
 // addRows adds the recession functions of the rows that begin at from. One row that blocks the ray settles it.
 func (r ray) addRows(rows *datafit.Rows, from int, rates image) {
 	for i := 0; i < len(rates.value) && r[blocked] == 0; i++ {
@@ -219,7 +229,9 @@ func (t *Tally) addFit(to balance, fit datafit.Fit, at *argument, frame centring
 
 func (r ray) addFit(fit datafit.Fit, rates image) {
 	if rows, ok := fit.(*datafit.Rows); ok {
-		r.addRows(rows, 0, MapOfRows(rows.Matrix).apply(rates))
+		own := make(ray, directionLength)
+		own.addRows(rows, 0, MapOfRows(rows.Matrix).apply(rates))
+		r.merge(own)
 		return
 	}
 	recession := fit.Recede(rates.value, levelRate)
