@@ -101,11 +101,8 @@ func readText(f *cell.Field, reader *cell.Reader, text []byte) (float64, []byte,
 	return value, text, bad
 }
 
-// longestRow bounds a row, which a driver holds whole, and more than once.
-func longestRow(origin *source.Origin) int { return int(min(origin.Scratch()/32, 1<<30)) }
-
 func rowTooLong(origin *source.Origin) error {
-	return origin.Fault(0, "a row of the answer is longer than %s", source.SizeInWords(int64(longestRow(origin)))).
+	return origin.Fault(0, "a row of the answer is longer than %s", source.SizeInWords(int64(origin.LongestRow()))).
 		WithFix("select only the columns that are needed, or allow more memory")
 }
 

@@ -48,7 +48,7 @@ func queryPostgres(origin *source.Origin, address, query string) (answer, [][]by
 		return nil, nil, notConnected(origin, err)
 	}
 	p := &postgres{origin: origin, conn: conn, password: config.Password}
-	conn.Frontend().SetMaxBodyLen(longestRow(origin))
+	conn.Frontend().SetMaxBodyLen(origin.LongestRow())
 	var prepared *pgconn.StatementDescription
 	if err = conn.Exec(ctx, begin).Close(); err == nil {
 		prepared, err = conn.Prepare(ctx, "", query, nil) // it takes one statement, so none can end the transaction

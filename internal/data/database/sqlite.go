@@ -65,7 +65,7 @@ func (s *sqliteFile) start(address, query string) (columns []string, err error) 
 		return nil, err
 	}
 	// An attached database would not be read-only.
-	for limit, most := range map[int]int{sqlite3.SQLITE_LIMIT_ATTACHED: 0, sqlite3.SQLITE_LIMIT_LENGTH: longestRow(s.origin)} {
+	for limit, most := range map[int]int{sqlite3.SQLITE_LIMIT_ATTACHED: 0, sqlite3.SQLITE_LIMIT_LENGTH: s.origin.LongestRow()} {
 		if _, err := sqlite.Limit(s.conn, limit, most); err != nil {
 			return nil, err
 		}

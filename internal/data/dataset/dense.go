@@ -95,8 +95,17 @@ func variablesOf(f *cell.Field) int {
 
 func (d *design) RowBytes() int { return 8 * (d.out.Cols + 1) }
 
-func (d *design) Open(rows int) {
-	d.out.Rows, d.out.Data = rows, matrix.Allocate[float64](rows*d.out.Cols)
+func (d *design) Open(rows int) { d.allocate(rows, d.out.Cols) }
+
+// OpenStage lays a run's fields one after another, no earlier than where its rows will be.
+func (d *design) OpenStage(rows int) table.Stage {
+	stride := max(d.out.Cols, len(d.levelCounts))
+	d.allocate(rows, stride)
+	return func(field, first, count int) []float64 { return d.out.Data[first*stride+field*count:][:count] }
+}
+
+func (d *design) allocate(rows, stride int) {
+	d.out.Rows, d.out.Data = rows, matrix.Allocate[float64](rows*stride)
 	if d.hasTarget {
 		d.target = make([]float64, rows)
 	}
@@ -135,8 +144,9 @@ func (d *design) Put(b *table.Block, first int) {
 	}
 }
 
-// expandLevels writes values to a row of zeros, with a place for each level but a category's first.
+// expandLevels writes values to a row, with a place for each level but a category's first.
 func expandLevels(row, values []float64, features []cell.Field) {
+	clear(row)
 	for k := range features {
 		value, width := values[k], variablesOf(&features[k])
 		switch {

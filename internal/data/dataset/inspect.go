@@ -131,6 +131,8 @@ type survey struct {
 func (*survey) RowBytes() int { return 0 }
 func (*survey) Open(int)      {}
 
+func (*survey) OpenStage(int) table.Stage { return nil }
+
 func (s *survey) Put(b *table.Block, _ int) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()

@@ -83,6 +83,7 @@ func TestVastInputsAreRefusedUnderACapOnMemory(t *testing.T) {
 		"a Matrix Market file":       {Path: save(t, "%%MatrixMarket matrix coordinate real general\n60000000 2 1\n1 1 1\n"), IsMatrix: true},
 		"many Parquet rows":          rowsOf(parquetOf(make([]level, 2.2e6))),
 		"a vast Parquet page":        rowsOf(parquetOf([]text{{strings.Repeat("x", 20e6)}}, pq.Compression(&pq.Snappy), pq.SkipPageBounds("y"))),
+		"a large Parquet cell":       rowsOf(parquetOf([]text{{strings.Repeat("x", 7e6)}}, pq.Compression(&pq.Snappy), pq.SkipPageBounds("y"))),
 		"many Stata rows":            rowsOf(manyStataRows(9e6)),
 		"an endless query":           {Path: sqliteOf(t), Target: "age", Query: replaced(endless, "i AS age", "i AS age"+manyColumns(60))},
 		"a vast cell of a query":     {Path: sqliteOf(t), Target: "y", Query: "SELECT zeroblob(900000000) AS y"},

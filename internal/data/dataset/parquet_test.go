@@ -60,6 +60,17 @@ func TestParquetReadsAsCSVDoes(t *testing.T) {
 			t.Errorf("%s: the rows differ", name)
 		}
 	}
+	grouped, plain := save(t, parquetOf(rows, pq.MaxRowsPerRowGroup(17001))), save(t, string(text))
+	all, narrow := wanting(table.Detect, "ill", "dose", "age", "ward"), Selection{Target: "age", Features: []string{"dose"}, DropMissing: true}
+	if columnsOf(grouped, all) != columnsOf(plain, all) {
+		t.Error("the tables differ")
+	}
+	if entriesOf(must(ReadRows(grouped, narrow)).Matrix) != entriesOf(must(ReadRows(plain, narrow)).Matrix) {
+		t.Error("with no intercept, the rows differ")
+	}
+	if got, want := must(Inspect(grouped, Selection{})), must(Inspect(plain, Selection{})); got.Rows != want.Rows || got.Columns[1].Missing != want.Columns[1].Missing {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
 	_, err := ReadRows(save(t, parquetOf(rows[6000:])), clinic())
 	wantFault(t, err, `:1: column "dose" has a missing value`)
 }

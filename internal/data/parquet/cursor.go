@@ -9,7 +9,6 @@ import (
 	"github.com/ringsolve/ringsolve/internal/data/cell"
 	"github.com/ringsolve/ringsolve/internal/data/source"
 	"github.com/ringsolve/ringsolve/internal/data/split"
-	"github.com/ringsolve/ringsolve/internal/data/table"
 )
 
 // cursor reads one column, a page at a time.
@@ -33,16 +32,19 @@ type cursor struct {
 	own, dictionary, values *cells
 }
 
+// start turns to a group of rows, unless the cursor is in it already.
 func (c *cursor) start(chunks []pq.ColumnChunk) {
-	if c.column != nil {
-		c.pages, c.left, c.dictionary = chunks[c.column.Index()].Pages(), 0, nil
+	if c.column != nil && c.pages == nil {
+		c.pages, c.left = chunks[c.column.Index()].Pages(), 0
 	}
 }
 
+// stop hands the buffers back, for the next column to use.
 func (c *cursor) stop() {
-	if c.column != nil {
+	if c.pages != nil {
 		c.release()
 		_ = c.pages.Close() // it only returns buffers
+		c.pages, c.levels, c.indices, c.own, c.dictionary, c.values = nil, nil, nil, nil, nil, nil
 	}
 }
 
@@ -73,35 +75,33 @@ func (c *cursor) turnPage() error {
 	return nil
 }
 
-// fill writes the column's next values to the block.
-func (c *cursor) fill(b *table.Block) error {
+// fill writes the column's next values to out. First is the number of rows before them.
+func (c *cursor) fill(out []float64, first int) error {
 	if c.column == nil {
-		value, _ := c.reader.Read(c.field, []byte("(lists or records)")) // a survey has no complaints
-		for i := range b.Rows() {
-			b.Row(i)[c.slot] = value
+		for i := range out {
+			out[i], _ = c.reader.Read(c.field, []byte("(lists or records)")) // a survey has no complaints
 		}
 		return nil
 	}
-	for row := 0; row < b.Rows(); {
+	for len(out) > 0 {
 		if c.left == 0 {
 			if err := c.turnPage(); err != nil {
 				return err
 			}
 		}
-		count := min(c.left, b.Rows()-row)
-		if err := c.fillFromPage(b, row, count); err != nil {
+		count := min(c.left, len(out))
+		if err := c.fillFromPage(out[:count], first); err != nil {
 			return err
 		}
-		row, c.left = row+count, c.left-count
+		out, first, c.left = out[count:], first+count, c.left-count
 	}
 	return nil
 }
 
-func (c *cursor) fillFromPage(b *table.Block, row, count int) error {
-	width := len(b.Row(row))
-	out, levels, indices, numbers, next := b.Values[row*width+c.slot:], c.levels, c.indices, c.values.numbers, c.next
+func (c *cursor) fillFromPage(out []float64, first int) error {
+	levels, indices, numbers, next := c.levels, c.indices, c.values.numbers, c.next
 	isPlain := c.values.text == nil && c.field.IsPlain()
-	for i := range count {
+	for i := range out {
 		place := -1
 		if len(levels) == 0 || levels[i] > 0 {
 			place = next
@@ -110,17 +110,17 @@ func (c *cursor) fillFromPage(b *table.Block, row, count int) error {
 			}
 			next++
 			if isPlain && !math.IsNaN(numbers[place]-numbers[place]) {
-				out[i*width] = numbers[place]
+				out[i] = numbers[place]
 				continue
 			}
 		}
 		value, written, bad := c.read(place)
 		if bad != nil {
-			return bad.About(c.origin, int(b.Lines[row+i]), c.field, written)
+			return bad.About(c.origin, first+i+1, c.field, written)
 		}
-		out[i*width] = value
+		out[i] = value
 	}
-	c.next, c.levels = next, levels[min(count, len(levels)):]
+	c.next, c.levels = next, levels[min(len(out), len(levels)):]
 	return nil
 }
 
@@ -132,6 +132,9 @@ func (c *cursor) read(place int) (value float64, written []byte, bad *cell.Compl
 		return c.reader.Stored(c.field, c.values.numbers[place], c.values.bits)
 	default:
 		written = split.Trim(c.values.text(place))
+	}
+	if len(written) > c.origin.LongestRow() {
+		return 0, nil, &cell.Complaint{Cause: "has a value too long for the memory that it may use", Fix: "leave the column out, or allow more memory"}
 	}
 	value, bad = c.reader.Read(c.field, written)
 	return value, written, bad

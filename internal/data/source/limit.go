@@ -46,6 +46,9 @@ const LeastScratch = 16 << 20
 // Scratch bounds the buffers of a reader.
 func (o *Origin) Scratch() int64 { return max(o.Limit, LeastScratch) }
 
+// LongestRow bounds the bytes of a row or a cell. Each may be copied several times, and a cell of one byte takes dozens in memory.
+func (o *Origin) LongestRow() int { return int(min(o.Scratch()/32, 64<<20)) }
+
 // AffordScratch refuses buffers beyond [Origin.Scratch].
 func (o *Origin) AffordScratch(bytes float64) error {
 	if bytes <= float64(o.Scratch()) {

@@ -14,9 +14,6 @@ import (
 // ChunkBytes is a chunk's usual size: with its parsed values, it stays in a core's cache.
 const ChunkBytes = 128 << 10
 
-// longestRecord leaves room for a record's cells, each of which may take one byte in the file and dozens in memory.
-func longestRecord(s *source.File) int64 { return min(s.Scratch()/32, 64<<20) }
-
 // Place is the start of a line in the decoded text.
 type Place struct{ Offset, Line int }
 
@@ -54,7 +51,7 @@ func (c *Chunker) next(buffer []byte) (Chunk, error) {
 		usual = int(min(ChunkBytes, c.source.Data.Size()+1))
 	}
 	for size := max(usual, 2*len(text)); ; size *= 2 {
-		size = min(size, int(longestRecord(c.source)))
+		size = min(size, c.source.LongestRow())
 		text = slices.Grow(text, size-len(text))
 		for len(text) < size && !c.ended {
 			n, err := c.reader.Read(text[len(text):size])
@@ -76,7 +73,7 @@ func (c *Chunker) next(buffer []byte) (Chunk, error) {
 			return whole, nil
 		case c.ended:
 			return Chunk{}, nil
-		case int64(size) >= longestRecord(c.source):
+		case size >= c.source.LongestRow():
 			return Chunk{}, c.source.Fault(c.line, "the line is longer than %s", source.SizeInWords(int64(size))).
 				WithFix("check that the file is a table with one row on each line; if so, allow more memory")
 		}

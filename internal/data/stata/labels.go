@@ -65,7 +65,8 @@ func (f *File) readLongStrings(wanted map[stringKey][]byte) error {
 		r.number(1) // text or binary
 		text := untilZero(r.bytes(r.number(4)))
 		if _, isWanted := wanted[key]; isWanted {
-			if err := f.Hold(float64(len(text))); err != nil {
+			const copies = 4 // on its way to a label
+			if err := f.Hold(copies * float64(len(text))); err != nil {
 				return err
 			}
 			wanted[key] = append([]byte{}, text...)

@@ -62,12 +62,17 @@ func (b *Block) AddEmpty(line int) {
 	b.Lines, b.Reader.GaveNaN = append(b.Lines, int32(line)), true
 }
 
-// Resize makes the block so many rows, from a line on, for a source that fills them a column at a time.
-func (b *Block) Resize(rows, line int) {
+// Gather fills the block with so many rows of a stage, from row first on.
+func (b *Block) Gather(stage Stage, first, count int) {
 	b.Reset()
-	b.Values = slices.Grow(b.Values, rows*b.width)[:rows*b.width]
-	for i := range rows {
-		b.Add(line + i)
+	b.Values = slices.Grow(b.Values, count*b.width)[:count*b.width]
+	for k := range b.width {
+		for i, value := range stage(k, first, count) {
+			b.Values[i*b.width+k] = value
+		}
+	}
+	for i := range count {
+		b.Add(first + i + 1)
 	}
 }
 

@@ -24,7 +24,13 @@ type Store interface {
 	Open(rows int)
 	// Put stores a block's rows from row first on. Calls may be concurrent.
 	Put(b *Block, first int)
+	// OpenStage is Open, and lends the room as a stage. A store that keeps no rows returns nil.
+	OpenStage(rows int) Stage
 }
+
+// Stage returns room for one field of a run of rows. With it a source can read a whole column before the next, with no memory of its own.
+// Runs must not overlap. Each keeps its values until a block of its own rows, or of later ones, is stored.
+type Stage func(field, first, count int) []float64
 
 // Collector does what is the same for all formats: it drops rows, checks that a column is of one type, and looks for a summary row.
 // A source calls Prepare, Reserve and Store on each block. Only Reserve must be called by one goroutine at a time, in the rows' order.
@@ -92,6 +98,21 @@ func (c *Collector) Open(rows int) error {
 	return nil
 }
 
+// OpenStage is Open for a source that reads a column at a time, with buffers of so many bytes. The stage may be nil.
+func (c *Collector) OpenStage(rows int, buffers float64) (Stage, error) {
+	if c.KeepsRows() { // a stage has a place for every field, also for those that a matrix keeps apart or has no column for
+		buffers += float64(rows) * float64(max(8, 8*len(c.plan.Fields)+8-c.store.RowBytes()))
+	}
+	if err := c.Afford(rows, buffers); err != nil {
+		return nil, err
+	}
+	c.room = rows
+	return c.store.OpenStage(rows), nil
+}
+
+// KeepsRows is false for a store that only counts, and so has no stage.
+func (c *Collector) KeepsRows() bool { return c.store.RowBytes() > 0 }
+
 // NewBlock returns an empty block, whose cells the reader will read.
 func (c *Collector) NewBlock(reader cell.Reader) *Block {
 	return &Block{Reader: reader, width: len(c.plan.Fields)}
@@ -147,7 +168,7 @@ func (c *Collector) Add(b *Block) error {
 
 // Queue takes a block from a source that cannot count its rows beforehand, and so does not call Open. It returns the block to fill next.
 func (c *Collector) Queue(b *Block) (*Block, error) {
-	if c.store.RowBytes() == 0 { // it needs no room
+	if !c.KeepsRows() {
 		c.room += b.Rows()
 		defer b.Reset()
 		return b, cmp.Or(c.Afford(c.room, 0), c.Add(b))

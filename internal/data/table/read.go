@@ -186,6 +186,11 @@ func (s *columnStore) Open(rows int) {
 	}
 }
 
+func (s *columnStore) OpenStage(rows int) Stage {
+	s.Open(rows)
+	return func(field, first, count int) []float64 { return s.values[field][first : first+count] }
+}
+
 func (s *columnStore) Put(b *Block, first int) {
 	copy(s.lines[first:], b.Lines)
 	// So many rows stay in the cache while each column is picked out of them.
