@@ -113,7 +113,7 @@ func TestEveryLinkInTheDocsLeadsSomewhere(t *testing.T) {
 				target = filepath.Join(filepath.Dir(page), link[1])
 			}
 			heading := regexp.MustCompile(`(?mi)^#+ \W*` + strings.ReplaceAll(link[2], "-", `\W+`) + `\W*$`)
-			if _, err := os.Stat(target); err != nil || link[2] != "" && !heading.MatchString(readPage(t, target)) {
+			if _, err := os.Stat(target); err != nil || link[2] != "" && !heading.MatchString(strings.ReplaceAll(readPage(t, target), "'", "")) {
 				t.Errorf("%s has the dead link %s", page, link[0])
 			}
 		}

@@ -29,6 +29,7 @@ func layerOf(folder string) int {
 }
 
 func TestEachLayerUsesOnlyThoseBelowIt(t *testing.T) {
+	architecture := readPage(t, "docs/architecture.md")
 	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 			return err
@@ -36,6 +37,9 @@ func TestEachLayerUsesOnlyThoseBelowIt(t *testing.T) {
 		folder := filepath.ToSlash(filepath.Dir(path))
 		if strings.HasPrefix(folder, "internal/") && folder != "internal/e2e" && layerOf(folder) < 0 {
 			t.Errorf("%s is in no layer", path)
+		}
+		if parts := strings.Split(folder, "/"); len(parts) > 2 && parts[0] == "internal" && !strings.Contains(architecture, "`"+parts[2]+"`") {
+			t.Errorf("docs/architecture.md lacks %s", folder)
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ImportsOnly)
 		if err != nil {

@@ -26,6 +26,7 @@ func TestTheKeysOfAPath(t *testing.T) {
 }
 
 func TestFaultsOfAPath(t *testing.T) {
+	folder(t)
 	for text, want := range map[string]string{
 		lassoModel + "path: {values: [1], count: 3}":   "count contradicts values",
 		lassoModel + "path: {values: [1, 0]}":          "above 0",

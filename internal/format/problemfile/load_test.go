@@ -83,6 +83,7 @@ func TestALossFromTheNetworkIsChecked(t *testing.T) {
 
 func TestColumnsAreDistinctByNameAndLevelsBySpelling(t *testing.T) {
 	folder(t)
+	folder(t)
 	for keys, isTwice := range map[string]bool{
 		"features: [1.1, 1.10]":          false,
 		`features: [a b, "A  b"]`:        true,

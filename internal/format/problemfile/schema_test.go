@@ -68,6 +68,7 @@ func TestTheSchemaAgreesWithTheLoader(t *testing.T) {
 
 var (
 	yamlBlock   = regexp.MustCompile("(?s)```ya?ml\n(.*?)```")
+	roster      = regexp.MustCompile(`(?m)^coordinators:`)
 	composeFile = regexp.MustCompile(`(?m)^services:`)
 )
 
@@ -89,7 +90,9 @@ func examples(t *testing.T) map[string][]string {
 			found[path] = []string{string(text)}
 		}
 		for _, block := range yamlBlock.FindAllSubmatch(text, -1) {
-			found[path] = append(found[path], string(block[1]))
+			if !roster.Match(block[1]) {
+				found[path] = append(found[path], string(block[1]))
+			}
 		}
 		return err
 	})

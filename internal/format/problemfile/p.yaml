@@ -1,3 +1,0 @@
-model: {loss: logistic, target: y, features: [a, b]}
-terms: [{type: l1}]
-cross_validation: {choose: 1se}
