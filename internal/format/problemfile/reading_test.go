@@ -59,6 +59,7 @@ func TestFaultsOfReadingKeysShowNoPassword(t *testing.T) {
 }
 
 func TestLabelsOfAModel(t *testing.T) {
+	folder(t)
 	s := mustLoad(t, "model: {loss: logistic, target: y, features: [], positive: AA, negative: [Aa, aa], missing_values: [-9]}").Model.Selection
 	same(t, "selection", s, dataset.Selection{
 		Target: "y", TargetKind: dataset.TargetBinary, Features: []string{}, Intercept: true,
