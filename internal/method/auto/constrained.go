@@ -133,5 +133,13 @@ func InverseHessian(ctx context.Context, p *driver.Problem, r round.Ring, x []fl
 	if fits := newton.Fits(p) == nil; !fits || len(p.Constraint) > 0 {
 		return nil, nil
 	}
-	return newton.New(p, r, wholeObjective).InverseHessianAt(ctx, x)
+	centred, err := driver.Centre(ctx, p, r)
+	if err != nil {
+		return nil, err
+	}
+	if centred == nil {
+		return newton.New(p, r, wholeObjective).InverseHessianAt(ctx, x)
+	}
+	inverse, err := newton.New(centred.Problem, centred.Ring, wholeObjective).InverseHessianAt(ctx, centred.FromData(x))
+	return centred.InverseToData(inverse), err
 }

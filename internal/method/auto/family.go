@@ -84,6 +84,18 @@ func New(ctx context.Context, name string, p *driver.Problem, r round.Ring) (dri
 		}
 		return nil, refusal.WithFix(penaltyFix)
 	}
+	centred, err := driver.Centre(ctx, p, r)
+	if err != nil {
+		return nil, err
+	}
+	if centred == nil {
+		return f.start(ctx, p, r)
+	}
+	method, err := f.start(ctx, centred.Problem, centred.Ring)
+	return centred.Method(method), err
+}
+
+func (f family) start(ctx context.Context, p *driver.Problem, r round.Ring) (driver.Method, error) {
 	if f.staged(p) {
 		return newStages(f, p, r), nil
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/methodtest"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
 	"github.com/ringsolve/ringsolve/internal/model/family"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
@@ -38,7 +39,7 @@ func solve(t *testing.T, method string, problem driver.Problem, sites []driverte
 		return auto.New(ctx, method, p, r)
 	}
 	if slices.Contains(splitting.Names, method) {
-		problem.Stop.Cycles, problem.Stop.Rule, build = 300, driver.RuleStep, splitting.New
+		problem.Stop.Cycles, problem.Stop.Rule, build = 150, driver.RuleStep, splitting.New
 	}
 	p, ring := open(t, problem, sites)
 	m, err := build(t.Context(), p, ring)
@@ -72,6 +73,31 @@ func TestEveryMethodFitsEveryLossWithWeightsAndOffsets(t *testing.T) {
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestAColumnsOffsetMovesOnlyTheInterceptsOfAMultinomialFit(t *testing.T) {
+	const offset, width = 1 << 30, 4
+	study := methodtest.NewStudy(2, datafit.Multinomial{}, 40)
+	eachRow := func(change func(row []float64)) {
+		for _, site := range study.Sites {
+			for i := range site.Target {
+				change(site.Rows.(*matrix.Dense).Row(i))
+			}
+		}
+	}
+	eachRow(func(row []float64) { row[0] = math.Round(8*row[0]) / 8 })
+	want := solve(t, auto.Newton, study.Problem(), study.Sites).X
+	eachRow(func(row []float64) { row[0] += offset })
+	for _, method := range []string{auto.Newton, auto.WorkingSet, auto.ADMM} {
+		got := solve(t, method, study.Problem(), study.Sites)
+		for _, j := range study.Variables.Intercepts() {
+			got.X[j] += offset * got.X[j+1-width]
+		}
+		methodtest.Near(t, got.X, want, 1e-6)
+		if got.Status != driver.Solved {
+			t.Errorf("%s ended %s: %s", method, got.Status, got.Cause)
 		}
 	}
 }

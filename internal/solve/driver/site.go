@@ -50,6 +50,8 @@ type Site struct {
 	// weighed reports that the pooled weight has been asked for, and pooledWeight is Σw over all sites.
 	weighed      bool
 	pooledWeight float64
+	// centred answers the rounds of a [Centred] problem, once that has been asked for.
+	centred *Site
 }
 
 // NewSite returns the site end of a job. holdings lacks its Model, which rows, unless nil, becomes.
@@ -68,11 +70,22 @@ func (s *Site) Serve(ctx context.Context, call round.Call, point, part []float64
 	if s.handlers == nil {
 		return errors.New("a round came before the survey")
 	}
-	switch call.Op {
-	case opSpread:
+	switch op, centred := strings.CutSuffix(call.Op, centredSuffix); {
+	case op == opSpread:
 		s.moments.spread(part, call.Args, s.pooledWeight)
 		return nil
-	case opEvaluate:
+	case op == opCentre:
+		return s.centre(call.Args)
+	case centred && s.centred == nil:
+		return errors.New("a round came before its rows were centred")
+	case centred:
+		return s.centred.serveMethod(ctx, round.Call{Op: op, Args: call.Args}, point, part)
+	}
+	return s.serveMethod(ctx, call, point, part)
+}
+
+func (s *Site) serveMethod(ctx context.Context, call round.Call, point, part []float64) error {
+	if call.Op == opEvaluate {
 		s.evaluate(call.Args, part)
 		return nil
 	}
@@ -113,7 +126,7 @@ func (s *Site) weigh(part []float64) error {
 }
 
 func (s *Site) survey(pooledWeight float64, part []float64) error {
-	s.handlers = map[string]round.Handler{}
+	s.handlers, s.centred = map[string]round.Handler{}, nil
 	census := Count(s.holdings.Terms)
 	counters := census.counters()
 	for i, counter := range counters {
