@@ -13,8 +13,10 @@ const (
 	seedResidual = 2e-3
 	// nearFactor is within how many tolerances a trial is worth the sizes that could certify it.
 	nearFactor = 10
-	// heldBudgets is how many rounds' worth of Hessians the coordinator keeps.
-	heldBudgets = 8
+	// maxIdleRounds without a certified fit end the stage, however its chains are stuck.
+	maxIdleRounds = 4 * maxTries
+	// leastHeld is how many entries of Hessians the coordinator keeps, besides a round's worth.
+	leastHeld = 1 << 22
 )
 
 // batch is the stage that moves many fits in each round, by a proximal quasi-Newton method (Lee, Sun and
@@ -28,6 +30,8 @@ type batch struct {
 	// chains are open. next is the first fold that has not been.
 	chains []*chain
 	next   int
+	// idle counts the rounds since the number of certified fits last rose, to certified.
+	idle, certified int
 }
 
 func (b *batch) note() {
@@ -41,6 +45,15 @@ func (b *batch) note() {
 }
 
 func (b *batch) advance(ctx context.Context) (bool, error) {
+	certified, _ := b.count()
+	if certified > b.certified {
+		b.idle, b.certified = 0, certified
+	}
+	b.idle++
+	if b.idle > maxIdleRounds {
+		b.note()
+		return false, nil
+	}
 	b.chains = slices.DeleteFunc(b.chains, func(c *chain) bool { return len(c.fits) == 0 })
 	seeded := b.openChains(ctx)
 	if len(b.chains) == 0 {
@@ -103,7 +116,7 @@ func (b *batch) openChains(ctx context.Context) (seeded []*chain) {
 // plan shares a round's budget among the chains. The first is always served, so the others can wait.
 func (b *batch) plan(seeded int) (orders []*order) {
 	chains := b.chains[:len(b.chains)-seeded]
-	room, held := b.budget, heldBudgets*b.budget
+	room, held := b.budget, leastHeld+2*b.budget
 	for i, c := range chains {
 		m := len(c.variables)
 		o := c.order(max(1, b.budget/len(chains)/max(1, triangle(m))))

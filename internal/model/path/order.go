@@ -7,6 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// sampledScans is one in how many fits are scanned while that can only choose variables, and certify nothing.
+const sampledScans = 4
+
 // order is a chain's questions in one round.
 type order struct {
 	*chain
@@ -22,7 +25,7 @@ func (c *chain) order(mostAnchors int) *order {
 	o, scans := &order{chain: c}, c.wantsScan()
 	var slow []*fit
 	var points [][]float64
-	for _, f := range c.fits {
+	for i, f := range c.fits {
 		if f.trial == nil && len(c.anchors) == 0 {
 			f.restartAt(f.x)
 		}
@@ -31,7 +34,7 @@ func (c *chain) order(mostAnchors int) *order {
 		}
 		d := withGradient
 		switch {
-		case scans:
+		case scans && (c.scanned || f.expected() <= nearFactor*c.tolerance || (len(c.fits)-1-i)%sampledScans == 0):
 			d = withScan
 		case f.x == nil || f.slow || c.atRoot() || c.dense && f.expected() <= nearFactor*c.tolerance:
 			d = withSize

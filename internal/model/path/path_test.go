@@ -1,13 +1,17 @@
 package path
 
 import (
+	"flag"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
@@ -143,6 +147,39 @@ func (s study) checkValue(t *testing.T, p *driver.Problem, v Value) {
 	floats.Mul(means, means)
 	if got, want := []float64{v.Mean, v.Error}, []float64{mean, math.Sqrt(floats.Dot(means, shares) / 3)}; !(distance(got, want) < 1e-5) {
 		t.Errorf("at λ %g the held-out loss and its error are %v, want %v", v.Lambda, got, want)
+	}
+}
+
+var draws = flag.Int("draws", 8, "how many random paths to fit")
+
+func TestRandomPathsMatchSeparateFits(t *testing.T) {
+	losses := []string{"least_squares", "logistic", "poisson", "huber", "gamma", "cox", "multinomial"}
+	terms := []func(float64, []int) []objective.Part{lasso, elasticNet, adaptive, groupLasso, sparseGroups}
+	constraints := []func([]int) []objective.Part{nil, nil, nil, nonNegative, sumToZero}
+	for seed := range uint64(*draws) {
+		t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
+			r := rand.New(rand.NewPCG(seed, 1))
+			s := study{
+				seed: seed, loss: losses[r.IntN(len(losses))], rows: 90 + r.IntN(200), columns: 2 + r.IntN(14),
+				density: []float64{0, 0, 0.3}[r.IntN(3)], signal: 0.2 + 2*r.Float64(), correlation: []float64{0, 0.7, 0.99}[r.IntN(3)],
+				weighted: r.IntN(2) == 0, standardize: r.IntN(2) == 0, terms: terms[r.IntN(len(terms))],
+				constraint: constraints[r.IntN(len(constraints))], settings: Settings{Count: 12, FoldColumn: "fold"},
+			}
+			job, ring := s.open(t, s.sites(allRows))
+			m, err := New(t.Context(), job)
+			if err != nil {
+				t.Fatal(err)
+			}
+			end, err := driver.Drive(t.Context(), job.Problem, m)
+			if usererr.Is(err) && s.constraint != nil {
+				t.Skip("the constraint holds every variable at 0: ", err)
+			}
+			if err != nil || end.Status != driver.Solved {
+				t.Fatalf("%+v ended %s: %s %v", s, end.Status, end.Cause, err)
+			}
+			t.Logf("%s: %d rounds", s.loss, ring.Stats().Rounds)
+			s.checkValue(t, job.Problem, m.Summary().Values[r.IntN(12)])
+		})
 	}
 }
 

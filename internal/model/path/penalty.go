@@ -95,5 +95,6 @@ func (s *coupledSolver) minimise(ctx context.Context, q *quadratic, _ bool, lamb
 
 func (s *coupledSolver) residual(q *quadratic, lambda float64) float64 {
 	s.load(q, lambda)
-	return s.local.Residual(&s.model, q.centre, s.model.Gradient)
+	verdict := s.local.Estimate(&s.model, q.centre, s.model.Gradient)
+	return max(verdict.Residual, verdict.ConstraintResidual)
 }

@@ -2,12 +2,14 @@ package path
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
 const (
-	// leastRoom is the fewest candidates that a working set takes besides the variables in use.
-	leastRoom = 200
+	// A working set takes half as many candidates as it has variables in use. While those are few it takes
+	// what the folds' Hessians can afford, between these.
+	leastRoom, ampleRoom = 50, 200
 	// windows is about how many stretches a screened path is taken in.
 	windows = 8
 	// scanResidual is how near their answers the fits must be for their gradients to show what is missing.
@@ -70,7 +72,8 @@ func (c *chain) reselect(s *screening) {
 		return
 	}
 	chosen := c.inUse()
-	room := min(max(leastRoom, len(chosen)/2), maxWorkingSet-len(chosen))
+	affordable := min(max(leastRoom, int(math.Sqrt(float64(c.budget/len(c.folds))))/2), ampleRoom)
+	room := min(max(affordable, len(chosen)/2), c.mostVariables()-len(chosen))
 	if room <= 0 {
 		c.giveUp()
 		return
@@ -81,7 +84,7 @@ func (c *chain) reselect(s *screening) {
 	candidates := slices.DeleteFunc(slices.Clone(c.all), func(j int) bool { return !(s.urge[j] > 0) })
 	slices.SortFunc(candidates, func(a, b int) int { return cmp.Or(cmp.Compare(s.urge[b], s.urge[a]), a-b) })
 	// The rows of the new variables must fit in a round. The window slides on only if all that are lacking get in.
-	newRoom, slides := max(leastRoom, c.budget/2/(len(chosen)+room)), true
+	newRoom, slides := max(affordable, c.budget/3/(len(chosen)+room)), true
 	for _, j := range candidates {
 		isNew := !c.has(j)
 		if room == 0 || isNew && newRoom == 0 {
@@ -102,6 +105,15 @@ func (c *chain) reselect(s *screening) {
 	span = min(span, max(1, c.budget/len(c.all)/4))
 	c.end = min(length, from+span, first+2*span)
 	c.moveTo(c.withGroups(chosen))
+}
+
+// mostVariables bounds a working set. Unless the loss is quadratic its Hessian is summed again and again, and
+// once that outgrows a round, a method that needs none is cheaper.
+func (c *chain) mostVariables() int {
+	if c.isQuadratic() || len(c.all) <= denseVariables {
+		return maxWorkingSet
+	}
+	return int(math.Sqrt(float64(2 * c.budget)))
 }
 
 // inUse returns the variables that the next working set must keep.

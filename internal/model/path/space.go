@@ -23,6 +23,8 @@ const (
 	// With up to fewVariables a Hessian is too cheap to be worth screening for. Up to denseVariables,
 	// screening is also of no use if there are rows enough for every variable to enter.
 	fewVariables, denseVariables = 200, 2000
+	// leastBudget is the numbers that any round may total. Each takes about 100 bytes where all sites share a process.
+	leastBudget = 1 << 19
 	// valueRounding is the relative error of a sum of losses.
 	valueRounding = 1e-13
 )
@@ -52,7 +54,7 @@ type space struct {
 // newSpace returns nil, and why, if the terms or the size rule Hessians out.
 func newSpace(m *Method) (s *space, obstacle string) {
 	p, n := m.Problem, len(m.all)
-	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: 1<<20 + p.Model.Stored/32}
+	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: min(leastBudget+p.Model.Stored/16, 4*leastBudget)}
 	sets, err := argmin.Of(p.Constraint, n)
 	if err != nil {
 		return nil, "the constraint's set is not known"

@@ -21,6 +21,7 @@ import (
 
 // study is a generated problem.
 type study struct {
+	seed          uint64
 	loss          string
 	rows, columns int
 	// density, unless 0, makes the rows sparse. signal scales the true coefficients, and correlation ties neighbouring columns.
@@ -66,7 +67,7 @@ func (s study) variables() objective.Variables {
 
 // generate returns a site's rows, less those that keep refuses by their fold.
 func (s study) generate(site int, keep func(fold float64) bool) *driver.ModelRows {
-	random, v := rand.New(rand.NewPCG(7, uint64(site))), s.variables()
+	random, v := rand.New(rand.NewPCG(7+s.seed, uint64(site))), s.variables()
 	r, a := &driver.ModelRows{Loss: lossNamed(s.loss)}, &matrix.Dense{Cols: v.Width()}
 	for i := range s.rows / testSites {
 		row, z, last := slices.Repeat([]float64{1}, a.Cols), 0.0, random.NormFloat64()
