@@ -19,7 +19,7 @@ var faultRuns = flag.Uint64("fault-runs", 120, "how many seeds TestFaultsNeverCh
 
 // The seed fixes each run's job, restarts and draws; which frame meets which draw is up to the scheduler.
 func TestFaultsNeverChangeTheAnswer(t *testing.T) {
-	const atOnce = 8
+	const atOnce = 9 // odd, so that the lanes share the long runs
 	var running sync.WaitGroup
 	for lane := range uint64(atOnce) {
 		running.Go(func() {
