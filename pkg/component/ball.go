@@ -25,7 +25,8 @@ func (b *ball) Size() int { return len(b.center.values) }
 
 func (b *ball) Project(x []float64) {
 	offset := b.offset.offset(x, b.center)
-	if length := norm(offset); length > b.radius {
+	length := norm(offset)
+	if length > b.radius {
 		for j, d := range offset {
 			x[j] = b.center.at(j) + d*(b.radius/length)
 		}

@@ -26,7 +26,8 @@ func (f *distance) Value(x []float64) float64 { return f.weight * norm(f.excess(
 func (f *distance) Prox(x []float64, step float64) {
 	point := f.nearest(x)
 	gap := floats.SubTo(f.gap.take(len(x)), point, x)
-	if length, reach := norm(gap), step*f.weight; length > reach {
+	length, reach := norm(gap), step*f.weight
+	if length > reach {
 		simd.Axpy(x, reach/length, gap)
 	} else {
 		copy(x, point)
@@ -55,7 +56,7 @@ func (f *distance) InMetric() capability.MetricProx {
 		lambda := bisect(norm(f.excess(x))/f.weight, gentle)
 		gentle(lambda)
 		for j, step := range steps {
-			x[j] = pull(x[j], f.work[j], step/lambda)
+			x[j] = shrinkTowards(x[j], f.work[j], step/lambda)
 		}
 	}
 }

@@ -70,7 +70,7 @@ func (m *moreau) Lipschitz() float64 { return m.weight }
 
 func (m *moreau) Prox(x []float64, step float64) {
 	for j, p := range m.proxOf(x, m.mu+step) {
-		x[j] = pull(x[j], p, step*m.weight)
+		x[j] = shrinkTowards(x[j], p, step*m.weight)
 	}
 }
 
@@ -84,7 +84,7 @@ func (m *moreau) InMetric() capability.MetricProx {
 		floats.AddConst(m.mu, longer)
 		inner(point, longer)
 		for j, p := range point {
-			x[j] = pull(x[j], p, steps[j]*m.weight)
+			x[j] = shrinkTowards(x[j], p, steps[j]*m.weight)
 		}
 	}
 }

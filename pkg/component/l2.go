@@ -40,7 +40,8 @@ func (f *l2) Prox(x []float64, step float64) {
 		return
 	}
 	f.center.addTo(x, -1)
-	if length := norm(x); length <= reach {
+	length := norm(x)
+	if length <= reach {
 		clear(x)
 	} else {
 		floats.Scale(1-reach/length, x)

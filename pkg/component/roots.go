@@ -8,7 +8,8 @@ func waterFill(a []float64, b vector, total float64) float64 {
 	// Measuring from the highest entry keeps total's digits, however large the entries are.
 	top, highest := math.Inf(-1), 0
 	for j, v := range a {
-		if height := v / b.at(j); height > top {
+		height := v / b.at(j)
+		if height > top {
 			top, highest = height, j
 		}
 	}
@@ -68,7 +69,8 @@ func bisect(high float64, holds func(float64) bool) float64 {
 	}
 	below, above := uint64(0), math.Float64bits(high)
 	for above-below > 1 {
-		if middle := below + (above-below)/2; holds(math.Float64frombits(middle)) {
+		middle := below + (above-below)/2
+		if holds(math.Float64frombits(middle)) {
 			above = middle
 		} else {
 			below = middle

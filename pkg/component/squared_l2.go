@@ -56,13 +56,15 @@ func (f *squaredL2) addHessian(dst []float64, scale float64, x []float64) {
 
 func (f *squaredL2) Prox(x []float64, step float64) {
 	for j, v := range x {
-		x[j] = pull(v, f.center.at(j), step*f.weights.at(j))
+		x[j] = shrinkTowards(v, f.center.at(j), step*f.weights.at(j))
 	}
 }
 
-// pull returns the y that minimises strength·(y − to)² + (y − from)². It starts from whichever
+// shrinkTowards returns the y that minimises strength·(y − to)² + (y − from)². It starts from whichever
 // end is nearer the answer, to keep its digits.
-func pull(from, to, strength float64) float64 { return datafit.LeastSquares{}.Prox(from, to, strength) }
+func shrinkTowards(from, to, strength float64) float64 {
+	return datafit.LeastSquares{}.Prox(from, to, strength)
+}
 
 func (f *squaredL2) proxJacobian(x []float64, step float64) capability.LowRank {
 	jacobian := multiple(1, len(x))

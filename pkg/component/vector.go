@@ -61,7 +61,8 @@ func (s *scratch) offset(x []float64, center vector) []float64 {
 
 // norm returns ‖x‖₂, by the slow, scaled sum only where squares would leave the range.
 func norm(x []float64) float64 {
-	if squares := simd.Dot(x, x); squares > 1e-280 && squares < 1e280 {
+	squares := simd.Dot(x, x)
+	if squares > 1e-280 && squares < 1e280 {
 		return math.Sqrt(squares)
 	}
 	return floats.Norm(x, 2)

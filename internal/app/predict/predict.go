@@ -178,7 +178,8 @@ func numbers(name string, value func(row int) float64) column {
 // levels is a column of the target's levels, given their indices.
 func (p *Predictions) levels(name string, index func(row int) float64) column {
 	return column{name, func(row int) string {
-		if level := index(row); !math.IsNaN(level) {
+		level := index(row)
+		if !math.IsNaN(level) {
 			return p.classes[int(level)]
 		}
 		return ""

@@ -142,7 +142,8 @@ func (p *Predictions) scoresInWords(s scored) string {
 		if p.loss.Traits().Scores&score.kind == 0 {
 			continue
 		}
-		if value := score.of(s); result.Number(value).Known() {
+		value := score.of(s)
+		if result.Number(value).Known() {
 			phrases = append(phrases, fmt.Sprintf("%s %.6g", score.name, value))
 		} else {
 			phrases = append(phrases, score.name+" undefined")

@@ -84,7 +84,8 @@ func Warnings(model *driver.Model) []string {
 	if model == nil {
 		return nil
 	}
-	switch n := model.Loss.Traits().Nuisance; {
+	n := model.Loss.Traits().Nuisance
+	switch {
 	case n.Estimated && n.Value == n.Most:
 		return []string{fmt.Sprintf("the likelihood rises for ever with %s, which was stopped at %g: %s", n.Name, n.Value, n.AtMost)}
 	case n.Estimated && n.Value == n.Least:

@@ -8,7 +8,8 @@ import "unsafe"
 func Allocate[T float64 | int32 | int | byte](n int) []T {
 	const hugePage = 2 << 20
 	storage := make([]T, n)
-	if size := n * int(unsafe.Sizeof(storage[0])); size >= hugePage {
+	size := n * int(unsafe.Sizeof(storage[0]))
+	if size >= hugePage {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&storage[0])), size))
 	}
 	return storage

@@ -18,7 +18,8 @@ func From(m mat.Matrix) Matrix {
 	case mat.NonZeroDoer:
 		return compress(m.(mat.Matrix), m)
 	case *mat.Dense:
-		if raw := m.RawMatrix(); raw.Stride == raw.Cols {
+		raw := m.RawMatrix()
+		if raw.Stride == raw.Cols {
 			return &Dense{Rows: raw.Rows, Cols: raw.Cols, Data: raw.Data[:raw.Rows*raw.Cols]}
 		}
 	}

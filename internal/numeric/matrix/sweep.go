@@ -28,7 +28,8 @@ func (s *Sweeper) Sweep(x []float64, a Matrix, move Move) {
 	}
 	for k, squared := range s.normsSquared {
 		i := len(s.groups)*simd.Group + k
-		if scale := move(i, a.RowDot(i, x), squared); scale != 0 {
+		scale := move(i, a.RowDot(i, x), squared)
+		if scale != 0 {
 			a.AddRow(x, scale, i)
 		}
 	}

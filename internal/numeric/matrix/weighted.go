@@ -28,7 +28,8 @@ func WeightedMoments(a Matrix, weights []float64) (mean, centredSquares []float6
 		})
 		for j, centre := range mean {
 			sum, squares := sums[j], sums[n+j]
-			if absent := sums[2*n+j]; absent > 0 {
+			absent := sums[2*n+j]
+			if absent > 0 {
 				sum, squares = sum-absent*centre, squares+absent*centre*centre
 			}
 			mean[j], centredSquares[j] = centre+sum/total, max(0, squares-sum*sum/total)

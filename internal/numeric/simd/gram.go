@@ -86,7 +86,8 @@ func (g *Gram) AddRows(weights, a []float64) {
 	n := len(g.centre)
 	for _, weight := range weights {
 		row := a[:n]
-		if a = a[n:]; n <= gramStrip {
+		a = a[n:]
+		if n <= gramStrip {
 			g.ahead = a[:min(len(a), gramDepth*n)]
 		}
 		g.Add(weight, row)

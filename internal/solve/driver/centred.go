@@ -80,7 +80,8 @@ func (c *Centred) InverseToData(inverse *InverseHessian) *InverseHessian {
 	width := len(c.frame.Shift)
 	for _, j := range inverse.Unidentified {
 		// An intercept moves with each variable whose offset it had absorbed.
-		if intercept := j - j%width + c.frame.Pivot; c.frame.Shift[j%width] != 0 && !slices.Contains(changed.Unidentified, intercept) {
+		intercept := j - j%width + c.frame.Pivot
+		if c.frame.Shift[j%width] != 0 && !slices.Contains(changed.Unidentified, intercept) {
 			changed.Unidentified = append(changed.Unidentified, intercept)
 		}
 	}

@@ -103,7 +103,8 @@ func describeColumns(ctx context.Context, p *Problem, r round.Ring, mean, meanSq
 	}
 	deviation := variance
 	for j := range deviation {
-		if deviation[j] = math.Sqrt(variance[j]); deviation[j] <= constantColumn*math.Abs(mean[j]) {
+		deviation[j] = math.Sqrt(variance[j])
+		if deviation[j] <= constantColumn*math.Abs(mean[j]) {
 			deviation[j] = 0
 		}
 	}
@@ -140,7 +141,8 @@ func standardize(p *Problem) {
 func (m *Model) Scale() []float64 {
 	scale := make([]float64, len(m.Deviation))
 	for j, deviation := range m.Deviation {
-		if scale[j] = deviation; deviation == 0 {
+		scale[j] = deviation
+		if deviation == 0 {
 			scale[j] = 1
 		}
 	}

@@ -32,7 +32,8 @@ func LeastSquares(a mat.Matrix, b []float64) *Set {
 func Solutions(a mat.Matrix, b []float64) (set *Set, consistent bool) {
 	rows, b := denseCopy(a), slices.Clone(b)
 	for i := range b {
-		if norm := floats.Norm(rows.Row(i), 2); norm > 0 {
+		norm := floats.Norm(rows.Row(i), 2)
+		if norm > 0 {
 			floats.Scale(1/norm, rows.Row(i))
 			b[i] /= norm
 		}

@@ -18,7 +18,8 @@ func Stationary(h, c []float64) (set *Set, consistent bool) {
 	n := len(c)
 	units := make([]float64, n)
 	for j := range units {
-		if units[j] = math.Sqrt(h[j*n+j]); !(units[j] > 0) {
+		units[j] = math.Sqrt(h[j*n+j])
+		if !(units[j] > 0) {
 			units[j] = 1
 		}
 	}

@@ -93,7 +93,8 @@ func (e *Equations) Recede(rates, slack []float64) (distance float64) {
 	const rounding = 1e-14
 	least := rounding * floats.Norm(rates, 2)
 	for _, normal := range e.Normals {
-		if rate := RateAcross(normal, rates, slack); math.Abs(rate) > least {
+		rate := RateAcross(normal, rates, slack)
+		if math.Abs(rate) > least {
 			distance = math.Hypot(distance, rate)
 		}
 	}

@@ -106,14 +106,14 @@ func (negativeBinomial) WithNuisance(theta float64) NuisanceLoss {
 func (n negativeBinomial) NuisanceDerivatives(z, b float64) (first, second, cross float64) {
 	s := z - n.logTheta
 	p, q := Logistic{}.Mean(s), Logistic{}.Mean(-s)
-	shortfall, bend := n.theta*(softplus(s)-p), (b+n.theta)*p*q
+	shortfall, curve := n.theta*(softplus(s)-p), (b+n.theta)*p*q
 	// The term b·log θ goes with whichever of the others it cancels.
 	own, power := b*q, 0.0
 	if b <= n.theta {
 		own, power = -b*p, b
 	}
 	_, risingFirst, risingSecond := logRising(n.theta, b, power)
-	return shortfall + own - risingFirst, shortfall - n.theta*p + bend - risingSecond, n.theta*p - bend
+	return shortfall + own - risingFirst, shortfall - n.theta*p + curve - risingSecond, n.theta*p - curve
 }
 
 // logRising returns log(Γ(θ + b)/(Γ(θ)·θ^power)) and its first two derivatives in log θ. With b as the power, all

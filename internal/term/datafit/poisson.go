@@ -36,7 +36,8 @@ func (Poisson) Slope(z, b float64) float64 { return math.Exp(min(z, simd.Poisson
 func (p Poisson) Prox(z, b, step float64) float64 {
 	start := aboveExpRoot(step, min(z+step*b, math.MaxFloat64))
 	if start > simd.PoissonLimit {
-		if onTangent := z - step*p.Slope(start, b); onTangent >= simd.PoissonLimit {
+		onTangent := z - step*p.Slope(start, b)
+		if onTangent >= simd.PoissonLimit {
 			return onTangent
 		}
 		start = simd.PoissonLimit

@@ -28,7 +28,8 @@ func aboveExpRoot(scale, goal float64) float64 {
 	}
 	// With w = scale·eᵗ the equation is w + log w = level, so w ≤ level once level ≥ 1.
 	logScale := math.Log(scale)
-	if level := goal + logScale; level > 1 {
+	level := goal + logScale
+	if level > 1 {
 		return math.Log(level) - logScale
 	}
 	return goal

@@ -153,7 +153,8 @@ func (r *Rows) Recede(direction []float64, tolerance float64) Recession {
 	matrix.SumBlocks(total, r.Matrix, direction, func(partial []float64, b matrix.Block) {
 		var sum Recession
 		for k, rate := range b.Margin {
-			if i := b.From + k; rate != 0 && !(math.Abs(rate) <= tolerance*matrix.AbsRowDot(r.Matrix, i, direction)) {
+			i := b.From + k
+			if rate != 0 && !(math.Abs(rate) <= tolerance*matrix.AbsRowDot(r.Matrix, i, direction)) {
 				sum.add(r.Tails(i).Along(rate))
 			}
 		}
@@ -187,7 +188,8 @@ func (r *Rows) Moved(x, step []float64, tolerance float64) float64 {
 	matrix.SumBlocks(count, r.Matrix, x, func(partial []float64, b matrix.Block) {
 		r.Matrix.MulRows(b.Slope, b.From, step)
 		for k, change := range b.Slope {
-			if i := b.From + k; r.WeightOf(i) > 0 && moves(r.Margin(i, b.Margin[k]), change, tolerance) {
+			i := b.From + k
+			if r.WeightOf(i) > 0 && moves(r.Margin(i, b.Margin[k]), change, tolerance) {
 				partial[0]++
 			}
 		}

@@ -27,7 +27,8 @@ func (r *Rows) Totals(x []float64) Totals {
 			}
 			t.Deviance += weight * family.Deviance(z, target)
 			t.Saturated += family.Saturated(target, weight, trials)
-			if residual := target - r.Loss.Mean(z); residual != 0 {
+			residual := target - r.Loss.Mean(z)
+			if residual != 0 {
 				t.Pearson += weight * residual * residual / family.Variance(z)
 			}
 		}

@@ -83,7 +83,8 @@ func (e *normalEquations) value(x []float64) (value float64, accurate bool) {
 
 func (t *squaresTerm) Value(x []float64) float64 {
 	if e := t.equations(); e != nil {
-		if value, accurate := e.value(x); accurate {
+		value, accurate := e.value(x)
+		if accurate {
 			return t.rows.Weight * value
 		}
 	}

@@ -22,7 +22,8 @@ func (t *rowsTerm) batchRows(batch int) int {
 }
 
 func (t *rowsTerm) SweepProx(x []float64, step float64, batch int) {
-	switch batch = t.batchRows(batch); batch {
+	batch = t.batchRows(batch)
+	switch batch {
 	case 0:
 	case 1:
 		t.sweepRowsProx(x, step)
@@ -38,7 +39,8 @@ func (t *rowsTerm) SweepProx(x []float64, step float64, batch int) {
 
 func (t *rowsTerm) SweepGradient(x []float64, step float64, batch int) {
 	rows := &t.rows
-	if batch = t.batchRows(batch); batch == 1 {
+	batch = t.batchRows(batch)
+	if batch == 1 {
 		t.sweeper.Sweep(x, rows.Matrix, func(i int, z, _ float64) float64 { return -step * rows.Slope(i, z) })
 		return
 	}

@@ -47,7 +47,8 @@ func (p *Part) absorb() (component.Term, error) {
 		return lossterm.Of(&rows), nil
 	}
 	place := p.mapping()
-	if rows, cols := place.Dims(); p.Transform != nil && max(rows, cols)*cols > maxAbsorbed {
+	rows, cols := place.Dims()
+	if p.Transform != nil && max(rows, cols)*cols > maxAbsorbed {
 		return nil, nil
 	}
 	switch {

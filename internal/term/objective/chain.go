@@ -9,13 +9,15 @@ func (p *Part) isTotalVariation() bool {
 	if !ok || term == nil {
 		return false
 	}
-	if height, width, channels := differences.Grid(); channels > 1 || min(height, width) > 1 {
+	height, width, channels := differences.Grid()
+	if channels > 1 || min(height, width) > 1 {
 		return false
 	}
 	links, _ := p.Transform.Dims()
 	for k := range links {
 		c := term.Coordinate(k)
-		if c.Abs = 0; c != capability.Free() {
+		c.Abs = 0
+		if c != capability.Free() {
 			return false
 		}
 	}
@@ -61,7 +63,7 @@ func (c *chainSolver) prox(x []float64, step float64) {
 		if k < n-1 {
 			weight = step * c.term.Coordinate(k).Abs
 		}
-		// Far out on either side the line is the last clip plus the entry's own pull.
+		// Far out on either side the line is the last clip plus the entry's own slope.
 		own := 1 / (s * s)
 		left, right := ray{s * v, -clipped, own}, ray{s * v, clipped, own}
 		for ; first < end && left.heightAt(c.bends[first].at) < -weight; first++ {

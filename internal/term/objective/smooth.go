@@ -144,7 +144,8 @@ func (w *workspace) addCongruence(dst []float64) {
 	for a := range m {
 		clear(w.combined)
 		for b := range m {
-			if h := w.hessian[min(a, b)*m+max(a, b)]; h != 0 {
+			h := w.hessian[min(a, b)*m+max(a, b)]
+			if h != 0 {
 				w.formed.AddRow(w.combined, h, b)
 			}
 		}

@@ -43,7 +43,8 @@ func NewSum(parts []Part, n int, metric []float64) (*Sum, error) {
 			return nil, usererr.At(parts[i].Origin, "the %s term has no prox", parts[i].Kind).
 				WithFix("give it `use: gradient`, or leave the method to auto")
 		}
-		if part := parts[i].Rescaled(s.units); !part.Fuse(s.coordinates) {
+		part := parts[i].Rescaled(s.units)
+		if !part.Fuse(s.coordinates) {
 			others = append(others, &part)
 		}
 	}

@@ -27,7 +27,8 @@ func (p *Part) workspace(n int) *workspace {
 	}
 	w := &workspace{owner: p, place: p.placement(n)}
 	w.leading = p.Scale == nil && p.Transform == nil && isLeading(p.Over)
-	if rows, _ := w.place.Dims(); !w.leading {
+	rows, _ := w.place.Dims()
+	if !w.leading {
 		w.argument, w.image, w.seen = make([]float64, rows), make([]float64, rows), make([]float64, w.place.width())
 	}
 	p.work = w

@@ -51,7 +51,8 @@ func Must[T any](value T, err error) T {
 // Near fails the test unless ‖got − want‖ ≤ tolerance·(1 + ‖want‖).
 func Near(t testing.TB, what string, got, want []float64, tolerance float64) {
 	t.Helper()
-	if gap := floats.Distance(got, want, 2); !(gap <= tolerance*(1+floats.Norm(want, 2))) {
+	gap := floats.Distance(got, want, 2)
+	if !(gap <= tolerance*(1+floats.Norm(want, 2))) {
 		t.Fatalf("%s is off by %g:\n got %.10g\nwant %.10g", what, gap, got[:min(12, len(got))], want[:min(12, len(want))])
 	}
 }
@@ -92,7 +93,8 @@ func Minimises(t testing.TB, random Random, f func(x []float64) float64, repair 
 		if trial%2 == 0 {
 			repair(point)
 		}
-		if value := f(point); value < least-1e-10*(1+math.Abs(least)) {
+		value := f(point)
+		if value < least-1e-10*(1+math.Abs(least)) {
 			t.Fatalf("the value is %.15g at %v, but %.15g at %v", least, y, value, point)
 		}
 	}
