@@ -194,9 +194,12 @@ func TestMinimisersAreTheFixedPointsOfTheProx(t *testing.T) {
 			return
 		}
 		term := f.(component.Proximable)
-		limit := slices.Clone(s.x)
+		limit, step := slices.Clone(s.x), 1e3
+		if f.Form().Fit != nil { // random rows may curve very little in some direction
+			step = 1e6
+		}
 		for range 200 {
-			term.Prox(limit, 1e3)
+			term.Prox(limit, step)
 		}
 		if err != nil {
 			if floats.Norm(limit, 2) < 1e3 {
