@@ -179,3 +179,12 @@ func TestStationarityTakesTheBestSubgradient(t *testing.T) {
 		t.Errorf("with a slope past the kink's it is %g", got)
 	}
 }
+
+func TestAMultiplierThatIsNoSubgradientProvesNothing(t *testing.T) {
+	tally := (&certificate.Proposal{X: vector{3, 4}}).Tally(nil)
+	tally.AddSmooth(part(component.Linear(1, vector{-0.3, -0.4})))
+	tally.AddPair(part(component.L2(1, nil)), vector{3, 4}, vector{0.3, 0.4})
+	if v := tally.Judge(nil); v.Residual < 0.1 {
+		t.Errorf("the residual is %g", v.Residual)
+	}
+}

@@ -94,8 +94,13 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 	margins, size := image{block.Margin, scratch.column(len(block.Margin))}, block.Curve
 	p.measure(margins.size, unsigned, block.From)
 	p.Evaluate(block.From, block.Slope, block.Curve, block.Margin)
+	// An exponential loss is seldom fitted perfectly, and one vast count would lend its curvature to every column.
+	share := CurvatureShare
+	if p.Loss.Traits().Shape == datafit.Curved {
+		share /= 10
+	}
 	for i, slope := range block.Slope {
-		size[i] = math.Abs(slope) + CurvatureShare*block.Curve[i]*margins.size[i]
+		size[i] = math.Abs(slope) + share*block.Curve[i]*margins.size[i]
 	}
 	if p.y != nil {
 		p.takeMultipliers(block, margins, size)

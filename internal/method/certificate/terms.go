@@ -84,10 +84,14 @@ func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 		t.addEntries(m, separable.Coordinate, point, y)
 		return
 	}
-	at, multiplier := t.argument(m), balance{y, magnitudes(y)}
+	at := t.argument(m)
 	// A prox mixes the entries, so each has the rounding of the largest, and of the term's centre.
 	steepness, span := Steepness(part.Term, at.value)
 	floats.AddConst(cancelledShare*max(floats.Max(at.size), span), at.size)
+	if steepness > 0 || part.Form().Set != nil {
+		y = checked(part.Term.(component.Proximable), point, y, max(floats.Max(at.size), span))
+	}
+	multiplier := balance{y, magnitudes(y)}
 	for i, value := range at.value {
 		t.raise(worstGap, distance(value, at.size[i], point[i]))
 	}
@@ -104,6 +108,26 @@ func (t *Tally) AddPair(part *objective.Part, point, y []float64) {
 	// At its own minimum a norm's multiplier vanishes, so a share of its steepness counts too.
 	floats.AddConst(CurvatureShare*steepness, multiplier.size)
 	t.addTerm(t.functions, part.Term, m, at, multiplier)
+}
+
+// checked returns y if it is a subgradient of f at point, whose entries are of the given size, and else one
+// that is. A method's own prox may have lost the multiplier's digits to a large penalty parameter.
+func checked(f component.Proximable, point, y []float64, size float64) []float64 {
+	// The move is short, so that a wrong y hardly shifts the point, but long enough to keep twelve digits of y.
+	const move, agreement = 1e-4, 1e-10
+	largest := floats.Norm(y, math.Inf(1))
+	step := move * size / largest
+	if !(step > 0 && step < math.Inf(1)) {
+		return y
+	}
+	own := floats.AddScaledTo(make([]float64, len(y)), point, step, y)
+	back := slices.Clone(own)
+	f.Prox(back, step)
+	floats.Scale(1/step, floats.SubTo(own, own, back))
+	if floats.Distance(own, y, math.Inf(1)) <= agreement*largest {
+		return y
+	}
+	return own
 }
 
 // Steepness returns the final slope of a term like a norm, for each entry of its argument, and about how far
