@@ -50,15 +50,8 @@ type stages struct {
 func fitProblem(p *driver.Problem) *driver.Problem {
 	fit := *p
 	fit.Public, fit.Private = nil, driver.Census{}
-	fit.Stop = driver.Stop{Tolerance: tolerance(p)}.WithDefaults(true)
+	fit.Stop = driver.Stop{Tolerance: p.Stop.Accuracy()}.WithDefaults(true)
 	return &fit
-}
-
-func tolerance(p *driver.Problem) float64 {
-	if p.Stop.Rule == driver.RuleResidual && p.Stop.Tolerance > 0 {
-		return p.Stop.Tolerance
-	}
-	return driver.Stop{}.WithDefaults(true).Tolerance
 }
 
 func (f family) stagesFit(p *driver.Problem) error {
@@ -116,7 +109,7 @@ func (s *stages) nextFit(ctx context.Context) (driver.Iterate, error) {
 	if it.Verdict == driver.Unbounded {
 		it.Message = "the model has no best fit to choose from, and no term can give it one while it is the constraint: " + it.Message
 	}
-	if !(fitted.Residual <= tolerance(s.problem)) {
+	if !(fitted.Residual <= s.problem.Stop.Accuracy()) {
 		return it, nil
 	}
 	if it.Verdict = ""; len(s.problem.Public)+s.problem.Private.Terms == 0 {
@@ -140,7 +133,8 @@ func (s *stages) beginChoice(ctx context.Context) error {
 	s.narrowed.Constraint = []objective.Part{{Kind: "model", Term: indicator}}
 	s.narrowed.Start, s.narrowed.StartGiven = slices.Clone(s.fitted.X), true
 	if s.second.name != Newton {
-		s.narrowed.Model = nil
+		// The misfit is measured afresh, and not as the method measures its equations.
+		s.narrowed.Model, s.narrowed.Stop.Tolerance = nil, s.problem.Stop.Accuracy()/100
 		s.choice, err = s.second.build(ctx, &s.narrowed, s.ring)
 		return err
 	}
@@ -211,12 +205,12 @@ func (s *stages) nextChoice(ctx context.Context) (driver.Iterate, error) {
 	if it.Verdict == driver.Infeasible {
 		it.Message = noBestFitInSets
 	}
-	if !(max(it.Residual, it.ConstraintResidual) <= tolerance(s.problem)) {
+	if !(max(it.Residual, it.ConstraintResidual) <= s.problem.Stop.Accuracy()) {
 		return it, nil
 	}
 	misfit, value, err := s.fit.Misfit(ctx, it.X, s.fitted.Objective)
 	it.ConstraintValue, it.ConstraintResidual = value, max(it.ConstraintResidual, misfit)
-	it.Unsettled = !(misfit <= tolerance(s.problem))
+	it.Unsettled = !(misfit <= s.problem.Stop.Accuracy())
 	switch unmoved := math.Abs(misfit-s.lastMisfit) < 1e-3*misfit; {
 	case err != nil:
 	case !it.Unsettled:
@@ -232,9 +226,9 @@ func (s *stages) nextChoice(ctx context.Context) (driver.Iterate, error) {
 		err = s.raiseWeight(ctx)
 	case unmoved && s.weight > 0:
 		it.Verdict, it.Message = driver.Infeasible, noBestFitInSets
-	case s.second.name == Newton && s.polishes < mostPolishes:
+	case s.polishes < mostPolishes:
 		s.polishes++
-	case s.second.name == Newton || misfit > math.Sqrt(tolerance(s.problem)):
+	default:
 		it.Verdict = driver.Limit
 		it.Message = fmt.Sprintf("the point misses the model's best fits by %.1e; %s", misfit,
 			driver.Advice(misfit, "drop nearly collinear columns, or make the model a heavily weighted term"))

@@ -23,8 +23,8 @@ type shape interface {
 	// respond sets b.change: that of the pairs and multipliers when the rows change by rate, a share of
 	// each residual is removed, and each pair's product is to change by its target.
 	respond(b *block, rate []float64, share float64, target []float64)
-	// tally adds the rows to a certificate, with the multipliers y.
-	tally(b *block, y []float64, t *certificate.Tally)
+	// tally adds the rows to a certificate of x, with the multipliers y.
+	tally(b *block, x, y []float64, t *certificate.Tally)
 }
 
 // variation is a change of a block's pairs, and of its rows' multipliers.
@@ -73,10 +73,11 @@ func (b *block) rowLength(i int) float64 { return 1 / b.scaling.Scale[i] }
 // leastGive is added to the rate at which row i yields to a change of its multiplier.
 func (b *block) leastGive(i int) float64 { return b.give * b.rowLength(i) * b.rowLength(i) }
 
-// advance moves the pairs along the direction.
+// advance moves the pairs and the multipliers along the direction.
 func (b *block) advance(length float64) {
 	simd.Axpy(b.slack, length, b.direction.slack)
 	simd.Axpy(b.dual, length, b.direction.dual)
+	simd.Axpy(b.y, length, b.direction.y)
 }
 
 // expand linearises the block at x, begins a new direction, and adds all but its curvature to e.

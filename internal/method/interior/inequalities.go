@@ -73,7 +73,7 @@ func (f *inequalities) respond(b *block, rate []float64, share float64, target [
 	followDuals(b, target)
 }
 
-func (f *inequalities) tally(b *block, y []float64, t *certificate.Tally) {
+func (f *inequalities) tally(b *block, _, y []float64, t *certificate.Tally) {
 	t.AddRows(b.a, f.lower, f.upper, y)
 }
 
@@ -110,6 +110,6 @@ func (f parabolas) respond(b *block, rate []float64, _ float64, _ []float64) {
 	}
 }
 
-func (f parabolas) tally(b *block, y []float64, t *certificate.Tally) {
+func (f parabolas) tally(b *block, _, y []float64, t *certificate.Tally) {
 	t.AddCoordinates(certificate.MapOfRows(b.a), f, y)
 }

@@ -57,7 +57,8 @@ type Method struct {
 	system       system
 	vectorLength int
 
-	// setsOnly reports that any feasible point will do: the objective is constant, or ray lowers it without end.
+	// setsOnly reports that any feasible point will do: the objective is constant, or ray lowers it
+	// without end, or the run has stalled.
 	setsOnly bool
 	ray      []float64
 
@@ -70,11 +71,13 @@ type Method struct {
 	feasible bool
 	warm     bool
 
-	cycle, steps, idle     int
-	leastResidual, leastMu float64
+	cycle, steps, idle                    int
+	leastResidual, leastGradient, leastMu float64
 	// end has the last word, once its X or its Verdict is set. answerAge is 1 if a later point has been expanded.
 	end       driver.Iterate
 	answerAge int
+	// stalled is the point at which the run with the objective got no further.
+	stalled driver.Iterate
 }
 
 // New returns the method for a problem that [Fits], and whose constraint is a list of indicators.
@@ -150,23 +153,36 @@ func (m *Method) mu() float64 { return (m.here.complementarity + m.kappa) / (m.h
 // advance makes one cycle.
 func (m *Method) advance(ctx context.Context) error {
 	moved, err := m.step(ctx)
+	stuck := !moved || m.idle >= patience || m.steps >= mostSteps
 	switch {
 	case err != nil:
 		return err
 	case m.judged.Verdict != "":
 		m.end = m.judged
 	case m.ray != nil && !m.setsOnly:
-		m.setsOnly = true
-		clear(m.x)
-		return m.begin(ctx, 1)
+		return m.seekFeasiblePoint(ctx)
+	case m.stalled.X != nil && (stuck || m.passes(m.judged)):
+		m.end = m.stalled
 	case m.passes(m.judged):
 		return m.polish(ctx)
-	case !moved || m.idle >= patience || m.steps >= mostSteps:
-		m.end = m.judged
-		m.end.Verdict, m.end.Message = driver.Limit, fmt.Sprintf("interior-point could get no further after %d steps; %s", m.steps,
+	case stuck:
+		m.stalled = m.judged
+		m.stalled.Verdict, m.stalled.Message = driver.Limit, fmt.Sprintf("interior-point could get no further after %d steps; %s", m.steps,
 			driver.Advice(max(m.leastResidual, m.tolerance), "drop constraints or columns that nearly repeat others, and widen sets that only just meet"))
+		if !m.setsOnly && m.judged.ConstraintResidual > m.tolerance {
+			// The objective may be what hides a proof that there is none.
+			return m.seekFeasiblePoint(ctx)
+		}
+		m.end = m.stalled
 	}
 	return nil
+}
+
+// seekFeasiblePoint starts again without the objective.
+func (m *Method) seekFeasiblePoint(ctx context.Context) error {
+	m.setsOnly = true
+	clear(m.x)
+	return m.begin(ctx, 1)
 }
 
 // polish ends the run at a point that passes, or at a better one a few steps on.

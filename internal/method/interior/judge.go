@@ -28,6 +28,8 @@ const (
 	leastFall = 100
 	// shrinking is the factor by which a point must have fallen in one step to be taken as heading for the origin.
 	shrinking = 0.75
+	// resting is the share of its distance from a bound by which a variable must move to be taken as heading there.
+	resting = 0.01
 	// progress is the factor by which a step must beat the best so far to count.
 	progress = 0.7
 	// widestMu is the factor by which μ can rise or fall before the small slacks and duals are all rounding.
@@ -68,18 +70,22 @@ func (m *Method) expand(ctx context.Context, q *move) error {
 	m.feasible = answer.ConstraintResidual <= m.tolerance && unbalanced <= m.tolerance*math.Sqrt(m.here.multiplierSquares) && fallen < endgameMu
 	answer.Conclude(&it, m.problem)
 	m.judged = it
-	m.noteProgress(max(answer.Residual, answer.ConstraintResidual), fallen)
+	m.noteProgress(max(answer.Residual, answer.ConstraintResidual), unbalanced, fallen)
 	return nil
 }
 
-// noteProgress ends a run of idle steps if the residual is the least so far, or else the embedding's own μ,
-// as long as rounding leaves that a meaning.
-func (m *Method) noteProgress(residual, fallen float64) {
-	if residual < progress*m.leastResidual {
-		m.leastResidual, m.idle = residual, 0
+// noteProgress ends a run of idle steps if the residual, the Lagrangian's gradient or the embedding's own μ is
+// the least so far. The last counts only as long as rounding leaves it a meaning.
+func (m *Method) noteProgress(residual, gradient, fallen float64) {
+	beats := func(least *float64, now float64) {
+		if now < progress**least {
+			*least, m.idle = now, 0
+		}
 	}
-	if mu := fallen * m.tau * m.tau; mu < progress*m.leastMu && math.Abs(math.Log(fallen)) < math.Log(widestMu) {
-		m.leastMu, m.idle = mu, 0
+	beats(&m.leastResidual, residual)
+	beats(&m.leastGradient, gradient)
+	if fallen < widestMu && (fallen*widestMu > 1 || m.mu()*widestMu > math.Abs(m.here.objective)) {
+		beats(&m.leastMu, fallen*m.tau*m.tau)
 	}
 }
 
@@ -101,8 +107,9 @@ func (m *Method) proposeAnswer() certificate.Proposal {
 		largest < shrinking*norm(floats.SubTo(make([]float64, len(m.x)), m.x, m.lastStep), m.units, math.Inf(1)) {
 		clear(p.X)
 		p.Length = 0
+	} else {
+		m.snap(&p)
 	}
-	p.Snap(m.coordinates, nearShare*p.Near)
 	switch {
 	case m.ray != nil:
 		p.Directions = [][]float64{m.ray}
@@ -110,6 +117,21 @@ func (m *Method) proposeAnswer() certificate.Proposal {
 		p.Step, p.Directions = m.lastStep, [][]float64{p.Clean(m.flatPart())}
 	}
 	return p
+}
+
+// snap puts variables on their bounds and kinks. The coefficient of a far-out cell may belong just off one,
+// so where there are data, every other step leaves those that have come to rest.
+func (m *Method) snap(p *certificate.Proposal) {
+	p.Snap(m.coordinates, nearShare*p.Near)
+	if m.steps%2 == 0 || !hasModel(m.problem) && m.problem.Private.Losses == 0 {
+		return
+	}
+	for j, step := range m.lastStep {
+		x, c := m.x[j], m.coordinates[j]
+		if math.Abs(step) < resting*math.Abs(p.X[j]-x) && c.Lower < x && x < c.Upper {
+			p.X[j] = x
+		}
+	}
 }
 
 // flatPart returns the direction of x's part along which Newton's matrix is flattest, by inverse iteration.
@@ -126,7 +148,7 @@ func (m *Method) flatPart() []float64 {
 
 // proposeProof keeps every multiplier, for Farkas's lemma, and tries the point itself as a ray.
 func (m *Method) proposeProof() certificate.Proposal {
-	p := certificate.Proposal{X: make([]float64, len(m.x)), Units: m.units, Length: m.length}
+	p := certificate.Proposal{X: make([]float64, len(m.x)), Units: m.units, Frame: m.frame, Length: m.length}
 	if m.lastStep != nil && !m.setsOnly {
 		p.Directions = [][]float64{p.Clean(m.x), p.Clean(m.lastStep)}
 	}

@@ -41,6 +41,7 @@ func (f *kinks) measure(b *block, m *measures) {
 func (f *kinks) start(b *block, _, mu float64) {
 	for i, t := range f.tails {
 		centreKink(b, i, b.value[i]-(t.Lower+t.Upper)/2, (t.Right-t.Left)/2, mu)
+		b.y[i] = (t.Left + t.Right + b.dual[2*i+1] - b.dual[2*i]) / 2
 	}
 }
 
@@ -58,14 +59,11 @@ func give(b *block, i int) (right, left float64) {
 	return b.slack[2*i] / b.dual[2*i], b.slack[2*i+1] / b.dual[2*i+1]
 }
 
+// linearise keeps the multipliers as the steps have left them. A far-out row may need one that is far
+// nearer 0 than the difference of its duals could be.
 func (f *kinks) linearise(b *block) {
 	for i, t := range f.tails {
-		// The smaller dual has the more digits.
-		bend := t.Lower + compliance(t)*b.dual[2*i+1]
-		b.y[i] = t.Left + b.dual[2*i+1]
-		if b.dual[2*i] < b.dual[2*i+1] {
-			bend, b.y[i] = t.Upper-compliance(t)*b.dual[2*i], t.Right-b.dual[2*i]
-		}
+		bend := t.Lower + compliance(t)*(b.y[i]-t.Left)
 		b.residual[2*i+1] = b.value[i] - bend - b.slack[2*i] + b.slack[2*i+1]
 		right, left := give(b, i)
 		b.weight[i] = 1 / (right + left + compliance(t) + b.leastGive(i))
@@ -92,7 +90,7 @@ func followDuals(b *block, target []float64) {
 	}
 }
 
-func (f *kinks) tally(b *block, y []float64, t *certificate.Tally) {
+func (f *kinks) tally(b *block, _, y []float64, t *certificate.Tally) {
 	if f.loss != nil {
 		all := make([]float64, b.among)
 		for k, i := range b.index {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/pkg/component"
 )
@@ -39,8 +40,10 @@ func (f *centred) measureCentre(b *block, m *measures) {
 }
 
 // tally lets the term's prox turn the multipliers into an exact subgradient, at a point nearby.
-func (f *centred) tally(b *block, y []float64, t *certificate.Tally) {
-	y = floats.AddScaledTo(make([]float64, len(y)), b.value, f.proxStep, y)
+func (f *centred) tally(b *block, x, y []float64, t *certificate.Tally) {
+	value := make([]float64, len(y))
+	matrix.MulVec(value, b.a, x)
+	y = floats.AddScaledTo(value, value, f.proxStep, y)
 	point := slices.Clone(y)
 	b.part.Term.(component.Proximable).Prox(point, f.proxStep)
 	floats.Sub(y, point)

@@ -206,8 +206,8 @@ func (o *owner) judge(q *move, to *expansion) {
 		// Any feasible point will do, and multipliers of 0 show it.
 		noise = math.Inf(1)
 	}
-	o.tally(q.answer.Tally(to.answer), noise)
-	o.tally(q.proof.Tally(to.proof), q.noise)
+	o.tally(&q.answer, to.answer, noise)
+	o.tally(&q.proof, to.proof, q.noise)
 	for _, part := range o.parts {
 		if !part.IsIndicator() {
 			to.objective += part.Value(q.answer.X)
@@ -217,7 +217,8 @@ func (o *owner) judge(q *move, to *expansion) {
 }
 
 // tally proposes 0 for each multiplier below noise, in equilibrated units.
-func (o *owner) tally(t *certificate.Tally, noise float64) {
+func (o *owner) tally(p *certificate.Proposal, numbers []float64, noise float64) {
+	t := p.Tally(numbers)
 	multipliers := func(y []float64, rows *equilibrate.Block) []float64 {
 		y = slices.Clone(y)
 		for i, scale := range rows.Scale {
@@ -229,7 +230,7 @@ func (o *owner) tally(t *certificate.Tally, noise float64) {
 	}
 	for _, b := range o.blocks {
 		if !o.fused[b.part] {
-			b.tally(b, multipliers(b.y, b.scaling), t)
+			b.tally(b, p.X, multipliers(b.y, b.scaling), t)
 		}
 	}
 	for _, e := range o.equations {
