@@ -30,8 +30,14 @@ func (list anchors) around(place int) (before, after *anchor) {
 	return &list[max(0, at-1)], &list[min(at, len(list)-1)]
 }
 
-// interpolate sets dst to the Hessian of the point nearest x on the line between two anchors.
-func (list anchors) interpolate(dst []float64, place int, x, units []float64) {
+// blend is the Hessian that lies a share of the way from one anchor's to another's.
+type blend struct {
+	before, after *anchor
+	share         float64
+}
+
+// blendAt returns the blend of the point nearest x on the line between the anchors around a place.
+func (list anchors) blendAt(place int, x, units []float64) blend {
 	before, after := list.around(place)
 	var along, whole float64
 	for j, unit := range units {
@@ -39,21 +45,41 @@ func (list anchors) interpolate(dst []float64, place int, x, units []float64) {
 		along, whole = along+span*(x[j]-before.x[j])*unit, whole+span*span
 	}
 	if !(along > 0) {
-		copy(dst, before.hessian)
-		return
+		return blend{before, before, 0}
 	}
-	share := min(1, along/whole)
-	floats.ScaleTo(dst, 1-share, before.hessian)
-	simd.Axpy(dst, share, after.hessian)
+	return blend{before, after, min(1, along/whole)}
 }
 
-// renewed returns the list with fresh anchors, without the old ones between them or that no fit would borrow.
-func (list anchors) renewed(fresh anchors, fits []*fit) anchors {
-	if len(fresh) > 0 {
-		outdated := func(a anchor) bool { return a.place >= fresh[0].place && a.place <= fresh[len(fresh)-1].place }
-		list = append(slices.DeleteFunc(slices.Clone(list), outdated), fresh...)
-		slices.SortFunc(list, func(a, b anchor) int { return cmp.Compare(a.place, b.place) })
+// rounded returns the nearest of a few blends between the same anchors.
+func (b blend) rounded() blend {
+	const steps = 8
+	b.share = math.Round(b.share*steps) / steps
+	switch b.share {
+	case 0:
+		b.after = b.before
+	case 1:
+		b.before, b.share = b.after, 0
 	}
+	return b
+}
+
+func (b blend) write(dst []float64) {
+	floats.ScaleTo(dst, 1-b.share, b.before.hessian)
+	if b.share > 0 {
+		simd.Axpy(dst, b.share, b.after.hessian)
+	}
+}
+
+// renewed returns the list with fresh anchors, and without the old ones between them.
+func (list anchors) renewed(fresh anchors) anchors {
+	outdated := func(a anchor) bool { return a.place >= fresh[0].place && a.place <= fresh[len(fresh)-1].place }
+	list = append(slices.DeleteFunc(slices.Clone(list), outdated), fresh...)
+	slices.SortFunc(list, func(a, b anchor) int { return cmp.Compare(a.place, b.place) })
+	return list
+}
+
+// borrowedBy returns the anchors that some fits need.
+func (list anchors) borrowedBy(fits []*fit) anchors {
 	var kept anchors
 	for i := 0; i < len(fits) && len(list) > 0; i++ {
 		before, after := list.around(fits[i].place)

@@ -9,8 +9,6 @@ import (
 const (
 	// firstAnchors is how many Hessians a chain asks for at a time. That doubles while it keeps asking.
 	firstAnchors = 8
-	// seedResidual is how near their answers the fits to all rows must be for the folds to start from them.
-	seedResidual = 2e-3
 	// nearFactor is within how many tolerances a trial is worth the sizes that could certify it.
 	nearFactor = 10
 	// maxIdleRounds without a certified fit end the stage, however its chains are stuck.
@@ -59,14 +57,17 @@ func (b *batch) advance(ctx context.Context) (bool, error) {
 	if len(b.chains) == 0 {
 		return false, nil
 	}
-	q, orders := &request{n: len(b.all), centre: b.centre}, b.plan(len(seeded))
+	seeds := b.planSeeds(seeded)
+	q, orders := &request{n: len(b.all), centre: b.centre}, b.plan(seeds)
 	for i, o := range orders {
 		if i == 0 || !b.dense {
 			q.sheets = append(q.sheets, sheet{variables: o.variables})
 		}
 		o.write(&q.sheets[len(q.sheets)-1])
 	}
-	seeds := b.planSeeds(q, seeded)
+	if seeded != nil {
+		q.sheets = append(q.sheets, seeds.sheet)
+	}
 	answer, err := b.ask(ctx, q)
 	if err != nil {
 		return false, err
@@ -113,10 +114,10 @@ func (b *batch) openChains(ctx context.Context) (seeded []*chain) {
 	return seeded
 }
 
-// plan shares a round's budget among the chains. The first is always served, so the others can wait.
-func (b *batch) plan(seeded int) (orders []*order) {
-	chains := b.chains[:len(b.chains)-seeded]
-	room, held := b.budget, leastHeld+2*b.budget
+// plan shares a round's budget among the chains. Unless folds are starting, the first is always served.
+func (b *batch) plan(s *seeds) (orders []*order) {
+	chains := b.chains[:len(b.chains)-len(s.started)]
+	room, held := b.budget-s.sheet.answerLength(len(b.all)), leastHeld+2*b.budget
 	for i, c := range chains {
 		m := len(c.variables)
 		o := c.order(max(1, b.budget/len(chains)/max(1, triangle(m))))
@@ -126,9 +127,9 @@ func (b *batch) plan(seeded int) (orders []*order) {
 		case i > 0 && held < 0 && len(o.anchored)+c.ownAnchors() > 0:
 			c.anchors, c.last = nil, lastSet{}
 			c.renewSolver()
-		case i == 0 || cost <= room:
+		case i == 0 && s.started == nil || cost <= room:
 			orders, room = append(orders, o), room-cost
-		case len(c.anchors) > 0 && o.tallyLength() <= room+b.budget:
+		case len(c.anchors) > 0 && o.tallyLength() <= room+b.budget/4:
 			o.anchored = nil
 			orders, room = append(orders, o), room-o.tallyLength()
 		}

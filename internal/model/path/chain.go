@@ -98,11 +98,9 @@ func (c *chain) receive(f *fit, t tally, d detail) {
 // think does the coordinator's share of a round: it steps, certifies, screens and takes in more fits.
 func (c *chain) think(ctx context.Context) error {
 	scanned := c.screenFits()
-	var hessian []float64
+	hessian := scratches.Get().(*scratch)
+	defer hessian.release()
 	if len(c.anchors) > 0 {
-		if !c.isQuadratic() {
-			hessian = make([]float64, len(c.anchors[0].hessian))
-		}
 		if err := c.stepAll(ctx, hessian); err != nil {
 			return err
 		}
@@ -120,7 +118,7 @@ func (c *chain) think(ctx context.Context) error {
 	c.fits = slices.DeleteFunc(c.fits, func(f *fit) bool {
 		return f.done && (f != c.fits[len(c.fits)-1] || c.next == len(c.records[c.fold]) || f.tries > maxTries)
 	})
-	c.anchors = c.anchors.renewed(nil, c.fits)
+	c.anchors = c.anchors.borrowedBy(c.fits)
 	return nil
 }
 
@@ -142,7 +140,7 @@ func (c *chain) leave(f *fit) {
 
 // extend takes in the fits up to the end of the window. Each starts where it was left, or else with a step
 // from the last fit before them.
-func (c *chain) extend(ctx context.Context, hessian []float64) {
+func (c *chain) extend(ctx context.Context, hessian *scratch) {
 	if len(c.fits) == 0 || c.next >= c.end || c.atRoot() || len(c.anchors) == 0 {
 		return
 	}
@@ -152,7 +150,8 @@ func (c *chain) extend(ctx context.Context, hessian []float64) {
 	}
 	base := newFit(from.place, from.lambda)
 	base.evaluation = from.evaluation
-	q, guess, sameHessian := c.model(base, hessian), from.x, c.isQuadratic()
+	q, sameHessian := c.model(base, hessian)
+	guess := from.x
 	for ; c.next < c.end && ctx.Err() == nil; c.next++ {
 		r, f := c.records[c.fold][c.next], newFit(c.next, c.lambdas[c.next])
 		if r.certified {

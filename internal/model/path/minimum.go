@@ -29,12 +29,9 @@ func (s *space) loose() []int {
 	return loose
 }
 
-// hasMinimum reports whether the chain is known to have one, given a fit that is otherwise certified.
-// If that fit shows that it may have none, the chain leaves all its fits to the next stage.
-func (c *chain) hasMinimum(ctx context.Context, f *fit) bool {
-	if len(c.doubted) == 0 {
-		return true
-	}
+// showsMinimum reports whether a fit that is otherwise certified shows that the chain has one.
+// If it shows that there may be none, the chain leaves all its fits to the next stage.
+func (c *chain) showsMinimum(ctx context.Context, f *fit) bool {
 	own, _ := c.anchors.around(f.place)
 	if !slices.Equal(own.x, f.x) || own.shared {
 		return false

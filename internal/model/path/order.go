@@ -134,7 +134,10 @@ func (o *order) read() {
 		}
 	}
 	if len(fresh) > 0 {
-		o.anchors = o.anchors.renewed(fresh, o.fits)
+		o.anchors = o.anchors.renewed(fresh)
+		if o.fold == 0 && o.dense && len(o.folds) > 1 && !o.seededAll {
+			o.pooled = o.pooled.renewed(fresh)
+		}
 		if !o.atRoot() {
 			o.refreshes++
 		}

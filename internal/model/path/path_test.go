@@ -82,6 +82,7 @@ func TestEveryKindOfPathMatchesSeparateFits(t *testing.T) {
 		"equation":           {study{loss: "logistic", constraint: sumToZero}, 25},
 		"equation, squares":  {study{loss: "least_squares", constraint: sumToZero}, 4},
 		"sparse":             {study{loss: "logistic", density: 0.3}, 25},
+		"many variables":     {study{loss: "logistic", rows: 1500, columns: 210, settings: Settings{Count: 8, Ratio: 0.01}}, 30},
 		"wide":               {study{loss: "least_squares", rows: 60, columns: 400, correlation: 0.5}, 30},
 		"wide sparse":        {study{loss: "least_squares", rows: 240, columns: 700, density: 0.1, settings: Settings{Ratio: 0.05}}, 30},
 		"wide logistic":      {study{loss: "logistic", rows: 60, columns: 400, terms: elasticNet}, 45},

@@ -2,15 +2,21 @@ package path
 
 import "slices"
 
+const (
+	// seedResidual is how near their answers the fits to all rows must be for the folds to start from them.
+	// Where a pass costs less than a round's wait, which is up to cheapPass multiply-adds, one step is enough.
+	seedResidual, cheapSeedResidual = 2e-3, 0.9
+	cheapPass                       = 1 << 28
+)
+
 // seeds is a round's questions that start some folds at the fits to all rows. A fold's fit is near that
 // one, and one pass over the rows gives the gradients there of all folds.
 type seeds struct {
 	*batch
 	started []*chain
-	points  [][]float64
-	// anchored indexes the points that get Hessians: by fold or, where those would be too large, of all rows.
+	sheet   sheet
+	// anchored has the places that get Hessians by fold. If those would be too large, the folds borrow the pooled ones.
 	anchored []int
-	pooled   bool
 }
 
 // canSeed reports whether the fits to all rows are near enough to their answers.
@@ -18,72 +24,68 @@ func (b *batch) canSeed() bool {
 	if len(b.chains) == 0 || b.chains[0].fold > 0 {
 		return true
 	}
-	lead := b.chains[0]
-	far := func(f *fit) bool { return !f.done && (f.x == nil || f.expected() > seedResidual) }
+	lead, goal := b.chains[0], seedResidual
+	if _, fits := b.count(); b.Problem.Model.Stored <= cheapPass/fits && len(b.all) <= fewVariables {
+		goal = cheapSeedResidual
+	}
+	far := func(f *fit) bool { return !f.done && (f.x == nil || f.expected() > goal) }
 	return lead.next == lead.end && !slices.ContainsFunc(lead.fits, far)
 }
 
-// planSeeds adds the questions to q.
-func (b *batch) planSeeds(q *request, folds []*chain) *seeds {
-	s := &seeds{batch: b, started: folds}
-	if len(folds) == 0 {
+func (b *batch) planSeeds(started []*chain) *seeds {
+	s := &seeds{batch: b, started: started}
+	if started == nil {
 		return s
 	}
-	for l := range b.lambdas {
-		from := b.records[0][l].point
-		if !from.known {
-			from = b.before(0, l)
-		}
-		s.points = append(s.points, b.centred(from, b.all))
+	points := make([][]float64, len(b.lambdas))
+	for l := range points {
+		points[l] = b.centred(b.before(0, l+1), b.all)
 	}
 	if lead := b.chains[0]; lead.fold == 0 {
 		for _, f := range lead.fits {
-			if !f.done {
-				s.points[f.place] = f.trial
+			if !f.done && f.trial != nil {
+				points[f.place] = f.trial
 			}
 		}
 	}
-	count, affordable := firstAnchors, max(1, b.budget/triangle(len(b.all)))
-	if folds[0].isQuadratic() {
+	s.sheet = sheet{variables: b.all, probes: []probe{{detail: withSize, points: points}}}
+	for _, c := range started {
+		s.sheet.spread = append(s.sheet.spread, b.folds[c.fold].label)
+	}
+	count := firstAnchors
+	if started[0].isQuadratic() {
 		count = 1
 	}
-	s.pooled = count*len(folds) > affordable && !folds[0].isQuadratic()
-	s.anchored = spaceOut(s.points, b.units, min(count, affordable))
-	byFold, whole := sheet{variables: b.all, probes: []probe{{detail: withSize, points: s.points}}}, sheet{variables: b.all}
-	for _, c := range folds {
-		byFold.spread = append(byFold.spread, b.folds[c.fold].label)
+	if count*len(started)*triangle(len(b.all)) <= b.budget {
+		s.anchored = spaceOut(points, b.units, count)
 	}
 	for _, l := range s.anchored {
-		whole.hessians = append(whole.hessians, hessianProbe{point: s.points[l]})
+		s.sheet.hessians = append(s.sheet.hessians, hessianProbe{point: points[l]})
 	}
-	if !s.pooled {
-		byFold.hessians, whole.hessians = whole.hessians, nil
-	}
-	q.sheets = append(q.sheets, whole, byFold)
 	return s
 }
 
 // share gives each fold its fits, and returns the orders that the answer is to.
 func (s *seeds) share(answer *reader) (orders []*order) {
-	var shared anchors
-	for i := 0; s.pooled && i < len(s.anchored); i++ {
-		l := s.anchored[i]
-		shared = append(shared, anchor{l, s.points[l], s.unpack(answer.take(triangle(len(s.all))), s.all, s.folds[0]), true})
-	}
 	for _, c := range s.started {
 		c.setVariables(s.all)
-		c.anchors, c.next = shared, c.end
-		for l, x := range s.points {
+		c.next = c.end
+		for l, x := range s.sheet.probes[0].points {
 			c.fits = append(c.fits, newFit(l, s.lambdas[l]))
 			c.fits[l].restartAt(x)
+			c.fits[l].rate = goodRate
 		}
-		o := &order{chain: c}
+		for i := 0; s.anchored == nil && !c.isQuadratic() && i < len(s.pooled); i++ {
+			c.anchors = append(c.anchors, s.pooled[i])
+			c.anchors[i].shared = true
+		}
+		o := &order{chain: c, anchored: gather(c.fits, s.anchored)}
 		o.asked[withSize] = slices.Clone(c.fits)
-		if !s.pooled {
-			o.anchored = gather(c.fits, s.anchored)
-		}
 		share(answer, []*order{o})
 		orders = append(orders, o)
+	}
+	if s.started != nil && s.next == len(s.folds) {
+		s.pooled, s.seededAll = nil, true
 	}
 	return orders
 }

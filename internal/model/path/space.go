@@ -47,6 +47,9 @@ type space struct {
 	// units has the size of each variable's column, and length is a typical margin.
 	units  []float64
 	length float64
+	// pooled has the latest Hessians of all rows along the path, for folds that cannot afford their own.
+	pooled    anchors
+	seededAll bool
 	// budget is about how many numbers a round may total.
 	budget int
 }

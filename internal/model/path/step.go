@@ -4,8 +4,10 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
 
 const (
@@ -15,10 +17,12 @@ const (
 	// damping regularises a Hessian in proportion to the residual (Li, Fukushima, Qi and Yamashita), so that a
 	// flat direction gives a long step and not a vast one, and the convergence stays quadratic.
 	damping = 1e-2
+	// goodRate is the convergence up to which a fit can do without corrections to its Hessian.
+	goodRate = 0.2
 )
 
-// stepAll aims and judges each fit whose trial was accepted. hessian is scratch.
-func (c *chain) stepAll(ctx context.Context, hessian []float64) error {
+// stepAll aims and judges each fit whose trial was accepted.
+func (c *chain) stepAll(ctx context.Context, hessian *scratch) error {
 	var guess []float64
 	for i, f := range c.fits {
 		if i > 0 && !f.done && f.scan == nil {
@@ -27,15 +31,21 @@ func (c *chain) stepAll(ctx context.Context, hessian []float64) error {
 		if f.trial != nil || f.done || f.tries > maxTries || ctx.Err() != nil {
 			continue
 		}
-		q := c.model(f, hessian)
-		if !c.step(ctx, f, q, c.isQuadratic(), guess) {
+		q, same := c.model(f, hessian)
+		if !c.step(ctx, f, q, same, guess) {
 			continue
 		}
 		if c.isQuadratic() {
 			guess = f.target
 		}
-		if !c.judge(f, q) || !c.hasMinimum(ctx, f) {
+		if !c.judge(f, q) {
 			continue
+		}
+		if len(c.doubted) > 0 {
+			hessian.holds = blend{}
+			if !c.showsMinimum(ctx, f) {
+				continue
+			}
 		}
 		if err := c.finish(ctx, f, q); err != nil {
 			return err
@@ -66,19 +76,46 @@ func (c *chain) finish(ctx context.Context, f *fit, q *quadratic) error {
 	return nil
 }
 
-// model returns a fit's quadratic model. Unless the loss is quadratic, its Hessian is made in scratch.
-func (c *chain) model(f *fit, scratch []float64) *quadratic {
-	q := &quadratic{centre: f.x, gradient: f.gradient, size: f.size, hessian: c.anchors[0].hessian}
+// scratch is where a chain makes its fits' Hessians.
+type scratch struct {
+	entries []float64
+	// holds is the blend in entries, unless that has been changed for one fit.
+	holds blend
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+func (s *scratch) release() {
+	s.holds = blend{}
+	scratches.Put(s)
+}
+
+// model returns a fit's quadratic model, and whether its Hessian is that of the model before.
+func (c *chain) model(f *fit, hessian *scratch) (q *quadratic, same bool) {
+	q = &quadratic{centre: f.x, gradient: f.gradient, size: f.size, hessian: c.anchors[0].hessian}
 	if c.isQuadratic() {
-		return q
+		return q, true
 	}
-	q.hessian = scratch
-	c.anchors.interpolate(q.hessian, f.place, f.x, c.units)
+	hessian.entries = slices.Grow(hessian.entries[:0], len(q.hessian))[:len(q.hessian)]
+	q.hessian = hessian.entries
+	b := c.anchors.blendAt(f.place, f.x, c.units)
+	// A large factorisation costs more than the rounds that it saves, so fits that are doing well share one.
+	if len(c.units) > fewVariables && f.rate <= goodRate && f.caution == 1 && c.traits.Shape != datafit.LinearTails {
+		b = b.rounded()
+		if b == hessian.holds {
+			return q, true
+		}
+		b.write(q.hessian)
+		hessian.holds = b
+		return q, false
+	}
+	b.write(q.hessian)
+	hessian.holds = blend{}
 	f.correct(q.hessian)
 	for j, unit := range c.units {
 		q.hessian[j*len(c.units)+j] += damping * f.caution * min(1, f.expected()) * f.size[j] * unit / c.length
 	}
-	return q
+	return q, false
 }
 
 // step aims a fit at the minimiser of its model, which the search for begins at guess, if any.
