@@ -10,6 +10,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
 
 // rounding is the share of a sum's parts below which the sum counts as 0.
@@ -118,8 +119,7 @@ func (s *solver) move(j int, to float64) {
 }
 
 func (s *solver) resting(j int) bool {
-	c, t := s.Coordinates[j], s.d[j]
-	return t == c.Lower || t == c.Upper || c.Abs > 0 && t == c.Kink
+	return lagrangian.Pinned(&s.Coordinates[j], s.d[j])
 }
 
 // descend runs coordinate descent until the resting variables stay the same.

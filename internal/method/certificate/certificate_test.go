@@ -11,6 +11,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/methodtest"
 	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 	"github.com/ringsolve/ringsolve/pkg/component"
@@ -94,7 +95,10 @@ func TestALinearProgramsRowsAreJudgedOneByOne(t *testing.T) {
 	cost := objective.FreeCoordinates(2)
 	cost[0].Linear, cost[1].Linear = -1, -1
 	judge := func(x vector, loose, near float64) certificate.Verdict {
-		p := methodtest.Must(certificate.Decode((&certificate.Proposal{X: x, Near: near}).Encode(), 2))
+		p, sent := new(certificate.Proposal), certificate.Proposal{X: x, Near: near}
+		if err := round.Decode(round.Encode(nil, sent.Layout(2)), p.Layout(2)); err != nil {
+			t.Fatal(err)
+		}
 		one, other := make(vector, p.TallyLength()), make(vector, p.TallyLength())
 		p.Tally(one).AddRows(dense(vector{1, 0}, vector{0, 1}), vector{-inf, -inf}, vector{1, 2}, vector{1, 1})
 		p.Tally(other).AddRows(dense(vector{1, 1}), vector{-inf}, vector{1e12}, vector{loose})

@@ -72,15 +72,6 @@ func (p *Proposal) Layout(n int) round.Layout {
 	}
 }
 
-// Encode returns the proposal as a round's arguments.
-func (p *Proposal) Encode() []float64 { return round.Encode(nil, p.Layout(len(p.X))) }
-
-// Decode is the inverse of [Proposal.Encode]. The proposal shares the storage of args.
-func Decode(args []float64, n int) (*Proposal, error) {
-	p := new(Proposal)
-	return p, round.Decode(args, p.Layout(n))
-}
-
 func (p *Proposal) directions() [][]float64 {
 	if p.Step == nil {
 		return p.Directions

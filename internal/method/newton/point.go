@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -135,11 +136,7 @@ func (m *Method) model() *subproblem.Model {
 
 // naturalLength is how far the point must move for its curvature to cancel a gradient of this size.
 func (m *Method) naturalLength(size []float64) float64 {
-	curvature := m.local.Curvature(m.here.hessian)
-	if curvature == 0 {
-		return 0
-	}
-	return m.local.GradientNorm(size) / curvature
+	return m.local.GradientNorm(size) / cmp.Or(m.local.Curvature(m.here.hessian), math.Inf(1))
 }
 
 // plan finds the Newton step from the method's point, and returns that point with its estimated residuals.

@@ -28,10 +28,9 @@ func (m *Method) starts() [][]float64 {
 func (m *Method) usualStart() []float64 {
 	p, frame := m.problem, m.common.frame
 	x := make([]float64, p.Variables.Count)
-	if !m.hasModel() || frame.Shift == nil {
-		return x
+	if m.hasModel() && frame.Shift != nil {
+		x[frame.Pivot] = p.Model.NullMargin() / p.Model.Mean[frame.Pivot]
 	}
-	x[frame.Pivot] = p.Model.NullMargin() / p.Model.Mean[frame.Pivot]
 	return x
 }
 

@@ -34,8 +34,10 @@ var kinds = []struct {
 	{"infeasible", 1, drawInfeasible}, {"separable", 1, drawSeparable}, {"unbounded", 1, drawUnbounded},
 }
 
-// maxCycles turns a problem that would take long into one that was not solved.
-const maxCycles = 3000
+// maxCycles and maxRounds turn a problem that would take long into one that was not solved.
+const maxCycles, maxRounds = 3000, 10_000
+
+var errTooLong = errors.New("too many rounds")
 
 const refused driver.Status = "refused"
 
@@ -79,13 +81,19 @@ func (p *drawn) solveWithin(t *testing.T, name string, deal uint64, tolerance fl
 		return run{Outcome: driver.Outcome{Status: refused, Cause: err.Error()}, method: name}
 	}
 	stepping := driver.NewDriver(problem)
-	if *draws == 1 {
-		stepping.Cycled = func(it driver.Iterate, _ float64) error {
+	stepping.Cycled = func(it driver.Iterate, _ float64) error {
+		if *draws == 1 {
 			t.Logf("cycle %d: residuals %.1e and %.1e, objective %.12g", it.Cycle, it.Residual, it.ConstraintResidual, it.Objective)
-			return nil
 		}
+		if network.Stats().Rounds > maxRounds {
+			return errTooLong
+		}
+		return nil
 	}
 	outcome, err := stepping.Run(t.Context(), m)
+	if errors.Is(err, errTooLong) {
+		outcome, err = stepping.Abandon(driver.Limit, err.Error()), nil
+	}
 	if err != nil {
 		t.Fatalf("%v\n%v", err, p)
 	}

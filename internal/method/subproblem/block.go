@@ -1,6 +1,7 @@
 package subproblem
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -48,19 +49,15 @@ func (s *Solver) addBlock(b *block) {
 	}
 	b.lengths, b.dual, b.near = make([]float64, m), make([]float64, m), make([]float64, m)
 	b.origin, b.penalty, b.relativePenalty = make([]float64, m), make([]float64, m), 1
+	inUnits := make([]float64, s.n)
 	b.rows = matrix.Build(m, s.n, func(i int, row []float64) {
 		b.raw.AddRow(row, 1, i)
 		s.frame.PullGradient(row)
-		b.lengths[i] = math.Sqrt(s.dualDot(row, row))
+		b.lengths[i] = floats.Norm(floats.DivTo(inUnits, row, s.units), 2)
 	})
 	longest := floats.Max(b.lengths)
-	if longest == 0 {
-		longest = 1
-	}
 	for i, length := range b.lengths {
-		if length == 0 {
-			b.lengths[i] = longest
-		}
+		b.lengths[i] = cmp.Or(length, longest, 1)
 	}
 	s.blocks = append(s.blocks, b)
 }

@@ -1,6 +1,7 @@
 package subproblem
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/ringsolve/ringsolve/internal/method/activeset"
@@ -118,10 +119,7 @@ func (s *Solver) imbalance(b balance, origin, at []float64) float64 {
 
 // Reach returns the length against which moves from x are measured.
 func (s *Solver) Reach(m *Model, x []float64) float64 {
-	reach := m.Length
-	if reach == 0 {
-		reach = leastLength
-	}
+	reach := cmp.Or(m.Length, leastLength)
 	for j, u := range s.frame.Centred(x) {
 		if s.frame.Shift != nil && j == s.frame.Pivot {
 			u *= certificate.CurvatureShare

@@ -55,9 +55,11 @@ func New(parts []objective.Part, frame centring.Frame, units []float64) *Solver 
 		switch {
 		case part.Fuse(s.coordinates):
 		case set.Equations != nil:
-			s.addEquations(equationsOf(set.Equations, part.Map(n)))
+			s.addEquations(mapped(set.Equations.Normals, set.Equations.Offset, part.Map(n)))
 		case set.Halfspace != nil:
-			s.addInequality(set.Halfspace, part.Map(n))
+			// As a bound on one row it is free of units, which its projection is not.
+			row := matrix.Build(1, n, func(_ int, row []float64) { part.Map(n).AddAdjoint(row, 1, set.Halfspace.Normal) })
+			s.addBlock(&block{raw: row, coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: set.Halfspace.Offset}}})
 		case part.HasHessian():
 			s.smooth = append(s.smooth, part)
 		case separable != nil:
@@ -129,26 +131,15 @@ func (s *Solver) addSimplex(part *objective.Part) bool {
 	return true
 }
 
-// addInequality makes a halfspace a bound on one row, which unlike its projection is free of units.
-func (s *Solver) addInequality(set *capability.Halfspace, l capability.Linear) {
-	normal, offset := set.Normal, set.Offset
-	s.addBlock(&block{
-		raw:         matrix.Build(1, s.n, func(_ int, row []float64) { l.AddAdjoint(row, 1, normal) }),
-		coordinates: []capability.Coordinate{{Lower: math.Inf(-1), Upper: offset}},
-	})
-}
-
-// equationsOf returns the equations of a set of Lx: the coefficients of x, then the right side.
-func equationsOf(set *capability.Equations, l capability.Linear) [][]float64 {
+// mapped returns the normals of a set of Lx as rows over the variables, each followed by its offset.
+func mapped(normals [][]float64, offset []float64, l capability.Linear) [][]float64 {
 	_, n := l.Dims()
-	normals, offset := set.Normals, set.Offset
-	equations := make([][]float64, len(normals))
+	rows := make([][]float64, len(normals))
 	for k, normal := range normals {
-		equations[k] = make([]float64, n+1)
-		l.AddAdjoint(equations[k][:n], 1, normal)
-		equations[k][n] = offset[k]
+		rows[k] = append(make([]float64, n, n+1), offset[k])
+		l.AddAdjoint(rows[k][:n], 1, normal)
 	}
-	return equations
+	return rows
 }
 
 // addEquations first makes the equations orthogonal in units, where they may be nearly parallel.
@@ -185,15 +176,6 @@ func (s *Solver) addEquations(equations [][]float64) {
 	}
 	b.raw = matrix.Build(len(equations), s.n, func(i int, row []float64) { copy(row, equations[i]) })
 	s.addBlock(b)
-}
-
-// dualDot is the product of two gradients, free of units.
-func (s *Solver) dualDot(g, h []float64) float64 {
-	sum := 0.0
-	for j, unit := range s.units {
-		sum += (g[j] / unit) * (h[j] / unit)
-	}
-	return sum
 }
 
 // Length returns the size of a move, free of units.
