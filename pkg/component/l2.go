@@ -55,12 +55,18 @@ func (f *l2) metricProx(x, steps []float64) {
 	if f.weight == 0 {
 		return
 	}
-	f.center.addTo(x, -1)
-	lambda := secular(x, steps, f.weight, f.work.take(len(x)))
+	work := f.work.take(2 * len(x))
+	offset := work[:copy(work, x)]
+	f.center.addTo(offset, -1)
+	lambda := secular(offset, steps, f.weight, work[len(x):])
+	// Each entry is found from the nearer end, so that a short step keeps the digits of a small entry.
 	for j, step := range steps {
-		x[j] *= lambda / (step + lambda)
+		if step < lambda {
+			x[j] -= offset[j] * step / (step + lambda)
+		} else {
+			x[j] = f.center.at(j) + offset[j]*lambda/(step+lambda)
+		}
 	}
-	f.center.addTo(x, 1)
 }
 
 func (f *l2) proxJacobian(x []float64, step float64) capability.LowRank {

@@ -27,8 +27,10 @@ const (
 	movingMultipliers = 1e-3
 )
 
-const stalled = "the residuals have stopped falling above the tolerance; look for constraints that only just meet, " +
-	"or for terms in very different units"
+func stalled(residual float64) string {
+	return "the residuals have stopped falling above the tolerance; " +
+		driver.Advice(residual, "look for constraints that only just meet, or for terms in very different units")
+}
 
 // Fits returns why the method cannot do the problem, or nil. A term needs only a prox or a gradient, and every term has one.
 func Fits(p *driver.Problem) error { return p.Require(Feature) }
@@ -113,7 +115,7 @@ func (m *method) Next(ctx context.Context) (driver.Iterate, error) {
 	// x can stand still while the multipliers move.
 	it.Unsettled = r.worst() > movingMultipliers
 	if it.Verdict == "" && s.exhausted() {
-		it.Verdict, it.Message = driver.Limit, stalled
+		it.Verdict, it.Message = driver.Limit, stalled(s.least)
 	}
 	if m.role == rowsAlone {
 		return m.fit(it, r), nil
@@ -156,7 +158,7 @@ func (m *method) confirm(r *reading) driver.Iterate {
 		r.Conclude(&it, m.p)
 	case r != nil && r.ConstraintResidual <= m.stage.tolerance:
 	case m.stage.exhausted():
-		it.Verdict, it.Message = driver.Limit, stalled
+		it.Verdict, it.Message = driver.Limit, stalled(m.stage.least)
 	default:
 		it.Verdict, it.Message = "", ""
 	}

@@ -226,7 +226,7 @@ func TestSiteRefusesCallsOutOfTurn(t *testing.T) {
 			}
 		}
 	}
-	if site.Serve(t.Context(), round.Call{Op: admm.Prefix + ".weigh", Args: vector{1, 1}}, nil, make(vector, 5)) == nil {
+	if site.Serve(t.Context(), round.Call{Op: admm.Prefix + ".weigh", Args: vector{1, 1}}, nil, make(vector, 4)) == nil {
 		t.Error("a term was weighed before it was opened")
 	}
 }

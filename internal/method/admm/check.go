@@ -13,18 +13,19 @@ import (
 
 // check rides on a round. It asks for the certificate's evidence on a point, with the owners' last multipliers.
 type check struct {
-	// x is nil if nothing is asked. drift is its move since the last check.
-	x, drift []float64
-	wantsGap bool
+	// x is nil if nothing is asked. drift is its move since the last check, and hidden is nil or a suspected ray.
+	x, drift, hidden []float64
+	wantsGap         bool
 
 	// model is the model's loss where that is the constraint.
 	objective, model float64
+	faded            bool
 	tally            []float64
 	gap              certificate.Gap
 }
 
 func (c *check) question(f *round.Fields, n int) {
-	f.Optional(n, &c.x, &c.drift)
+	f.Optional(n, &c.x, &c.drift, &c.hidden)
 	f.Flag(&c.wantsGap)
 	f.Require(len(c.drift) == len(c.x))
 }
@@ -34,6 +35,7 @@ func (c *check) answer(f *round.Fields) {
 		return
 	}
 	f.Number(&c.objective, &c.model)
+	f.Flag(&c.faded)
 	f.Vector((&certificate.Proposal{X: c.x, Step: c.drift, Directions: make([][]float64, 2)}).TallyLength(), &c.tally)
 	if c.wantsGap {
 		c.gap.Layout(f, len(c.x))
@@ -48,6 +50,9 @@ const driftNoise = 1e-4
 func (o *owner) propose(c *check) *certificate.Proposal {
 	p := &certificate.Proposal{X: o.frame.Uncentred(c.x), Units: o.inverseUnit, Length: 1, Frame: o.frame, Step: o.frame.Uncentred(c.drift)}
 	p.Directions = [][]float64{p.Prune(p.Step, driftNoise), p.Clean(p.X)}
+	if c.hidden != nil {
+		p.Directions[1] = p.Clean(o.frame.Uncentred(c.hidden))
+	}
 	return p
 }
 
@@ -60,6 +65,7 @@ func (o *owner) check(c *check) {
 	for _, t := range o.terms {
 		t.measure(c.x)
 		t.addTo(tally, o.n)
+		c.faded = c.faded || t.faded()
 		if c.wantsGap {
 			t.addToGap(&c.gap)
 		}
@@ -86,7 +92,7 @@ func (t *term) addTo(tally *certificate.Tally, n int) {
 		if t.overAll.Matrix == nil {
 			t.overAll, _ = t.part.LossRows(n)
 		}
-		// Off its kink a row proposes the steepest slope, which the certificate takes exactly.
+		// Off its kink a row proposes a slope beyond the steepest, which the certificate takes as exactly that.
 		for i, c := range t.coordinates {
 			t.spare[i] = t.dual[i]
 			if t.point[i] != c.Kink {
@@ -97,8 +103,22 @@ func (t *term) addTo(tally *certificate.Tally, n int) {
 	case t.coordinates != nil:
 		tally.AddCoordinates(certificate.MapOf(t.part, n), t.coordinates, t.dual)
 	default:
-		tally.AddPair(t.part, t.point, t.dual)
+		// A large penalty magnifies the rounding of the point into the dual. A longer step finds it again without.
+		copy(t.slope, t.dual)
+		if penalty := t.quietPenalty(); finite(penalty) {
+			lagrangian.Whole(t.whole, t.spare, t.slope, floats.AddScaledTo(t.slope, t.point, 1/penalty, t.dual), penalty)
+		}
+		tally.AddPair(t.part, t.point, t.slope)
 	}
+}
+
+// quietPenalty is the largest at which a prox leaves the dual ten digits. It is infinite if any does.
+func (t *term) quietPenalty() float64 {
+	const lostDigits = 1e5
+	if t.whole == nil || t.smooth != nil || rms(t.dual) == 0 {
+		return math.Inf(1)
+	}
+	return lostDigits * rms(t.dual) / rms(t.point)
 }
 
 func (t *term) addToGap(gap *certificate.Gap) {
@@ -116,6 +136,7 @@ func (t *term) addToGap(gap *certificate.Gap) {
 type reading struct {
 	certificate.Verdict
 	objective, model float64
+	faded            bool
 }
 
 func (r *reading) worst() float64 { return max(r.Residual, r.ConstraintResidual) }
@@ -145,17 +166,15 @@ func (s *stage) newCheck(x []float64) check {
 	// A model is fitted for its coefficients, of which a small gap says little.
 	wantsGap := s.hasSwept && s.problem.Model == nil && s.problem.Private.Losses == 0 &&
 		!slices.ContainsFunc(s.public.terms, func(t *term) bool { return t.rows != nil }) && !s.hasOperator()
-	return check{x: s.x, drift: floats.SubTo(make([]float64, s.n), s.x, s.checked), wantsGap: wantsGap}
+	return check{x: s.x, drift: floats.SubTo(make([]float64, s.n), s.x, s.checked), hidden: s.hidden, wantsGap: wantsGap}
 }
 
 func (s *stage) read(c *check) *reading {
 	if c.x == nil {
 		return nil
 	}
-	r := &reading{s.public.propose(c).Tally(c.tally).Judge(s.coordinates), c.objective, c.model}
-	if !s.hasFunction { // multipliers of 0 suit any feasible point
-		r.Residual = 0
-	} else if c.wantsGap {
+	r := &reading{s.public.propose(c).Tally(c.tally).Judge(s.coordinates), c.objective, c.model, c.faded}
+	if c.wantsGap {
 		r.Residual = min(r.Residual, r.DualityGap(&c.gap))
 	}
 	return r

@@ -22,6 +22,7 @@ const (
 	opStep        = Prefix + ".step"
 	opModel       = Prefix + ".model"
 	opSlopes      = Prefix + ".slopes"
+	opProduct     = Prefix + ".product"
 )
 
 // exchange is one op's arguments and totals.
@@ -79,6 +80,8 @@ func (o *owner) Serve(_ context.Context, call round.Call, _, part []float64) err
 		e = new(expansion)
 	case op == opSlopes && ready:
 		e = new(ladder)
+	case op == opProduct && ready:
+		e = new(product)
 	default:
 		return fmt.Errorf("operation %q is unknown or out of turn", op)
 	}

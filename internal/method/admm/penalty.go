@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
@@ -21,13 +20,11 @@ const idle, fixed = 1e-6, 1e3
 // It totals that curvature in each variable, and the number of terms there that hold x as a set does.
 type weighing struct {
 	unit, curvature, holders []float64
-	hasFunction              bool
 }
 
 func (e *weighing) args(f *round.Fields, n int) { f.Vector(n, &e.unit) }
 
 func (e *weighing) totals(f *round.Fields, n int) {
-	f.Flag(&e.hasFunction)
 	f.Vector(n, &e.curvature, &e.holders)
 }
 
@@ -47,7 +44,6 @@ func (e *weighing) serve(o *owner) {
 	for _, t := range o.terms {
 		t.measureLengths(e.unit)
 		t.weigh()
-		e.hasFunction = e.hasFunction || !t.isSet
 		t.k.scatter(e.curvature, t.k.columnSquares(t.penalty))
 		if t.holds() {
 			t.k.scatter(e.holders, filled(len(t.local), 1))
@@ -81,9 +77,11 @@ func (t *term) weigh() {
 	case t.rows != nil:
 		loss, curvature := t.rows.Loss, []float64{t.rows.Loss.Traits().Curvature}
 		if !finite(curvature[0]) {
-			const leastMean = 0.1
-			mean := max(stat.Mean(t.rows.Target, nil), leastMean)
-			loss.Evaluate(nil, nil, curvature, []float64{loss.Link(mean)}, []float64{mean})
+			var targets geometric
+			for _, b := range t.rows.Target {
+				targets.add(b)
+			}
+			loss.Evaluate(nil, nil, curvature, []float64{loss.Link(targets.or(1))}, []float64{targets.or(1)})
 		}
 		fillZeros(t.penalty, func(i int) float64 { return curvature[0] * t.rows.WeightOf(i) })
 	default:

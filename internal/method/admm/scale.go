@@ -48,7 +48,6 @@ func (s *stage) scale(ctx context.Context, open *opening) error {
 	if err := s.sum(ctx, opWeigh, &weights); err != nil {
 		return err
 	}
-	s.hasFunction = weights.hasFunction
 	shares := sharing{wanted: weights.wanted()}
 	if err := s.sum(ctx, opShare, &shares); err != nil {
 		return err

@@ -28,9 +28,8 @@ type stage struct {
 	n         int
 	tolerance float64
 	// metric is the positive diagonal in which the copies of x are averaged, and entries counts those of all copies.
-	metric      []float64
-	entries     int
-	hasFunction bool
+	metric  []float64
+	entries int
 	// coordinates is the sum of the public separable terms.
 	coordinates []capability.Coordinate
 
@@ -42,6 +41,9 @@ type stage struct {
 	feasible bool
 	// hasSwept reports a large problem on which the splitting has stalled. A duality gap then suffices.
 	hasSwept bool
+	// hidden is the hidden ray, if one was sought and found.
+	sought bool
+	hidden []float64
 
 	splitting *splitting
 	polish    *polish
@@ -77,6 +79,9 @@ func (s *stage) advance(ctx context.Context, mustCheck bool) (r *reading, err er
 		r, err = s.splitting.advance(ctx, mustCheck || s.n < manyVariables || s.cycles%checkEvery == 0)
 	}
 	if r == nil {
+		return nil, err
+	}
+	if err := s.seekHiddenRay(ctx, r); err != nil {
 		return nil, err
 	}
 	copy(s.checked, s.x)

@@ -3,6 +3,10 @@ package workingset
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
 
 const (
@@ -20,70 +24,61 @@ type workingSet struct {
 	partial bool
 }
 
-// choose takes the variables that are not at rest, and the resting ones that pull hardest or are
-// nearest to pulling.
+// choose takes the variables that are not at rest, and the resting ones that violate their optimality
+// conditions most, or are nearest to doing so.
 func (m *method) choose() workingSet {
 	n, s := len(m.x), &m.scanned
 	if !m.public.separable() {
 		return workingSet{variables: allOf(n)}
 	}
-	urges := make([]float64, n)
-	moving, pulling := 0, 0
+	violations := make([]float64, n)
+	moving, violating := 0, 0
 	for j, c := range m.public.coordinates {
 		t := m.x[j]
-		if !atRest(c, t) {
-			urges[j] = math.Inf(1)
+		if !lagrangian.Pinned(&c, t) {
+			violations[j] = math.Inf(1)
 			moving++
 			continue
 		}
-		// The urge is the steeper descent of the two directions, and negative where both rise.
-		slope, urge := s.gradient[j]+c.Square*t+c.Linear, math.Inf(-1)
+		// The violation is the steeper descent of the two directions, and negative where both rise.
+		slope, violation := s.gradient[j]+c.Square*t+c.Linear, math.Inf(-1)
 		if t < c.Upper {
-			urge = -slope - math.Copysign(c.Abs, t-c.Kink)
+			violation = -slope - math.Copysign(c.Abs, t-c.Kink)
 		}
 		if t > c.Lower {
-			urge = max(urge, slope-math.Copysign(c.Abs, c.Kink-t))
+			violation = max(violation, slope-math.Copysign(c.Abs, c.Kink-t))
 		}
-		if urges[j] = urge / math.Sqrt(s.curvature[j]+c.Square); urge > 0 {
-			pulling++
+		violations[j] = violation / math.Sqrt(s.curvature[j]+c.Square)
+		if violation > 0 {
+			violating++
 		}
 	}
-	added := m.allowance(moving, pulling)
+	added := m.allowance(moving, violating)
 	if 3*(moving+added) > 2*n { // a copy of the columns would save too little
 		return workingSet{variables: allOf(n)}
 	}
-	sorted := slices.Clone(urges)
-	slices.Sort(sorted)
-	least := sorted[n-moving-added]
-	ties := moving + added - (n - 1 - lastIndex(sorted, least))
-	set := workingSet{partial: added < pulling}
-	for j, urge := range urges {
-		if urge > least || urge == least && ties > 0 {
+	sorted := slices.Sorted(slices.Values(violations))[n-moving-added:]
+	least := sorted[0]
+	ties, set := floats.Count(func(violation float64) bool { return violation == least }, sorted), workingSet{partial: added < violating}
+	for j, violation := range violations {
+		if violation > least || violation == least && ties > 0 {
 			set.variables = append(set.variables, j)
 		}
-		if urge == least {
+		if violation == least {
 			ties--
 		}
 	}
 	return set
 }
 
-func lastIndex(sorted []float64, value float64) int {
-	at, _ := slices.BinarySearch(sorted, value)
-	for at+1 < len(sorted) && sorted[at+1] == value {
-		at++
-	}
-	return at
-}
-
 // allowance returns how many resting variables to take in, which is at least one.
-func (m *method) allowance(moving, pulling int) int {
-	added := max(fewestAdded, 2*moving, pulling/4)
+func (m *method) allowance(moving, violating int) int {
+	added := max(fewestAdded, 2*moving, violating/4)
 	// A sparse answer has no more variables in use than there are rows.
 	if rows := m.rows(); rows > 0 {
 		added = min(added, max(fewestAdded, rows, moving/2))
 	}
-	added = min(added, 2*pulling+moving/8+16)
+	added = min(added, 2*violating+moving/8+16)
 	if room := maxHessian - moving; m.rows() <= 2*maxHessian && room >= maxHessian/8 {
 		added = min(added, room)
 	}
@@ -109,8 +104,8 @@ func (m *method) newtonFor(k int) newtonModel {
 	case !m.public.separable() || len(m.public.smooth) > 0 || private.Terms > private.Losses || private.Transformed > 0:
 	case k <= maxHessian && k < len(m.x):
 		return new(denseModel)
-	case rank < k && rank <= maxHessian && rank*k <= maxSketch && 2*steps >= rank:
-		return new(sketch)
+	case rank < k && rank <= maxHessian && rank*k <= maxProbed && 2*steps >= rank:
+		return new(nystrom)
 	}
 	return nil
 }

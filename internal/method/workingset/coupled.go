@@ -9,17 +9,17 @@ import (
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
-// coupledSolver minimises a model plus stepped terms that do not separate, by the accelerated
-// proximal gradient method. It makes no rounds.
+// coupledSolver minimises a model plus stepped terms that do not separate, by FISTA (Beck and Teboulle, 2009)
+// with O'Donoghue and Candès's (2015) restart. It makes no rounds.
 type coupledSolver struct {
 	sum    *objective.Sum
 	metric []float64
 	// lastMove is the length of the last answer's step, which says how roughly an inner prox may be found.
 	lastMove float64
 
-	// ahead is the extrapolated point and last the one before y. The bends are B times their offsets from x.
-	ahead, last, before           []float64
-	bend, aheadBend, lastBend, by []float64
+	// ahead is the extrapolated point and last the one before y. The products are B times their offsets from x.
+	ahead, last, before                    []float64
+	product, aheadProduct, lastProduct, by []float64
 }
 
 // open keeps the sum, with its warm start, while the metric has changed little.
@@ -30,7 +30,7 @@ func (c *coupledSolver) open(parts []objective.Part, metric []float64) (err erro
 		return nil
 	}
 	c.metric = slices.Clone(metric)
-	for _, buffer := range []*[]float64{&c.ahead, &c.last, &c.before, &c.bend, &c.aheadBend, &c.lastBend, &c.by} {
+	for _, buffer := range []*[]float64{&c.ahead, &c.last, &c.before, &c.product, &c.aheadProduct, &c.lastProduct, &c.by} {
 		*buffer = zeros(*buffer, len(metric))
 	}
 	if c.sum, err = objective.NewSum(parts, len(metric), metric); err == nil {
@@ -45,28 +45,28 @@ func (c *coupledSolver) minimise(d *descent, b *lowRank) {
 	here, y := &d.here, d.trial.x
 	copy(c.ahead, here.x)
 	copy(c.last, here.x)
-	clear(c.aheadBend)
-	clear(c.lastBend)
+	clear(c.aheadProduct)
+	clear(c.lastProduct)
 	curvature, t, first := b.scale, 1.0, 0.0
 	for steps := 1; ; steps++ {
 		c.step(d, curvature, roughness*c.lastMove)
-		b.multiply(c.bend, floats.SubTo(c.by, y, here.x))
-		squares, bent, overshoot := 0.0, 0.0, 0.0
+		b.multiply(c.product, floats.SubTo(c.by, y, here.x))
+		squares, met, overshoot := 0.0, 0.0, 0.0
 		for j, weight := range c.metric {
 			move := y[j] - c.ahead[j]
 			squares += weight * move * move
-			bent += move * (c.bend[j] - c.aheadBend[j])
+			met += move * (c.product[j] - c.aheadProduct[j])
 			overshoot -= weight * move * (y[j] - c.last[j])
 		}
-		if steps < maxSteps && bent > 1.001*curvature*squares {
-			curvature = max(1.5*curvature, bent/squares)
+		if steps < maxSteps && met > 1.001*curvature*squares {
+			curvature = max(1.5*curvature, met/squares)
 			continue
 		}
-		force := curvature * math.Sqrt(squares)
+		gradient := curvature * math.Sqrt(squares)
 		if first == 0 {
-			first = force
+			first = gradient
 		}
-		if steps >= maxSteps || !(force > enough*first) || len(b.weights) == 0 {
+		if steps >= maxSteps || !(gradient > enough*first) || len(b.weights) == 0 {
 			break
 		}
 		if overshoot > 0 {
@@ -74,22 +74,22 @@ func (c *coupledSolver) minimise(d *descent, b *lowRank) {
 		}
 		next := (1 + math.Sqrt(1+4*t*t)) / 2
 		extrapolate(c.ahead, c.last, y, (t-1)/next)
-		extrapolate(c.aheadBend, c.lastBend, c.bend, (t-1)/next)
+		extrapolate(c.aheadProduct, c.lastProduct, c.product, (t-1)/next)
 		t = next
 	}
 	if !c.sum.IsExact() {
 		c.step(d, curvature, 0)
 	}
 	c.finish(d, curvature)
-	if d.firstForce == 0 {
-		d.firstForce = first / math.Sqrt(float64(len(y)))
+	if d.firstGradient == 0 {
+		d.firstGradient = first / math.Sqrt(float64(len(y)))
 	}
 }
 
 // step sets the trial to a proximal gradient step from ahead.
 func (c *coupledSolver) step(d *descent, curvature, enough float64) {
 	for j, weight := range c.metric {
-		c.before[j] = c.ahead[j] - (d.here.gradient[j]+c.aheadBend[j])/(curvature*weight)
+		c.before[j] = c.ahead[j] - (d.here.gradient[j]+c.aheadProduct[j])/(curvature*weight)
 	}
 	copy(d.trial.x, c.before)
 	d.trial.miss = c.sum.Approach(d.trial.x, 1/curvature, enough)
@@ -97,7 +97,7 @@ func (c *coupledSolver) step(d *descent, curvature, enough float64) {
 
 func (c *coupledSolver) finish(d *descent, curvature float64) {
 	trial, squares := &d.trial, 0.0
-	trial.subgradient = trial.subgradient[:0]
+	trial.subgradient, trial.curvature = trial.subgradient[:0], curvature
 	for j, weight := range c.metric {
 		trial.subgradient = append(trial.subgradient, curvature*weight*(c.before[j]-trial.x[j]))
 		squares += weight * (trial.x[j] - d.here.x[j]) * (trial.x[j] - d.here.x[j])

@@ -1,10 +1,13 @@
 package workingset
 
 import (
+	"cmp"
 	"context"
 	"math"
 
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
+	"github.com/ringsolve/ringsolve/internal/method/activeset"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/datafit"
 )
@@ -14,19 +17,20 @@ const (
 	maxSteps, maxTrials = 50, 30
 	// A cycle ends once it has cut the subgradient by this much: less if its working set is partial.
 	partialCut, fullCut = 0.1, 1e-3
+	// It also ends once it has fallen vastFall times as far as its first step, so that a ray is tested before it overflows.
+	vastFall = 1e13
 )
 
 // point is a place in the working set, and what the smooth terms are there.
 type point struct {
-	x     []float64
-	total stepTotal
+	x []float64
 	// gradient is centred if the columns are, and value is the smooth terms'.
 	gradient []float64
 	value    float64
 	// subgradient is one of the stepped terms, unless it is empty. It is found only if they are coupled,
-	// and then holds at points within miss of x, relative to x's length.
-	subgradient []float64
-	miss        float64
+	// and then holds at points within miss of x, relative to x's length. curvature is its prox's multiple of the metric.
+	subgradient     []float64
+	miss, curvature float64
 }
 
 // coupledResidual returns the whole subgradient's largest entry, relative to its size.
@@ -50,7 +54,9 @@ type descent struct {
 	// These are the scan's and the public terms' vectors, on the working set.
 	coordinates  []capability.Coordinate
 	size, metric []float64
-	frame        subproblem.Frame
+	frame        centring.Frame
+	// last is the last round, whose vectors are valid until the next.
+	last stepRound
 	// selected reports that the sites know the working set.
 	selected bool
 
@@ -65,43 +71,45 @@ type descent struct {
 	loaded  bool
 	damping damping
 	coupled coupledSolver
-	// firstForce is the length of the first coupled step, in the metric.
-	firstForce float64
+	// firstGradient is the size of the proximal gradient in the first coupled step, in the metric.
+	firstGradient float64
 	// steps counts those of all cycles. fall is how much the last cycle's lowered the smoothed objective.
 	steps int
 	fall  float64
 }
 
-// run moves the method's point, by steps within the set.
-func (d *descent) run(ctx context.Context, set workingSet) error {
+// run moves the method's point, by steps within the set, and returns the stationarity that is left there.
+func (d *descent) run(ctx context.Context, set workingSet) (float64, error) {
 	if err := d.open(ctx, set); err != nil {
-		return err
+		return 0, err
 	}
 	cut := fullCut
 	if set.partial {
 		cut = partialCut
 	}
-	_, first := d.measure()
-	enough := d.enough()
+	left, first := d.measure()
+	enough, firstFall := d.enough(), 0.0
 	d.fall = 0
 	for range maxSteps {
 		moved, err := d.advance(ctx)
 		if err != nil {
-			return err
+			return 0, err
 		}
 		if !moved {
 			d.memory.forget()
 			break
 		}
-		residual, length := d.measure()
-		if residual <= enough/2 || length < cut*first && d.mayRescan(length/first) || d.watch.vast(d.here.value) {
+		var length float64
+		left, length = d.measure()
+		firstFall = cmp.Or(firstFall, math.Abs(d.fall))
+		if left <= enough/2 || length < cut*first && d.mayRescan(length/first) || d.fall > vastFall*firstFall {
 			break
 		}
 	}
 	for k, j := range set.variables {
 		d.x[j] = d.here.x[k]
 	}
-	return nil
+	return left, nil
 }
 
 // mayRescan holds a Newton cycle on while its last, fastest steps are near.
@@ -118,17 +126,18 @@ func (d *descent) open(ctx context.Context, set workingSet) error {
 	for _, j := range set.variables {
 		d.coordinates = append(d.coordinates, d.public.coordinates[j])
 	}
-	if d.shift != nil { // the intercept is never at rest, so it is last in every working set
-		d.frame = subproblem.Frame{Pivot: k - 1, Shift: gather(d.frame.Shift, d.shift, set.variables)}
+	if shift := d.method.frame.Shift; shift != nil { // the intercept is never at rest, so it is last in every working set
+		d.frame = centring.Frame{Pivot: k - 1, Shift: gather(d.frame.Shift, shift, set.variables)}
 	}
 	d.here.x, d.here.gradient = gather(d.here.x, d.x, set.variables), gather(d.here.gradient, s.gradient, set.variables)
-	d.here.value = s.total[headValue]
+	d.here.value = s.value
 	d.trial.x, d.move, d.change = zeros(d.trial.x, k), zeros(d.move, k), zeros(d.change, k)
 	d.newton = nil
 	if !d.public.separable() {
 		return d.coupled.open(d.public.stepped, d.metric)
 	}
-	if d.newton = d.newtonFor(k); d.newton == nil {
+	d.newton = d.newtonFor(k)
+	if d.newton == nil {
 		return nil
 	}
 	d.memory.forget()
@@ -143,20 +152,15 @@ func (d *descent) isLeastSquares() bool {
 
 // evaluate makes one round at p.x.
 func (d *descent) evaluate(ctx context.Context, p *point, withHessian bool) error {
-	k := len(p.x)
-	op, args := opStep, p.x
-	if !d.selected {
-		op, args = opSelect, make([]float64, k, 2*k)
-		for at, j := range d.set.variables {
-			args[at] = float64(j)
-		}
-		args, d.selected = append(args, p.x...), true
+	d.last = stepRound{n: len(d.x), k: len(p.x), values: p.x, withHessian: withHessian}
+	for k := 0; !d.selected && k < len(p.x); k++ {
+		d.last.indices = append(d.last.indices, float64(d.set.variables[k]))
 	}
-	p.total = zeros(p.total, stepLength(k, withHessian))
-	if err := d.sum(ctx, op, args, p.total); err != nil {
+	d.selected = true
+	if err := d.link.Sum(ctx, opStep, d.last.args, d.last.totals); err != nil {
 		return err
 	}
-	p.value, p.gradient = p.total[0], append(p.gradient[:0], p.total.gradient(k)...)
+	p.value, p.gradient = d.last.value, append(p.gradient[:0], d.last.gradient...)
 	d.frame.PullGradient(p.gradient)
 	return nil
 }
@@ -164,8 +168,13 @@ func (d *descent) evaluate(ctx context.Context, p *point, withHessian bool) erro
 // measure returns the residual on the working set, and the subgradient's length. The length of a
 // coupled one is unknown, which leaves the cycle to run on.
 func (d *descent) measure() (residual, length float64) {
-	if d.public.separable() {
-		return separableResidual(d.coordinates, d.here.x, d.here.gradient, d.size, d.metric)
+	x, gradient := d.here.x, d.here.gradient
+	if !d.public.separable() {
+		return d.here.coupledResidual(gradient, d.size), math.NaN()
 	}
-	return d.here.coupledResidual(d.here.gradient, d.size), math.NaN()
+	for j, c := range d.coordinates {
+		left := activeset.Subgradient(c, x[j], gradient[j]+c.Square*x[j]+c.Linear)
+		length += left * left / (d.metric[j] + c.Square)
+	}
+	return certificate.Stationarity(x, gradient, d.size, d.coordinates), math.Sqrt(length)
 }

@@ -35,12 +35,11 @@ func TestOneFarOutCellGivesTheRightFit(t *testing.T) {
 					}
 					p, r := with(math.Copysign(moderate, cell)).setup(t, 2)
 					want := run(t, auto.Newton, p, r)
-					for _, method := range []string{auto.ADMM} {
+					for _, method := range []string{auto.WorkingSet, auto.ADMM} {
 						t.Run(fmt.Sprint(method, " ", loss.Name(), " ", cell, penalty.l1, penalty.l2, inTarget), func(t *testing.T) {
 							p, r := with(cell).setup(t, 2)
 							p.Stop.MaxCycles = 1000
 							got := run(t, method, p, r)
-							t.Log(r.Stats().Rounds, "rounds")
 							if got.Status != driver.Solved || !floats.EqualApprox(got.X, want.X, 5e-3) {
 								t.Errorf("%s at %.5g, want %.5g", got.Status, got.X, want.X)
 							}

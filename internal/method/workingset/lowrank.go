@@ -6,8 +6,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ringsolve/ringsolve/internal/numeric/linesearch"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/term/lagrangian"
 )
 
 // lowRank is the positive definite B = diag(diagonal) + Uᵀ·diag(weights)·U, with U's rows in vectors.
@@ -17,7 +19,7 @@ type lowRank struct {
 	scale  float64
 	metric []float64
 
-	products, pull, response []float64
+	products, linear, response []float64
 }
 
 func (b *lowRank) reset(metric []float64, scale float64, rank int) {
@@ -55,56 +57,38 @@ func (b *lowRank) multiply(dst, d []float64) {
 	b.expand(floats.MulTo(dst, b.diagonal, d), alpha)
 }
 
-// minimiseSeparable sets y to the minimiser of gᵀd + ½dᵀBd + Σ coordinates(y), with d = y − x.
+// minimise sets y to the minimiser of gᵀd + ½dᵀBd + Σ coordinates(y), with d = y − x.
 //
-// Given α = Ud the problem separates, so it is the small equation α = U·d(α). That is linear in pieces,
-// and Newton's method solves it in a few steps.
-func (b *lowRank) minimiseSeparable(y []float64, from *point, coordinates []capability.Coordinate) {
-	const maxSteps, maxHalvings, enough = 20, 10, 0.03
-	rank := len(b.weights)
-	alpha, gap, tried := make([]float64, rank), make([]float64, rank), make([]float64, rank)
-	left, _ := b.respond(y, gap, alpha, from, coordinates)
-	for steps := 0; steps < maxSteps && left > 0; steps++ {
-		step := b.newtonStep(gap)
-		before, size := left, 0.0
-		for halvings := 0; halvings <= maxHalvings && !(left < before); halvings++ {
-			floats.AddScaledTo(tried, alpha, math.Ldexp(1, -halvings), step)
-			left, size = b.respond(y, gap, tried, from, coordinates)
-		}
-		if !(left < before) {
-			b.respond(y, gap, alpha, from, coordinates)
-			return
-		}
-		if copy(alpha, tried); left <= enough*size {
-			return
-		}
+// Given α = Ud the problem separates, so it is the small equation α = U·d(α) (Becker, Fadili and Ochs, 2019).
+// That is linear in pieces, and Newton's method solves it in a few steps. If B is definite, with positive weights,
+// the equation says that a concave dual function is level, so the search can go by its slope, however tiny the diagonal.
+func (b *lowRank) minimise(y []float64, from *point, coordinates []capability.Coordinate, definite bool) {
+	const maxHalvings, flat = 11, 0.1
+	// An estimated Hessian is worth only a rough solve.
+	maxSteps, enough := 20, 0.03
+	if definite {
+		maxSteps, enough = 50, 1e-4
 	}
-}
-
-// minimiseDefinite is minimiseSeparable for positive weights and a diagonal that may be tiny. The equation
-// then says that a concave dual function is level, so a search along each step can go by its slope.
-func (b *lowRank) minimiseDefinite(y []float64, from *point, coordinates []capability.Coordinate) {
-	const maxSteps, maxTrials, enough, level = 50, 40, 1e-4, 0.1
 	rank := len(b.weights)
 	alpha, gap, tried := make([]float64, rank), make([]float64, rank), make([]float64, rank)
 	left, size := b.respond(y, gap, alpha, from, coordinates)
-	for steps := 0; steps < maxSteps && left > enough*size; steps++ {
-		step := b.newtonStep(gap)
-		first, short, long, length := simd.Dot(gap, step), 0.0, 1.0, 1.0
-		for range maxTrials {
+	for steps := 0; steps < maxSteps && left > 0 && (steps == 0 || left > enough*size); steps++ {
+		step, before, length := b.newtonStep(gap), left, 0.0
+		slope := func(length float64) (slope, curvature float64) {
 			left, size = b.respond(y, gap, floats.AddScaledTo(tried, alpha, length, step), from, coordinates)
-			slope := simd.Dot(gap, step)
-			if math.Abs(slope) <= level*first || slope > 0 && length == 1 {
-				break
-			}
-			if slope > 0 {
-				short = length
-			} else {
-				long = length
-			}
-			if length = (short + long) / 2; short == 0 {
-				length = long / 8
-			}
+			return -simd.Dot(gap, step), 0
+		}
+		if definite {
+			length = linesearch.Exact{Flat: flat, Longest: 1}.Search(-simd.Dot(gap, step), slope)
+		} else {
+			length, _ = linesearch.Backtrack(maxHalvings, func(length float64) (bool, float64, error) {
+				slope(length)
+				return left < before, 0, nil
+			})
+		}
+		if length == 0 {
+			slope(0)
+			return
 		}
 		copy(alpha, tried)
 	}
@@ -113,23 +97,24 @@ func (b *lowRank) minimiseDefinite(y []float64, from *point, coordinates []capab
 // respond sets y for α, and gap to Ud − α. It returns the lengths of the model's subgradient at y and
 // of Bd, in the inverse of the metric.
 func (b *lowRank) respond(y, gap, alpha []float64, from *point, coordinates []capability.Coordinate) (left, size float64) {
-	b.pull = append(b.pull[:0], from.gradient...)
-	b.expand(b.pull, alpha)
+	b.linear = append(b.linear[:0], from.gradient...)
+	b.expand(b.linear, alpha)
 	b.response = zeros(b.response, len(y))
 	for j := range coordinates {
 		c, x, step := &coordinates[j], from.x[j], 1/b.diagonal[j]
-		if y[j] = c.Prox(x-step*b.pull[j], step); !atRest(*c, y[j]) {
+		y[j] = c.Prox(x-step*b.linear[j], step)
+		if !lagrangian.Pinned(c, y[j]) {
 			b.response[j] = 1 / (b.diagonal[j] + c.Square)
 		}
-		force := b.pull[j] - from.gradient[j] + (y[j]-x)*b.diagonal[j]
-		size += force * force / b.metric[j]
-		b.pull[j] = y[j] - x
+		product := b.linear[j] - from.gradient[j] + (y[j]-x)*b.diagonal[j]
+		size += product * product / b.metric[j]
+		b.linear[j] = y[j] - x
 	}
-	b.project(gap, b.pull)
+	b.project(gap, b.linear)
 	floats.Sub(gap, alpha)
-	clear(b.pull)
-	b.expand(b.pull, gap)
-	for j, e := range b.pull {
+	clear(b.linear)
+	b.expand(b.linear, gap)
+	for j, e := range b.linear {
 		left += e * e / b.metric[j]
 	}
 	return math.Sqrt(left), math.Sqrt(size)

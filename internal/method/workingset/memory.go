@@ -17,7 +17,7 @@ const (
 // pair is a step, and the change that it made to the gradient.
 type pair struct{ move, change []float64 }
 
-// memory is the last few steps, from which BFGS updates estimate the Hessian.
+// memory is the last few steps, from which BFGS updates estimate the Hessian (Nocedal, 1980).
 type memory struct {
 	pairs []pair
 	built lowRank

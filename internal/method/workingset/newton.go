@@ -27,10 +27,10 @@ type denseModel struct{ hessian, damped []float64 }
 func (*denseModel) inStep() bool { return true }
 
 func (m *denseModel) load(_ context.Context, d *descent) error {
-	total, k := d.here.total, len(d.move)
+	k := len(d.move)
 	m.hessian = zeros(m.hessian, k*k)
 	for i := range k {
-		copy(m.hessian[i*k+i:], total.hessianRow(k, i))
+		copy(m.hessian[i*k+i:], d.last.hessianRow(i))
 	}
 	simd.Symmetrise(m.hessian, k)
 	d.frame.PullHessian(m.hessian, k)

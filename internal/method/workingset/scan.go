@@ -5,68 +5,63 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/ringsolve/ringsolve/internal/method/activeset"
-	"github.com/ringsolve/ringsolve/internal/method/subproblem"
-	"github.com/ringsolve/ringsolve/internal/term/capability"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
-// scan is what is known of the point over all variables. The vectors describe the smooth terms,
-// with the columns centred if they can be.
+// scan is what is known of the point over all variables. The vectors describe the smooth terms, in the frame.
 type scan struct {
-	total                     scanTotal
+	scanRound
 	gradient, size, curvature []float64
-	// stationarity is the subgradient's relative size. The residual also covers the gap of rows with a kink.
-	objective, stationarity, residual float64
+	// axis is the variable whose rows pull most nearly all one way, and agreement is how nearly, with that way's sign.
+	axis      int
+	agreement float64
+	// stationarity is the certificate's measure of each column, from these vectors alone. It steers the method.
+	objective, stationarity float64
 }
 
-func (s *scan) finite() bool {
-	sum := s.objective + floats.Sum(s.size) + floats.Sum(s.curvature)
-	return sum-sum == 0
-}
-
-// scan makes a round over all variables, and measures the residual of m.x.
-func (m *method) scan(ctx context.Context, recentre bool) error {
-	s, n := &m.scanned, len(m.x)
-	if s.total == nil {
-		s.total = zeros(nil, scanLength(n))
-		s.gradient, s.size, s.curvature = make([]float64, n), make([]float64, n), make([]float64, n)
+// scan makes a round over all variables at m.x. With certify it also gets the certificate's verdict.
+func (m *method) scan(ctx context.Context, certify bool) error {
+	s, k, n := &m.scanned, &m.multipliers, len(m.x)
+	q := scanRound{n: n, smoothing: smoothing{cmp.Or(k.width, 1), k.update}, certify: certify}
+	q.proposal.X, k.update = m.x, false
+	if certify {
+		q.proposal = m.propose()
 	}
-	args := append(make([]float64, smoothingFields, smoothingFields+n), m.x...)
-	if args[smoothingWidth] = cmp.Or(m.multipliers.width, 1); recentre {
-		args[smoothingRecentres] = 1
-	}
-	if err := m.sum(ctx, opScan, args, s.total); err != nil {
+	if err := m.link.Sum(ctx, opScan, q.args, q.totals); err != nil {
 		return err
 	}
-	for j := range n {
-		fields := s.total.variable(j)
-		s.gradient[j], s.size[j], s.curvature[j] = fields[scanGradient], fields[scanSize], fields[scanCurvature]
+	*s = scan{scanRound: q, gradient: zeros(s.gradient, n), size: zeros(s.size, n), curvature: zeros(s.curvature, n)}
+	for j, c := range m.public.coordinates {
+		f := q.fields[scanFields*j:]
+		s.gradient[j], s.size[j], s.curvature[j] = f[scanGradient], f[scanSize], f[scanCurvature]
+		if share := -s.gradient[j] / s.size[j]; math.Abs(share) > math.Abs(s.agreement) && !certificate.Resists(c, share) {
+			s.axis, s.agreement = j, share
+		}
 	}
 	m.centre()
 	m.fillCurvature()
-	m.addCoupledFloor()
 	public, _ := objective.Evaluate(m.public.stepped, m.x)
-	s.objective = s.total[headValue] + s.total[headExcess] + public
+	s.objective = s.value + s.excess + public
+	if certify {
+		m.judge()
+		m.addDualityGap()
+	}
 	if m.public.separable() {
-		s.stationarity, _ = separableResidual(m.public.coordinates, m.x, s.gradient, s.size, s.curvature)
+		s.stationarity = certificate.Stationarity(m.x, s.gradient, s.size, m.public.coordinates)
 	} else {
+		m.addCoupledFloor(s.size)
 		s.stationarity = m.descent.here.coupledResidual(s.gradient, s.size)
 	}
-	s.residual = max(s.stationarity, m.multipliers.gap(s))
+	m.verdict.Residual = max(m.verdict.Residual, s.stationarity)
 	return nil
 }
 
 func (m *method) centre() {
-	if m.shift == nil {
-		return
-	}
 	s := &m.scanned
-	subproblem.Frame{Pivot: len(m.x) - 1, Shift: m.shift}.PullGradient(s.gradient)
-	for j, mean := range m.shift {
-		if deviation := m.problem.Model.Deviation[j]; deviation > 0 {
+	m.frame.PullGradient(s.gradient)
+	for j, mean := range m.frame.Shift {
+		if deviation := m.problem.Model.Deviation[j]; mean != 0 {
 			kept := deviation / math.Hypot(deviation, mean)
 			s.size[j] *= kept
 			s.curvature[j] *= kept * kept
@@ -76,7 +71,7 @@ func (m *method) centre() {
 
 // fillCurvature gives a positive curvature to the variables that no smooth term bends.
 func (m *method) fillCurvature() {
-	const vanishing = 1e-150
+	const vanishing, ridgeShare = 1e-150, 1e-6
 	curvature := m.scanned.curvature
 	logs, count := 0.0, 0.0
 	for _, c := range curvature {
@@ -90,50 +85,9 @@ func (m *method) fillCurvature() {
 		switch square := m.public.coordinates[j].Square; {
 		case c > vanishing:
 		case square > 0 && !m.public.coupled[j]:
-			curvature[j] = 1e-6 * square
+			curvature[j] = ridgeShare * square
 		default:
 			curvature[j] = typical
 		}
 	}
-}
-
-// addCoupledFloor lends a little of the largest force to each variable of a coupled term, whose
-// subgradient's entries share their rounding.
-func (m *method) addCoupledFloor() {
-	if m.public.separable() {
-		return
-	}
-	s := &m.scanned
-	force := m.descent.firstForce
-	for j, size := range s.size {
-		force = max(force, size/math.Sqrt(s.curvature[j]))
-	}
-	for j, c := range m.public.coordinates {
-		s.size[j] += sizeOf(c, m.x[j])
-		if m.public.coupled[j] {
-			s.size[j] += floorShare * force * math.Sqrt(s.curvature[j])
-		}
-	}
-}
-
-// sizeOf returns the size of what c's subgradient at t is summed from.
-func sizeOf(c capability.Coordinate, t float64) float64 {
-	return c.Abs + math.Abs(c.Square*t) + math.Abs(c.Linear)
-}
-
-// imbalance returns the least subgradient of c at t plus a smooth term with that gradient.
-func imbalance(c capability.Coordinate, t, gradient float64) float64 {
-	return activeset.Subgradient(c, t, gradient+c.Square*t+c.Linear)
-}
-
-// separableResidual returns the least subgradient's largest entry relative to its size, and its
-// length in the metric of the curvature.
-func separableResidual(coordinates []capability.Coordinate, x, gradient, size, curvature []float64) (residual, length float64) {
-	for j, c := range coordinates {
-		if left := imbalance(c, x[j], gradient[j]); left != 0 {
-			residual = max(residual, math.Abs(left)/(size[j]+sizeOf(c, x[j])))
-			length += left * left / (curvature[j] + c.Square)
-		}
-	}
-	return min(residual, 1), math.Sqrt(length)
 }

@@ -1,11 +1,10 @@
 package workingset
 
 import (
-	"math"
 	"slices"
 
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
-	"github.com/ringsolve/ringsolve/internal/numeric/simd"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
 func allOf(n int) []int {
@@ -16,8 +15,29 @@ func allOf(n int) []int {
 	return all
 }
 
-func rootMeanSquare(v []float64) float64 {
-	return math.Sqrt(simd.Dot(v, v) / float64(max(1, len(v))))
+func variablesOf(part *objective.Part, n int) []int {
+	if part.Over == nil {
+		return allOf(n)
+	}
+	return part.Over
+}
+
+// pick sets each entry of dst that has a slot to the value there.
+func pick(dst, values []float64, slots []int) {
+	for a, slot := range slots {
+		if slot >= 0 {
+			dst[a] = values[slot]
+		}
+	}
+}
+
+// spread adds each entry of own that has a slot to dst there.
+func spread(dst, own []float64, slots []int) {
+	for a, slot := range slots {
+		if slot >= 0 {
+			dst[slot] += own[a]
+		}
+	}
 }
 
 // gather sets dst to x[indices], growing it if it must.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/auto"
+	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/driver/drivertest"
@@ -248,7 +249,7 @@ func TestAutoChoosesItForManyVariables(t *testing.T) {
 			t.Fatalf("auto chose %q, as %s; error %v", name, reason, err)
 		}
 		g := &gauge{Ring: r}
-		if outcome := run(t, name, p, g); outcome.Status != driver.Solved || g.longest > 4*features {
+		if outcome := run(t, name, p, g); outcome.Status != driver.Solved || g.longest > 8*features {
 			t.Errorf("%s ended %s, with totals of up to %d numbers", loss.Name(), outcome.Status, g.longest)
 		}
 	}
@@ -256,6 +257,9 @@ func TestAutoChoosesItForManyVariables(t *testing.T) {
 
 func TestASiteRefusesMalformedRounds(t *testing.T) {
 	const n = 4
+	scan := func(width float64) []float64 {
+		return append([]float64{width, 0, 0}, (&certificate.Proposal{X: make([]float64, n)}).Encode()...)
+	}
 	_, r := fit{sample: draw(hinge, dense(5, n-1, nil))}.setup(t, 1)
 	for _, c := range []struct {
 		op     string
@@ -263,20 +267,19 @@ func TestASiteRefusesMalformedRounds(t *testing.T) {
 		total  int
 		served bool
 	}{
-		{"step", []float64{1}, 2, false},
-		{"select", []float64{0, 1}, 2, false},
-		{"scan", []float64{1, 0, 0}, 8 + 3*n, false},
-		{"scan", []float64{0, 0, 0, 0, 0, 0}, 8 + 3*n, false},
-		{"scan", []float64{1, 0, 0, 0, 0, 0}, 8 + 3*n, true},
+		{"step", []float64{1, 0, 1, 0, 1}, 2, false},
+		{"scan", []float64{1, 1, 0}, 8 + 3*n, false},
+		{"scan", scan(0), 8 + 3*n, false},
+		{"scan", scan(1), 8 + 3*n, true},
 		{"products", []float64{1}, 1, false},
-		{"select", []float64{n, 1}, 2, false},
-		{"select", []float64{1, 1, 0, 0}, 3, false},
-		{"select", []float64{math.NaN(), 1}, 2, false},
-		{"select", []float64{0, 2, 0, 0}, 3, true},
-		{"step", []float64{1, 1}, 4, false},
+		{"step", []float64{1, 0, 0, 1}, 2, false},
+		{"step", []float64{1, 0, 1, n, 1}, 2, false},
+		{"step", []float64{2, 0, 1, 1, 1, 0, 0}, 3, false},
+		{"step", []float64{1, 0, 1, math.NaN(), 1}, 2, false},
+		{"step", []float64{2, 0, 1, 0, 2, 0, 0}, 3, true},
+		{"step", []float64{2, 0, 0, 1, 1}, 4, false},
 		{"products", []float64{1, 1, 1}, 3, false},
 		{"products", []float64{1, 1}, 2, true},
-		{"rays", []float64{1}, 3, false},
 		{"guess", nil, 0, false},
 	} {
 		if err := r.Sum(t.Context(), round.Call{Op: "wide." + c.op, Args: c.args}, make([]float64, c.total)); (err == nil) != c.served {

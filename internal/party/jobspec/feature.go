@@ -8,6 +8,7 @@ import (
 	"github.com/ringsolve/ringsolve/internal/method/interior"
 	"github.com/ringsolve/ringsolve/internal/method/newton"
 	"github.com/ringsolve/ringsolve/internal/method/splitting"
+	"github.com/ringsolve/ringsolve/internal/method/workingset"
 	"github.com/ringsolve/ringsolve/internal/model/inference"
 	"github.com/ringsolve/ringsolve/internal/model/path"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -36,6 +37,7 @@ var features = []feature{
 	{name: "more-losses", neededBy: func(b Brief) bool { return b.Model != nil && !slices.Contains(firstLosses, b.Model.Loss.Name) }},
 	{name: inference.Feature, neededBy: func(b Brief) bool { return b.Model != nil && b.Model.Errors != "" }},
 	{name: splitting.ControlVariates},
+	{name: workingset.Feature, neededBy: func(b Brief) bool { return b.Method == auto.WorkingSet }},
 	{name: admm.Feature, neededBy: func(b Brief) bool { return b.Method == auto.ADMM }},
 	{name: interior.Feature, neededBy: func(b Brief) bool { return b.Method == auto.InteriorPoint }},
 }

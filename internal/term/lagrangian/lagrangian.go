@@ -59,6 +59,18 @@ func Row(tails datafit.Tails) capability.Coordinate {
 	return c
 }
 
+// Kink is [Entry] and [Curvature] for such a row at z, in a form that keeps all the digits of a small multiplier.
+func Kink(tails datafit.Tails, z, multiplier, penalty float64) (slope, curvature float64) {
+	slope = multiplier + penalty*(z-tails.Lower)
+	switch {
+	case slope < tails.Left:
+		return tails.Left, 0
+	case slope > tails.Right:
+		return tails.Right, 0
+	}
+	return slope, penalty
+}
+
 // Whole sets point to the prox of f at u, and slope, which may be u itself, to the envelope's gradient there.
 func Whole(f interface {
 	Prox(x []float64, step float64)

@@ -13,20 +13,21 @@ import (
 const (
 	// spareProbes more random vectors than rows keep the recovery of the Hessian well conditioned.
 	spareProbes = 8
-	// maxSketch bounds the entries of a sketch, and productEntries those of one round's products.
-	maxSketch, productEntries = 1 << 25, 1 << 20
+	// maxProbed bounds the entries of the random vectors, and productEntries those of one round's products.
+	maxProbed, productEntries = 1 << 25, 1 << 20
 )
 
-// sketch is the Hessian of few rows on many variables. Its rank is at most the number of rows, so its
+// nystrom is the Nyström approximation (Tropp, Yurtsever, Udell and Cevher, 2017) of the Hessian of few rows
+// on many variables. Its rank is at most the number of rows, so its
 // products Y with that many random vectors Ω give all of it, as Yᵀ(YΩᵀ)⁻¹Y.
-type sketch struct {
+type nystrom struct {
 	factor lowRank
 	probes []float64
 }
 
-func (*sketch) inStep() bool { return false }
+func (*nystrom) inStep() bool { return false }
 
-func (s *sketch) load(ctx context.Context, d *descent) error {
+func (s *nystrom) load(ctx context.Context, d *descent) error {
 	k, b := len(d.metric), &s.factor
 	rank := min(d.rows()+spareProbes, k)
 	b.reset(d.metric, 1, rank)
@@ -37,13 +38,14 @@ func (s *sketch) load(ctx context.Context, d *descent) error {
 	}
 	for from, batch := 0, max(1, productEntries/k); from < rank; from += batch {
 		to := min(from+batch, rank)
-		args := make([]float64, 0, (to-from)*k)
+		q := productsRound{k: k}
 		for i := from; i < to; i++ {
-			args = append(args, d.frame.Uncentred(s.probes[i*k:(i+1)*k])...)
+			q.vectors = append(q.vectors, d.frame.Uncentred(s.probes[i*k:(i+1)*k])...)
 		}
-		if err := d.sum(ctx, opProducts, args, b.vectors[from*k:to*k]); err != nil {
+		if err := d.link.Sum(ctx, opProducts, q.args, q.totals); err != nil {
 			return err
 		}
+		copy(b.vectors[from*k:], q.products)
 	}
 	for i := range rank {
 		d.frame.PullGradient(b.row(i))
@@ -54,7 +56,7 @@ func (s *sketch) load(ctx context.Context, d *descent) error {
 
 // whiten turns the products Y into L⁻¹Y, where LLᵀ = YΩᵀ. That matrix is singular, so the Hessian
 // first gains a multiple of the metric just above its rounding, which the asymmetry shows.
-func (s *sketch) whiten(rank int, metric []float64) {
+func (s *nystrom) whiten(rank int, metric []float64) {
 	k, b, core := len(metric), &s.factor, make([]float64, rank*rank)
 	for i := range rank {
 		simd.MulRows(core[i*rank:(i+1)*rank], s.probes, k, b.row(i))
@@ -80,8 +82,8 @@ func (s *sketch) whiten(rank int, metric []float64) {
 	}
 }
 
-func (s *sketch) minimise(d *descent) float64 {
-	// A variable's step is a difference of forces over its diagonal entry, which must leave it some digits.
+func (s *nystrom) minimise(d *descent) float64 {
+	// A variable's step is a difference of slopes over its diagonal entry, which must leave it some digits.
 	const leastDiagonal = 1e-7
 	b := &s.factor
 	for j, c := range d.coordinates {
@@ -89,6 +91,6 @@ func (s *sketch) minimise(d *descent) float64 {
 			b.diagonal[j] = d.damping.above(leastDiagonal) * d.metric[j]
 		}
 	}
-	b.minimiseDefinite(d.trial.x, &d.here, d.coordinates)
+	b.minimise(d.trial.x, &d.here, d.coordinates, true)
 	return d.measureMove(b)
 }
