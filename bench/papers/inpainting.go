@@ -164,7 +164,7 @@ func (b *bench) inpaintingRace() error {
 		}); err != nil {
 			return err
 		}
-		reference, err := b.solve(in, method{name: driver.Auto}, driver.Stop{MaxCycles: either(b, 1000, 50)}, nil)
+		reference, err := b.solve(in, method{name: driver.Auto}, driver.Stop{Tolerance: 1e-6, MaxCycles: either(b, 5000, 50)}, nil)
 		if err != nil {
 			return err
 		}

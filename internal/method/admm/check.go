@@ -112,10 +112,11 @@ func (t *term) addTo(tally *certificate.Tally, n int) {
 	}
 }
 
-// quietPenalty is the largest at which a prox leaves the dual ten digits. It is infinite if any does.
+// quietPenalty is the largest at which a prox leaves the dual ten digits. It is infinite if any does, and for
+// a set, whose multipliers must be free to grow into a proof that the sets do not meet.
 func (t *term) quietPenalty() float64 {
 	const lostDigits = 1e5
-	if t.whole == nil || t.smooth != nil || rms(t.dual) == 0 {
+	if t.whole == nil || t.smooth != nil || t.isSet || rms(t.dual) == 0 {
 		return math.Inf(1)
 	}
 	return lostDigits * rms(t.dual) / rms(t.point)

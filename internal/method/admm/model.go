@@ -108,9 +108,7 @@ func (t *term) act(what action, number float64) {
 	case gap > number && gap > fastEnough*t.lastGap:
 		t.factor = min(raise*t.factor, limit)
 	}
-	if !t.isSet { // sets that do not meet need their multipliers to grow at once
-		t.factor = min(t.factor, max(t.quietPenalty()/t.penalty[0], t.factor/raise/raise))
-	}
+	t.factor = min(t.factor, max(t.quietPenalty()/t.penalty[0], t.factor/raise/raise))
 	t.multiplier, t.lastGap = slices.Clone(t.dual), gap
 }
 
