@@ -27,6 +27,8 @@ type Problem struct {
 	Coordinates []capability.Coordinate
 	// Scratch, if it is as long as Hessian, saves an allocation.
 	Scratch []float64
+	// Order lists the variables as a basis should prefer them. Nil means [LastFirst].
+	Order []int
 }
 
 type solver struct {
@@ -143,7 +145,10 @@ func (s *solver) descend() {
 }
 
 func (s *solver) factor() {
-	s.basis = newBasis(s.Hessian, s.n, slices.DeleteFunc(LastFirst(s.n), s.resting), s.Scratch)
+	if s.Order == nil {
+		s.Order = LastFirst(s.n)
+	}
+	s.basis = newBasis(s.Hessian, s.n, slices.DeleteFunc(slices.Clone(s.Order), s.resting), s.Scratch)
 	for _, j := range s.basis.Members {
 		s.pieces[j] = pieceAt(s.Coordinates[j], s.d[j], true)
 	}

@@ -52,7 +52,7 @@ func (m *Method) InverseHessian(context.Context) (*driver.InverseHessian, error)
 func (m *Method) factorInverse() (members []int, axes, nullSpace [][]float64) {
 	n, frame := len(m.units), m.common.frame
 	if m.axes == nil {
-		basis := activeset.NewBasis(m.here.hessian, n, activeset.LastFirst(n))
+		basis := activeset.NewBasis(m.here.hessian, n, m.problem.Variables.InterceptsFirst())
 		axes = make([][]float64, len(basis.Members))
 		parallel.For(len(axes), n*n*n, func(from, to int) {
 			for r := from; r < to; r++ {

@@ -120,7 +120,7 @@ func (m *Method) model() *subproblem.Model {
 	here := m.here
 	model := &subproblem.Model{
 		X: here.x, Gradient: here.gradient, Hessian: here.hessian, Size: here.size,
-		Length: m.radius, Damping: m.damping,
+		Length: m.radius, Damping: m.damping, Order: m.problem.Variables.InterceptsFirst(),
 	}
 	if here.hasBarrier() {
 		// A far-out target inflates the length at the start.

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/method/activeset"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
@@ -57,7 +56,7 @@ func (m *Method) unresolvedAxes() *axes {
 		s.columns[j] = math.Hypot(s.columns[j], shift*s.columns[frame.Pivot])
 		size[j] += math.Abs(shift) * size[frame.Pivot]
 	}
-	s.orthogonalise(here.hessian, activeset.LastFirst(n), func(j int) int { return j }, frame.Uncentred)
+	s.orthogonalise(here.hessian, m.problem.Variables.InterceptsFirst(), func(j int) int { return j }, frame.Uncentred)
 	for _, a := range s.live {
 		slopeParts := 0.0
 		for j, v := range a.direction {

@@ -100,7 +100,7 @@ func (r *run) newtonPoint() []float64 {
 		coordinates[j] = shifted(shifted(r.coordinates[j], m.X[j]), r.d[j])
 	}
 	b, step := r.proximalAt(r.d), make([]float64, n)
-	activeset.Solve(activeset.Problem{Hessian: hessian, Gradient: b.sum, Size: b.size, Coordinates: coordinates, Scratch: r.factor}, step)
+	activeset.Solve(activeset.Problem{Hessian: hessian, Gradient: b.sum, Size: b.size, Coordinates: coordinates, Scratch: r.factor, Order: m.Order}, step)
 
 	target := make([]float64, n)
 	for j, c := range r.coordinates {

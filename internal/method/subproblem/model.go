@@ -27,6 +27,8 @@ type Model struct {
 	Length float64
 	// Damping adds ½·Damping·‖units ∘ d‖² for a move d.
 	Damping float64
+	// Order is that of [activeset.Problem].
+	Order []int
 }
 
 // balance is a sum of gradients, beside the sum of their sizes.

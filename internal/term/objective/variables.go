@@ -38,6 +38,17 @@ func (v Variables) Intercepts() (intercepts []int) {
 	return intercepts
 }
 
+// InterceptsFirst lists all variables in R's order, in which the later of two collinear columns gives way.
+func (v Variables) InterceptsFirst() []int {
+	order := v.Intercepts()
+	for j := range v.Count {
+		if !v.Intercept || (j+1)%v.Width() != 0 {
+			order = append(order, j)
+		}
+	}
+	return order
+}
+
 // SoleIntercept returns the intercept of a model that has exactly one.
 func (v Variables) SoleIntercept() (j int, ok bool) {
 	return v.Count - 1, v.Intercept && v.Blocks() == 1
