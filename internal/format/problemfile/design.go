@@ -64,6 +64,8 @@ func (l *loader) design(model *Model, node *yamltree.Node, sound bool) {
 		if errors != "" && errors != RobustErrors {
 			l.At(node.Get("errors").At, "errors: %s contradicts cluster, which gives robust errors", errors).WithFix("remove one of them")
 		}
+	case errors == QuasiErrors && !model.hasDispersion():
+		l.At(node.Get("errors").At, "%s has no dispersion for errors: quasi to estimate", model.Loss.Name).WithFix("set errors: robust")
 	case errors != "model":
 		model.Errors = errors
 	}
@@ -103,4 +105,11 @@ func ParseModel(text []byte) (*Model, error) {
 	modelForm.Check("model", node, &l.Faults)
 	model := l.model(node)
 	return model, l.Err()
+}
+
+// hasDispersion reports whether each row has one residual, from which Pearson's statistic is summed.
+func (m *Model) hasDispersion() bool {
+	loss, err := m.Loss.Build()
+	_, single := loss.(datafit.RowLoss)
+	return single || err != nil // which is reported as a fault of the loss
 }

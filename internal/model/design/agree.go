@@ -23,6 +23,7 @@ type Report struct {
 // Agree joins the findings of the sites, given in ring order with the columns that they share for an open dot.
 func (m *Model) Agree(others []string, reports []Report) (found *Found, warnings []string, err error) {
 	found = &Found{Others: others, Levels: map[string][]string{}}
+	found.Shares = slices.ContainsFunc(reports, func(r Report) bool { return r.Shares })
 	settled, err := m.With(found)
 	if err != nil {
 		return nil, nil, err

@@ -83,6 +83,9 @@ func TestFaultsOfDataAndModel(t *testing.T) {
 		"must not be negative":           {Spec: Spec{Formula: "y ~ 1"}, loss: "poisson", tables: []string{"y,c -1,2"}},
 		"0 and 1 at site a, and 1 and 2": {Spec: Spec{Formula: "Surv(y, e) ~ c"}, loss: "cox", tables: []string{"y,e,c 1,0,1", "y,e,c 1,2,1"}},
 		"are not all 0 or 1":             {Spec: Spec{Formula: "Surv(y, e) ~ c"}, loss: "cox", tables: []string{"y,e,c 1,0,1 2,2,2"}},
+		"offset() has no meaning":        {Spec: Spec{Formula: "y ~ offset(c)"}, loss: "multinomial", tables: []string{"y,c p,0 q,1"}},
+		"dose:factor(c) + strata(c)":     {Spec: Spec{Formula: "Surv(y) ~ d * strata(c)"}, loss: "cox"},
+		"one is not from 0 to 1":         {Spec: Spec{Formula: "y ~ 1", Weights: "n"}, loss: "logistic", tables: []string{"y,n 0.5,2", "y,n 50,2"}},
 		"stratified by site":             {Spec: Spec{Formula: "Surv(y) ~ site()"}, loss: "cox", tables: []string{"y,c 1,0", "y,c 1,2"}},
 		"more than 100000 variables":     withFormula("y ~ factor(a):factor(b):factor(c)", manyLevels(50)),
 	} {
@@ -123,6 +126,14 @@ func TestTheRolesOfColumns(t *testing.T) {
 	wantPrinted(t, survival.names(), "c=q")
 	wantPrinted(t, [][]float64{survival.rows[0].Time, survival.rows[0].Target, survival.rows[1].Target}, "[[5 6 7] [0 1 1] [0]]")
 	wantPrinted(t, survival.rows[0].Strata, "[0 1 0]")
+}
+
+func TestSharesAtOneSiteMakeAllSitesWeightsTrials(t *testing.T) {
+	s := study{Spec: Spec{Formula: "y ~ 1", Weights: "n"}, loss: "logistic", tables: []string{"y,n 0,5 1,6", "y,n 0.25,4"}}
+	rows := s.must(t).rows
+	wantPrinted(t, [][]float64{rows[0].Trials, rows[1].Trials, rows[1].Target}, "[[5 6] [4] [0.25]]")
+	s.tables = s.tables[:1]
+	wantPrinted(t, s.must(t).rows[0].Trials, "[]")
 }
 
 func TestAQuotedLabelIgnoresCaseUnlessTheLevelsDoNot(t *testing.T) {

@@ -21,6 +21,8 @@ type Findings struct {
 	Unmet []string `json:"unmet,omitempty"`
 	// Censored is how the site's column of events marks no event: with 0 where it has a 0, with 1 where it has a 2.
 	Censored *int `json:"censored,omitempty"`
+	// Shares reports that the site's response is a share of trials: some value lies between 0 and 1.
+	Shares bool `json:"shares,omitempty"`
 }
 
 // Finding is what a site has in one variable.
@@ -53,6 +55,8 @@ type Found struct {
 	Sites []string `json:"sites,omitempty"`
 	// Censored is the code for no event: 0, or 1 where 2 is an event, as R's Surv allows.
 	Censored int `json:"censored,omitempty"`
+	// Shares reports that the response is a share of as many trials as the row's weight, as R's glm allows.
+	Shares bool `json:"shares,omitempty"`
 }
 
 // open lists the variables whose kind or levels the sites must tell.
@@ -70,7 +74,7 @@ func (m *Model) open(terms *formula.Terms) []formula.Variable {
 
 // Findings returns what the site may say of its columns.
 func (f *Frame) Findings() (*Findings, error) {
-	findings := &Findings{Variables: map[string]Finding{}, Censored: f.censoredCode()}
+	findings := &Findings{Variables: map[string]Finding{}, Censored: f.censoredCode(), Shares: f.hasShares()}
 	for test, rows := range f.data.matched {
 		if rows < max(1, f.site.MinCellRows) {
 			findings.Unmet = append(findings.Unmet, test)
@@ -178,7 +182,7 @@ func (f *Frame) Alone(findings *Findings) *Found {
 }
 
 func (f *Findings) assumed(others []string) *Found {
-	found := &Found{Others: others}
+	found := &Found{Others: others, Shares: f.Shares}
 	if f.Censored != nil {
 		found.Censored = *f.Censored
 	}
@@ -187,7 +191,7 @@ func (f *Findings) assumed(others []string) *Found {
 
 // Foresaw reports whether a site that went on with [Frame.Alone] was right about all but the dot.
 func (f *Findings) Foresaw(found *Found) bool {
-	return len(found.Levels) == 0 && f.assumed(nil).Censored == found.Censored
+	return len(found.Levels) == 0 && f.assumed(nil).Censored == found.Censored && f.Shares == found.Shares
 }
 
 // Rehearsal returns what would be found if other sites named all of this one's labels.
@@ -222,5 +226,5 @@ func (f *Frame) Rehearsal(findings *Findings) (*Found, error) {
 // Equal reports whether two agreements code a table alike.
 func (f *Found) Equal(other *Found) bool {
 	return other != nil && slices.EqualFunc(f.Others, other.Others, dataset.SameName) && slices.Equal(f.Sites, other.Sites) &&
-		maps.EqualFunc(f.Levels, other.Levels, slices.Equal) && f.Censored == other.Censored
+		maps.EqualFunc(f.Levels, other.Levels, slices.Equal) && f.Censored == other.Censored && f.Shares == other.Shares
 }

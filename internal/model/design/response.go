@@ -28,6 +28,8 @@ func (f *Frame) respond(rows *Rows) (err error) {
 	switch {
 	case isCategory:
 		rows.Target, err = f.levelIndices(classes)
+	case m.spec.Found.Shares && m.takesShares():
+		return f.respondInShares(rows)
 	case m.hasClasses():
 		rows.Target, err = f.twoClasses(m.outcome())
 	default:
@@ -122,4 +124,30 @@ func (f *Frame) respondInGroups(rows *Rows) error {
 	// An expression that hid its rows among these may no longer.
 	f.kept = kept
 	return f.checkInputs(nil, f.model.inputs(f.terms))
+}
+
+// takesShares reports whether the response may be a share, of as many trials as the weights say.
+func (m *Model) takesShares() bool {
+	traits := m.loss.Traits()
+	return traits.Target == datafit.Binary && traits.Dispersion != datafit.NoLikelihood && m.weights != nil &&
+		m.formula.Shape == formula.Single && m.responseKind(m.outcome()) != table.Text
+}
+
+// hasShares looks at the whole column, so that no subset can ask it of one row.
+func (f *Frame) hasShares() bool {
+	if f.model.purpose != fitting || !f.model.takesShares() {
+		return false
+	}
+	values, _ := f.data.glance(f.model.outcome()) // a fault is reported when the rows are built
+	return slices.ContainsFunc(values, func(value float64) bool { return 0 < value && value < 1 })
+}
+
+func (f *Frame) respondInShares(rows *Rows) (err error) {
+	rows.Trials = rows.Weights
+	rows.Target, err = f.numbers(f.model.outcome())
+	if i := slices.IndexFunc(rows.Target, func(share float64) bool { return share < 0 || share > 1 }); i >= 0 {
+		return f.valueFault(int(f.kept[i]), rows.Target[i], "the response %s holds shares, and one is not from 0 to 1", f.model.outcome()).
+			WithFix("correct the cell, or divide a percentage by 100")
+	}
+	return err
 }

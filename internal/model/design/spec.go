@@ -145,6 +145,9 @@ func (m *Model) expandNamed() (err error) {
 	if m.named.Strata != nil && m.formula.Shape != formula.Survival {
 		return usererr.New("strata() has no meaning for %s", m.loss.Name()).WithFix("write factor() for an effect of each level")
 	}
+	if _, hasClasses := m.classes(); hasClasses && m.named.Offsets != nil {
+		return usererr.New("offset() has no meaning for %s, whose rows have a margin for each level", m.loss.Name()).WithFix("make it a term, or remove it")
+	}
 	return nil
 }
 

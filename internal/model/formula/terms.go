@@ -70,6 +70,9 @@ func (x *expansion) takeSpecials(terms *Terms, products []product) ([]product, e
 			continue
 		}
 		switch special := x.mentions[p[at]]; {
+		case len(p) > 1 && x.variables[p[at]].Role == strata:
+			return nil, special.fault("strata() cannot be part of an interaction").
+				WithFix("for an effect in each stratum, write as in dose + dose:factor(%s) + %s", special.args[0], special)
 		case len(p) > 1:
 			return nil, special.fault("%s() cannot be part of an interaction", special.name).WithFix("add it on its own, with +")
 		case x.variables[p[at]].Role == offset:

@@ -76,11 +76,18 @@ func (f Fit) warnings(r Request, t datafit.Totals) (warnings []string) {
 	dispersion, traits := f.pearsonDispersion(t), r.Problem.Model.Loss.Traits()
 	if traits.Target == datafit.Count && r.Errors == Model && !traits.Nuisance.Estimated &&
 		dispersion >= notableDispersion && (distuv.ChiSquared{K: f.DegreesOfFreedom}).Survival(t.Pearson) < dispersionLevel {
+		remedy := "loss: negative_binomial"
+		if traits.Nuisance.Name != "" {
+			remedy = "leave out " + traits.Nuisance.Name + " to have it estimated"
+		}
 		warnings = append(warnings, fmt.Sprintf("the counts are overdispersed: they vary %.3g times as much as the model allows, "+
-			"so the standard errors are too small; set errors: quasi, or loss: negative_binomial", dispersion))
+			"so the standard errors are too small; set errors: quasi, or %s", dispersion, remedy))
 	}
-	if f.Clusters < fewClusters {
-		warnings = append(warnings, fmt.Sprintf("the clusters number only %.0f, so the clustered errors are likely too small, and need two at least", f.Clusters))
+	switch {
+	case f.Clusters < 2:
+		warnings = append(warnings, "all rows are in one cluster, so there are no clustered errors; name a column with many groups")
+	case f.Clusters < fewClusters:
+		warnings = append(warnings, fmt.Sprintf("there are only %.0f clusters, so the clustered errors are likely too small", f.Clusters))
 	}
 	return warnings
 }

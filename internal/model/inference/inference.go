@@ -37,6 +37,9 @@ type Request struct {
 	Objective float64
 	Inverse   *driver.InverseHessian
 	Errors    Errors
+	// DropsAliased asks, as R does, for the errors of the model without the columns that others determine.
+	// A formula needs that, since it cannot leave out one column of a term.
+	DropsAliased bool
 }
 
 // Estimates are the answer. NaN stands for what is not identified, or does not apply.
@@ -70,9 +73,21 @@ func Estimate(ctx context.Context, ring round.Ring, r Request) (*Estimates, erro
 	e.Fit = describe(r, sums, null)
 	e.Warnings = append(e.Warnings, e.Fit.warnings(r, sums.Totals)...)
 	e.Student = estimatesDispersion(r)
-	e.StandardErrors, e.Covariance = covarianceOf(r, sums, e.Fit.Dispersion).expand(len(r.X), r.Inverse.Unidentified)
+	e.StandardErrors, e.Covariance = covarianceOf(r, sums, e.Fit.Dispersion).expand(len(r.X), r.withoutErrors())
 	e.addWaldTests(r.X)
 	return e, nil
+}
+
+// withoutErrors lists the variables that have no standard error.
+func (r Request) withoutErrors() []int {
+	aliased := slices.DeleteFunc(slices.Clone(r.Inverse.Unidentified), func(j int) bool {
+		return slices.ContainsFunc(r.Inverse.Axes, func(axis []float64) bool { return axis[j] != 0 })
+	})
+	// Some methods share a coefficient among collinear columns, and their point is then not the smaller model's.
+	if r.DropsAliased && !slices.ContainsFunc(aliased, func(j int) bool { return r.X[j] != 0 }) {
+		return aliased
+	}
+	return r.Inverse.Unidentified
 }
 
 func estimatesDispersion(r Request) bool {

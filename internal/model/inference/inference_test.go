@@ -57,6 +57,10 @@ func TestInferenceAgreesWithR(t *testing.T) {
 		"loss: poisson, target: count, features: [u, v], errors: quasi":          {0.077935166, 0.688442007, -0.193760671, -0.000209750659, 85.5393524, 86.1175876, 0},
 		"loss: poisson, formula: count ~ u + v, cluster: group":                  {0.0572515648, 0.579958387, -0.143896626, 0.00103283827, 85.5393524, 86.1175876, 167.430851},
 		"loss: logistic, formula: event ~ u + v + offset(log(size)), weights: w": {0.148644407, 0.748079084, -0.243597073, -0.000552334892, 68.5963213, 71.7429809, 74.5963213},
+		"loss: logistic, formula: event ~ u + v, weights: w / 2":                 {0.201287475, 0.884176702, -0.423839075, -0.000930879022, 37.5583823, 38.1908501, 42.6959265},
+		"loss: logistic, formula: count / 12 ~ u + v, weights: 12 * w":           {0.0390071654, 0.124589968, -0.136359442, -3.7603973e-05, 443.072527, 456.732513, 510.633572},
+		"loss: poisson, formula: count ~ 0 + u + v + I(u + v)":                   {0.035376474, 4.15027516e-10, 0.151705097, -0.00126994131, 166.844107, 351.456697, 246.735605},
+		"loss: cox, formula: 'Surv(size, event) ~ u + v + I(2 * u)'":             {0.148145811, 0.193134757, -0.0975692045, 0.00282564806, 0, 0, 51.1059204},
 		"loss: gamma, formula: size ~ u + v, weights: w":                         {0.055552628, 0.181153647, -0.192364805, -0.000129574504, 19.8764665, 22.0915323, 287.520173},
 		"loss: gamma, formula: size ~ u + v, weights: w, errors: robust":         {0.0435507584, 0.0922234238, -0.167405551, -9.85422893e-05, 19.8764665, 22.0915323, 287.520173},
 		"loss: negative_binomial, formula: count ~ u + v":                        {0.0851962394, 0.672380502, -0.203009617, -0.000298529554, 27.7138295, 27.8731486, 142.282665},
@@ -93,10 +97,40 @@ func TestWarningsNameTheRemedy(t *testing.T) {
 	for text, want := range map[string]string{
 		counts + "}":                "errors: quasi",
 		counts + ", errors: quasi}": "",
-		counts + ", errors: robust}\nterms: [{type: l1, weight: 0.1}]": "no standard errors",
+		"model: {loss: negative_binomial, theta: 50, formula: count ~ u}": "leave out theta",
+		"model: {loss: poisson, formula: count ~ u, cluster: group}":      "only 8 clusters",
+		counts + ", errors: robust}\nterms: [{type: l1, weight: 0.1}]":    "no standard errors",
 	} {
 		if got := strings.Join(solve(t, text).Warnings, " "); !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%s warns %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestOnlyAFormulaDropsTheColumnsThatOthersDetermine(t *testing.T) {
+	for model, want := range map[string]string{
+		"loss: least_squares, formula: 'count ~ factor(u > 2):factor(event)'":          "sss-s",
+		"loss: multinomial, formula: 'pmin(w, 3) ~ factor(u > 2):factor(group > 3)'":   "sss-ssss-s",
+		"loss: least_squares, target: count, features: [u, group], subset: group == 2": "s--",
+	} {
+		got := ""
+		for _, standardError := range solve(t, "model: {"+model+"}").StandardErrors {
+			got += map[bool]string{false: "s", true: "-"}[math.IsNaN(standardError)]
+		}
+		if got != want {
+			t.Errorf("%s has the errors %s, want %s", model, got, want)
+		}
+	}
+}
+
+func TestQuasiErrorsNeedADispersion(t *testing.T) {
+	for _, model := range []string{"loss: cox, formula: Surv(size) ~ u", "loss: multinomial, formula: w ~ u"} {
+		path := filepath.Join(t.TempDir(), "problem.yaml")
+		if err := os.WriteFile(path, []byte("model: {errors: quasi, "+model+"}\nsites: [a, b]"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := problemfile.Load(path); err == nil || !strings.Contains(err.Error(), "no dispersion") {
+			t.Errorf("%s: got %v", model, err)
 		}
 	}
 }

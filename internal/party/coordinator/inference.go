@@ -28,6 +28,7 @@ func (j *job) infer(ctx context.Context, end *ending) error {
 	}
 	found, err := inference.Estimate(ctx, j.network, inference.Request{
 		Problem: j.stage.problem, X: end.X, Objective: end.Objective, Inverse: inverse, Errors: j.errorKind(),
+		DropsAliased: j.problem.Model.Formula != "",
 	})
 	if err != nil {
 		return err

@@ -25,8 +25,13 @@ func (r *Rows) Totals(x []float64) Totals {
 			if family == nil {
 				continue
 			}
-			t.Deviance += weight * family.Deviance(z, target)
+			deviance := family.Deviance(z, target)
+			t.Deviance += weight * deviance
 			t.Saturated += family.Saturated(target, weight, trials)
+			if binary && r.Trials == nil {
+				// The weight is then the row's number of trials, which R's logLik rounds.
+				t.Saturated += (weight - math.RoundToEven(weight)) * deviance / 2
+			}
 			residual := target - r.Loss.Mean(z)
 			if residual != 0 {
 				t.Pearson += weight * residual * residual / family.Variance(z)
