@@ -258,7 +258,7 @@ func TestAutoChoosesItForManyVariables(t *testing.T) {
 func TestASiteRefusesMalformedRounds(t *testing.T) {
 	const n = 4
 	scan := func(width float64) []float64 {
-		return append([]float64{width, 0, 0}, (&certificate.Proposal{X: make([]float64, n)}).Encode()...)
+		return round.Encode([]float64{width, 0, 0}, (&certificate.Proposal{X: make([]float64, n)}).Layout(n))
 	}
 	_, r := fit{sample: draw(hinge, dense(5, n-1, nil))}.setup(t, 1)
 	for _, c := range []struct {
