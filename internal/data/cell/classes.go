@@ -77,7 +77,7 @@ func (l *Labels) WarnOfClasses(origin *source.Origin, title string, met []string
 	default:
 		return
 	}
-	origin.Warn(0, "%s %s", title, cause).
+	_ = origin.Warn(0, "%s %s", title, cause).
 		WithFix("if one of them means 1, add it to positive or recode it at the site; else list them under negative").
 		WithPrivate("they are %.200s", strings.Join(slices.Sorted(maps.Values(others)), ", "))
 }

@@ -108,7 +108,7 @@ func inspectColumns(origin *source.Origin, from table.Source, format Format) (*I
 	for _, name := range slices.Sorted(maps.Keys(format.Rename)) {
 		own := table.Format{Rename: map[string]string{name: ""}}.Renamer()
 		if !slices.ContainsFunc(written, func(text []byte) bool { _, found := cell.LookUp(own, text); return found }) {
-			origin.Warn(0, "rename names a column that the data does not have").WithFix("correct the name").WithPrivate("it is %q", name)
+			_ = origin.Warn(0, "rename names a column that the data does not have").WithFix("correct the name").WithPrivate("it is %q", name)
 		}
 	}
 	found := &Inspection{Reading: origin.Reading, Warnings: origin.Warnings, Rows: c.Rows}

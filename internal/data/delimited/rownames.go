@@ -59,7 +59,7 @@ func (t *Table) warnOfHiddenRowNames() {
 		}
 		seen[string(r.cells[0])] = true
 	}
-	t.Warn(t.data.Line, "each row ends in a separator that the header lacks, which is passed over; if the rows begin with R's row names, every column is read as its neighbour").
+	_ = t.Warn(t.data.Line, "each row ends in a separator that the header lacks, which is passed over; if the rows begin with R's row names, every column is read as its neighbour").
 		WithFix("if so, write the file with row.names = FALSE; else end the header with a separator too")
 }
 
@@ -67,7 +67,7 @@ func (t *Table) warnOfHiddenRowNames() {
 func (t *Table) checkRowNames(hashes []uint64) error {
 	t.Note("the first cell of each row is its name")
 	if !t.records[t.header.index].startsQuoted && t.Separator == ',' {
-		t.Warn(t.data.Line, "the rows have one cell more than the header, so their first cells are taken for row names").
+		_ = t.Warn(t.data.Line, "the rows have one cell more than the header, so their first cells are taken for row names").
 			WithFix("if a number has a decimal comma, or the header lacks a name, correct the file; else start the header with a comma")
 	}
 	slices.Sort(hashes)

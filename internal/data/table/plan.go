@@ -184,7 +184,7 @@ func (p *Planner) Others(target int, declared []string) []Other {
 		return nil
 	}
 	for _, name := range p.unused {
-		p.origin.Warn(0, "the model's missing_values names the column %q, which the data does not have", name).WithFix("correct the name")
+		_ = p.origin.Warn(0, "the model's missing_values names the column %q, which the data does not have", name).WithFix("correct the name")
 	}
 	spellings := map[int]string{}
 	for _, name := range declared {

@@ -78,7 +78,7 @@ func (c *Collector) judgeFooter(from Source) error {
 		}
 	}
 	if inDoubt > 0 {
-		c.origin.Warn(inDoubt, "the row is used as data, but it may be a summary of the rows above it").WithFix("remove it if it is one")
+		_ = c.origin.Warn(inDoubt, "the row is used as data, but it may be a summary of the rows above it").WithFix("remove it if it is one")
 	}
 	return nil
 }

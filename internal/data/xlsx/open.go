@@ -37,11 +37,12 @@ func Open(s *source.File, format table.Format, search table.Search) (*delimited.
 		if err != nil {
 			return nil, err
 		}
-		if len(best) == 0 || t.Matches() > best[0].Matches() {
+		switch {
+		case len(best) == 0 || t.Matches() > best[0].Matches():
 			best, number = []*delimited.Table{t}, k+1
-		} else if t.Matches() == best[0].Matches() {
+		case t.Matches() == best[0].Matches():
 			best = append(best, t)
-		} else {
+		default:
 			continue
 		}
 		if err := s.Hold(float64(cap(text))); err != nil {

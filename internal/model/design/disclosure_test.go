@@ -92,7 +92,8 @@ func TestARareLabelIsNotSent(t *testing.T) {
 }
 
 func TestAColumnOfNamesNeverLeaves(t *testing.T) {
-	visits := ward() + strings.Repeat(ward()[strings.Index(ward(), " "):], 3)
+	_, rows, _ := strings.Cut(ward(), " ")
+	visits := ward() + strings.Repeat(" "+rows, 3)
 	for _, s := range []study{
 		guarded(Spec{Formula: "y ~ name"}, ward()),
 		guarded(Spec{Formula: "y ~ ."}, ward()),

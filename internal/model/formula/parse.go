@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -79,7 +80,7 @@ func (p *parser) above(level int) (*Expr, error) {
 
 func (p *parser) operand() (*Expr, error) {
 	first, t := p.next, p.peek()
-	if t.kind == endToken || t.kind == symbolToken && !strings.Contains("+-!(", t.value) {
+	if t.kind == endToken || t.kind == symbolToken && !slices.Contains([]string{"+", "-", "!", "("}, t.value) {
 		if t.is("~") && first == 0 {
 			return nil, p.fault(t.from, "nothing stands before the ~").WithFix("put the column to explain there")
 		}

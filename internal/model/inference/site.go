@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	// Family is the prefix of the operations, and Feature what a worker needs to serve them.
-	Family                 = "inference"
+	// Family is the prefix of the operations.
+	Family = "inference"
+	// Feature is what a worker needs to serve them.
 	Feature driver.Feature = "inference"
 
 	// opFit totals what describes the fit at a point, and opNull the same of a point of intercepts alone.

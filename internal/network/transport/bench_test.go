@@ -36,9 +36,12 @@ func bareRing(r *rig, subject string, size int) func() {
 	}
 }
 
-func timed(times int, do func()) time.Duration {
+// turn is how many laps are timed together.
+const turn = 10
+
+func timeTurn(do func()) time.Duration {
 	began := time.Now()
-	for range times {
+	for range turn {
 		do()
 	}
 	return time.Since(began)
@@ -86,7 +89,6 @@ func BenchmarkLap(b *testing.B) {
 // compareLaps takes turns with bare forwarding of as many bytes, so that both meet the same load.
 // Bare NATS has the client's defaults. The tuned ring is as bare, on connections like the parties' own.
 func compareLaps(b *testing.B, r *rig, stock func() (*nats.Conn, error), variables int) {
-	const turn = 10
 	names := siteNames(benchSites)
 	for _, name := range names {
 		r.serve(WorkerConfig{Name: name, Site: counter{}})
@@ -99,7 +101,7 @@ func compareLaps(b *testing.B, r *rig, stock func() (*nats.Conn, error), variabl
 			b.Fatal(err)
 		}
 	}
-	timed(turn, lap) // until the windows have opened
+	timeTurn(lap) // until the windows have opened
 	before := network.Stats().Bytes
 	lap()
 	size := int(network.Stats().Bytes-before) / (benchSites + 1)
@@ -108,8 +110,8 @@ func compareLaps(b *testing.B, r *rig, stock func() (*nats.Conn, error), variabl
 	bare := bareRing(r, "bare", size)
 	var laps, bares, tuneds []time.Duration
 	for b.Loop() {
-		laps, bares = append(laps, timed(turn, lap)), append(bares, timed(turn, bare))
-		tuneds = append(tuneds, timed(turn, tuned))
+		laps, bares = append(laps, timeTurn(lap)), append(bares, timeTurn(bare))
+		tuneds = append(tuneds, timeTurn(tuned))
 	}
 	b.ReportMetric(median(laps)/turn, "ns/op")
 	b.ReportMetric(median(bares)/turn, "bare-ns/op")
@@ -122,7 +124,7 @@ func compareLaps(b *testing.B, r *rig, stock func() (*nats.Conn, error), variabl
 
 func mean(times []time.Duration) float64 {
 	var sum time.Duration
-	for _, t := range times {
+	for _, t := range turn {
 		sum += t
 	}
 	return float64(sum) / float64(len(times))
