@@ -168,13 +168,20 @@ func (d *descent) evaluate(ctx context.Context, p *point, withHessian bool) erro
 // measure returns the residual on the working set, and the subgradient's length. The length of a
 // coupled one is unknown, which leaves the cycle to run on.
 func (d *descent) measure() (residual, length float64) {
-	x, gradient := d.here.x, d.here.gradient
-	if !d.public.separable() {
-		return d.here.coupledResidual(gradient, d.size), math.NaN()
+	if d.public.separable() {
+		return stationarity(d.coordinates, d.here.x, d.here.gradient, d.size, d.metric)
 	}
-	for j, c := range d.coordinates {
-		left := activeset.Subgradient(c, x[j], gradient[j]+c.Square*x[j]+c.Linear)
-		length += left * left / (d.metric[j] + c.Square)
+	return d.here.coupledResidual(d.here.gradient, d.size), math.NaN()
+}
+
+// stationarity returns the least subgradient's largest entry, relative to its parts, and its length in the metric.
+func stationarity(coordinates []capability.Coordinate, x, gradient, size, metric []float64) (largest, length float64) {
+	for j, c := range coordinates {
+		smooth := c.Square*x[j] + c.Linear
+		if left := activeset.Subgradient(c, x[j], gradient[j]+smooth); left != 0 {
+			largest = max(largest, math.Abs(left)/(size[j]+c.Abs+math.Abs(smooth)+certificate.CurvatureShare*math.Abs(c.Square*x[j])))
+			length += left * left / (metric[j] + c.Square)
+		}
 	}
-	return certificate.Stationarity(x, gradient, d.size, d.coordinates), math.Sqrt(length)
+	return min(largest, 1), math.Sqrt(length)
 }

@@ -45,7 +45,8 @@ func newFitShare(part *objective.Part, n, blocks int) *fitShare {
 }
 
 func (s *fitShare) scan(q *scanRound) {
-	x := gather(nil, q.proposal.X, s.variables)
+	s.point = gather(s.point, q.proposal.X, s.variables)
+	x := s.point
 	if s.kinks != nil {
 		s.kinks.adopt(q, x)
 	}

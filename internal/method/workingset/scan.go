@@ -16,7 +16,7 @@ type scan struct {
 	// axis is the variable whose rows pull most nearly all one way, and agreement is how nearly, with that way's sign.
 	axis      int
 	agreement float64
-	// stationarity is the certificate's measure of each column, from these vectors alone. It steers the method.
+	// stationarity foretells the certificate's measure of each column from these vectors alone. It steers the method.
 	objective, stationarity float64
 }
 
@@ -48,7 +48,7 @@ func (m *method) scan(ctx context.Context, certify bool) error {
 		m.addDualityGap()
 	}
 	if m.public.separable() {
-		s.stationarity = certificate.Stationarity(m.x, s.gradient, s.size, m.public.coordinates)
+		s.stationarity, _ = stationarity(m.public.coordinates, m.x, s.gradient, s.size, s.curvature)
 	} else {
 		m.addCoupledFloor(s.size)
 		s.stationarity = m.descent.here.coupledResidual(s.gradient, s.size)
