@@ -79,7 +79,7 @@ func (b *bench) rowSweep(ctx context.Context) ([][]string, error) {
 		return nil, err
 	}
 	b.within("GFBP row sweep", sweep, bare, "bare passes", 1.5)
-	b.within("GFBP, 613 cycles round 4 sites", job, bare, "bare passes", 2.5)
+	b.within("GFBP, 613 cycles round 4 sites", job, bare, "bare passes", 1.4)
 	return [][]string{
 		{"613 row sweeps, " + s.shape(), span(sweep), "613 bare passes: a dot product with each row", span(bare)},
 		{"", "", "613 products Ax, four rows at a time", span(grouped)},
