@@ -140,6 +140,16 @@ func (b *Basis) solve(v []float64) {
 	}
 }
 
+// Solve multiplies v by the inverse of the members' matrix, and sets its other entries to 0.
+func (b *Basis) Solve(v []float64) {
+	entries := b.gather(v)
+	b.solve(entries)
+	clear(v)
+	for r, j := range b.Members {
+		v[j] = entries[r]
+	}
+}
+
 // InverseRow returns row r of the factor's inverse, as a vector of all variables. The matrix is the identity along those rows.
 func (b *Basis) InverseRow(r int) []float64 {
 	entries := make([]float64, r+1)

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
+	"github.com/ringsolve/ringsolve/internal/method/activeset"
 	"github.com/ringsolve/ringsolve/internal/method/auto"
 	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
@@ -146,7 +147,7 @@ func (s *search) descend(ctx context.Context, joint bool) (settled bool, err err
 		}
 		from, origin, least, s.x = q.x, q.parameter, at.value, q.x
 		var condition float64
-		step, condition = at.newtonStep(move, math.Log(s.Least/origin), math.Log(s.Most/origin))
+		step, condition = at.newtonStep(move, s.problem.Variables.InterceptsFirst(), math.Log(s.Least/origin), math.Log(s.Most/origin))
 		switch {
 		case !(math.Abs(step) <= tolerance):
 		case joint:
@@ -161,12 +162,15 @@ func (s *search) descend(ctx context.Context, joint bool) (settled bool, err err
 
 // newtonStep returns the step in the logarithm, between lowest and highest, and sets move to the step
 // in x that goes with it, if the sums are joint. condition is then that of their Hessian.
-func (s *sums) newtonStep(move []float64, lowest, highest float64) (step, condition float64) {
+func (s *sums) newtonStep(move []float64, order []int, lowest, highest float64) (step, condition float64) {
 	first, second, tangent := s.first, s.second, slices.Clone(s.cross)
 	if s.hessian != nil {
-		condition = simd.Cholesky(s.hessian, len(move))
-		simd.CholeskySolve(floats.ScaleTo(move, -1, s.gradient), s.hessian)
-		simd.CholeskySolve(tangent, s.hessian)
+		simd.Symmetrise(s.hessian, len(move))
+		condition = simd.Cholesky(slices.Clone(s.hessian), len(move))
+		// Columns that others determine keep their coefficient of 0.
+		basis := activeset.NewBasis(s.hessian, len(move), order)
+		basis.Solve(floats.ScaleTo(move, -1, s.gradient))
+		basis.Solve(tangent)
 		first, second = first+simd.Dot(s.cross, move), second-simd.Dot(s.cross, tangent)
 	}
 	step = -math.Copysign(longestStep, first)

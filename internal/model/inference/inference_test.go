@@ -134,3 +134,15 @@ func TestQuasiErrorsNeedADispersion(t *testing.T) {
 		}
 	}
 }
+
+func TestACollinearColumnDoesNotSlowTheSearchForTheta(t *testing.T) {
+	const model = "model: {loss: negative_binomial, formula: count ~ u + v"
+	want := solve(t, model+"}")
+	for _, extra := range []string{" + I(0 * u)}", " + I(u + v)}"} {
+		got := solve(t, model+extra)
+		methodtest.Near(t, got.StandardErrors[:2], want.StandardErrors[:2], 1e-6)
+		if got.X[2] != 0 || got.Rounds > 2*want.Rounds {
+			t.Errorf("%s: got %v in %d rounds, against %d", extra, got.X, got.Rounds, want.Rounds)
+		}
+	}
+}
