@@ -176,7 +176,9 @@ func (f *Frame) mayIdentify(v formula.Variable, labels int) bool {
 		rows, labels = f.data.table.Rows-whole.Missing, max(labels, len(whole.Labels))
 	}
 	if f.site.MinCellRows <= 1 {
-		return labels > fewLabels && labels == rows
+		// A term in factor() is no oversight, as in a paired design whose pairs lie at two sites.
+		intended := f.site.IsCoordinators && v.Role == formula.Factor && slices.Contains(f.terms.Variables, v)
+		return labels > fewLabels && labels == rows && !intended
 	}
 	return labels > fewLabels && rows < rowsPerLabel*labels || f.model.isCluster(v)
 }

@@ -107,6 +107,15 @@ func TestAColumnOfNamesNeverLeaves(t *testing.T) {
 	}
 }
 
+func TestOnlyTheCoordinatorsOwnSitesNameAFactorOfDistinctLabels(t *testing.T) {
+	s := withFormula("y ~ factor(id)", ward(), ward())
+	_ = s.wantFault(t, "may be names")
+	s.local = true
+	wantPrinted(t, s.must(t).layout.Variables.Count, "30")
+	s.minCellRows = 3
+	_ = s.wantFault(t, "may be names")
+}
+
 func TestAGuardedSiteKeepsTheLineOfAValueThatIsNotFinite(t *testing.T) {
 	if err := guarded(Spec{Formula: "y ~ log(id)"}, ward()).wantFault(t, "log(id)"); strings.Contains(err.Error(), ".csv:2") {
 		t.Errorf("the error tells which row has a 0: %v", err)

@@ -15,6 +15,8 @@ type Site struct {
 	Name string
 	// MinCellRows is the fewest rows, if any, that a model may set apart.
 	MinCellRows int
+	// IsCoordinators reports that the coordinator runs the site, and so has its file already.
+	IsCoordinators bool
 }
 
 // Frame is a table with the rows that a model uses picked out, as R's model frame is.

@@ -19,6 +19,7 @@ type study struct {
 	dataset.Selection
 	loss        string
 	minCellRows int
+	local       bool
 	// tamper, unless nil, changes what was agreed.
 	tamper func(*Found)
 	// tables have a space between their rows.
@@ -53,7 +54,7 @@ func (s study) run(t *testing.T) (o outcome, err error) {
 	}
 	var frames []*Frame
 	for i, table := range s.tables {
-		site := Site{string(rune('a' + i)), s.minCellRows}
+		site := Site{string(rune('a' + i)), s.minCellRows, s.local}
 		data, err := model.Read(saved(t, table))
 		if err != nil {
 			return o, err

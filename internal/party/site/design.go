@@ -51,7 +51,7 @@ func (s *Site) admitDesign(brief jobspec.Brief) (*design.Model, request, error) 
 	}
 	asked := request{
 		path: s.spec.Data, selection: own.Selection, spec: own.Spec, loss: own.Loss.Name, describing: brief.Describe,
-		site: design.Site{Name: s.spec.Name, MinCellRows: s.spec.Policy.MinCellRows},
+		site: design.Site{Name: s.spec.Name, MinCellRows: s.spec.Policy.MinCellRows, IsCoordinators: !s.options.Standalone},
 	}
 	asked.spec.Found = nil
 	return model, asked, s.checkModel(sent, model.Columns(), model.Requests())
