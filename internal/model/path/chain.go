@@ -119,6 +119,9 @@ func (c *chain) think(ctx context.Context) error {
 		return f.done && (f != c.fits[len(c.fits)-1] || c.next == len(c.records[c.fold]) || f.tries > maxTries)
 	})
 	c.anchors = c.anchors.borrowedBy(c.fits)
+	if c.sparse != nil && !c.isQuadratic() {
+		c.renewSolver() // its factor is of no use in the next round
+	}
 	return nil
 }
 

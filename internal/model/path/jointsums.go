@@ -75,12 +75,14 @@ func (s *jointSums) answer(dst []float64, q *request, sh *sheet) error {
 		for _, p := range sh.probes {
 			for points := range slices.Chunk(p.points, group) {
 				tallies := out.take(len(points) * p.detail.width(len(cells), q.n))
-				tasks = append(tasks, func() { s.setTallies(tallies, q.n, probe{foldOf(p.fold), p.detail, points}, columns, cells) })
+				tasks = append(tasks, func() { s.setTallies(tallies, q, probe{foldOf(p.fold), p.detail, points}, columns, cells) })
 			}
 		}
 		for _, p := range sh.hessians {
 			if hessian := out.take(p.length()); restricted != nil {
-				tasks = append(tasks, func() { s.setHessian(hessian, s.without(restricted, foldOf(p.fold)), p, cells) })
+				tasks = append(tasks, func() {
+					s.setHessian(hessian, s.without(restricted, foldOf(p.fold)), p, cells, gather(q.centre, columns))
+				})
 			}
 		}
 	}
@@ -120,16 +122,29 @@ func (s *jointSums) fitOn(columns []int) (datafit.Fit, error) {
 	return datafit.New(s.rows.Loss, data)
 }
 
-func (s *jointSums) setHessian(dst []float64, fit datafit.Fit, p hessianProbe, cells []cell) {
+// setHessian sums the rows as they are, and centres afterwards. centre is nil, or has an entry for each of
+// the fit's columns, of which the last is then the intercept's.
+func (s *jointSums) setHessian(dst []float64, fit datafit.Fit, p hessianProbe, cells []cell, centre []float64) {
 	size := fit.Size()
 	places, x, square := make([]int, len(cells)), make([]float64, size), make([]float64, size*size)
 	for k, c := range cells {
 		places[k] = c.margin*(size/s.data.Margins) + c.column
 		x[places[k]] = p.point[k]
 	}
+	width := len(centre)
+	for from := 0; width > 0 && from < size; from += width {
+		x[from+width-1] -= simd.Dot(x[from:from+width], centre)
+	}
 	fit.Expand(x, datafit.Expansion{Hessian: square})
 	out := reader{dst}
 	simd.Symmetrise(square, size)
+	for from := 0; width > 0 && from < len(square); from += width {
+		simd.Axpy(square[from:from+width], -square[from+width-1], centre)
+	}
+	for i := 0; width > 0 && i < size; i++ {
+		intercept := i - i%width + width - 1
+		simd.Axpy(square[i*size:(i+1)*size], -centre[i%width], square[intercept*size:(intercept+1)*size])
+	}
 	for _, k := range p.rows {
 		copy(out.take(len(places)), gather(square[places[k]*size:], places))
 	}
@@ -138,8 +153,12 @@ func (s *jointSums) setHessian(dst []float64, fit datafit.Fit, p hessianProbe, c
 	}
 }
 
-func (s *jointSums) setTallies(dst []float64, n int, p probe, columns []int, cells []cell) {
-	w := borrowWorkspace(s.data.Matrix, s.centre, columns, p.detail == withScan)
+func (s *jointSums) setTallies(dst []float64, q *request, p probe, columns []int, cells []cell) {
+	centre := s.centre
+	if centre == nil {
+		centre = q.centre
+	}
+	w := borrowWorkspace(s.data.Matrix, centre, columns, p.detail == withScan)
 	defer w.release()
 	margins, rows, width := s.data.Margins, len(s.order), s.holdings.Variables.Width()
 	w.points.Reset(len(p.points)*margins, len(columns))
@@ -161,7 +180,7 @@ func (s *jointSums) setTallies(dst []float64, n int, p probe, columns []int, cel
 	out, tallies, slopes := reader{dst}, make([]tally, len(p.points)), w.all[w.points.Rows*rows:]
 	training := s.without(s.holdings.Fit(), p.fold)
 	for k := range tallies {
-		t, products := out.tally(p.detail, len(cells), n), w.all[k*len(slopes):][:len(slopes)]
+		t, products := out.tally(p.detail, len(cells), q.n), w.all[k*len(slopes):][:len(slopes)]
 		t.losses[0] = training.AtProducts(slopes, products)
 		// A fit is never certified from a gradient alone, so it has no use for the held-out loss then.
 		if p.fold != noFold && p.detail != withGradient {

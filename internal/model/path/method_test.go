@@ -234,6 +234,25 @@ func TestAwkwardColumnsChangeNothing(t *testing.T) {
 	}
 }
 
+func TestOffsetsCostAMultinomialPathNoRounds(t *testing.T) {
+	s := small("multinomial")
+	s.standardize = true
+	sites := s.sites(allRows)
+	want := solved(t, s, sites)
+	for _, rows := range sites {
+		for i := range rows.Target {
+			rows.Matrix.(*matrix.Dense).Row(i)[0] += 2000
+		}
+	}
+	job, ring := s.open(t, sites)
+	m, _ := runJob(t, job)
+	last := len(want.Values) - 1
+	got := m.Summary().Values[last]
+	if rounds := ring.Stats().Rounds; rounds > 25 || math.Abs(got.X[0]-want.Values[last].X[0]) > 1e-5 || math.Abs(got.Mean-want.Values[last].Mean) > 1e-6 {
+		t.Errorf("after %d rounds the last value is %v, want %v", rounds, got, want.Values[last])
+	}
+}
+
 func TestFarOutCellsOnTheRightSideChangeNothing(t *testing.T) {
 	for _, far := range []float64{1e6, 1e12} {
 		s := small("logistic")

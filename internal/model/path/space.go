@@ -57,7 +57,7 @@ type space struct {
 // newSpace returns nil, and why, if the terms or the size rule Hessians out.
 func newSpace(m *Method) (s *space, obstacle string) {
 	p, n := m.Problem, len(m.all)
-	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: min(leastBudget+p.Model.Stored/16, 4*leastBudget)}
+	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: min(leastBudget+p.Model.Stored/16, 2*leastBudget)}
 	sets, err := argmin.Of(p.Constraint, n)
 	if err != nil {
 		return nil, "the constraint's set is not known"
@@ -93,17 +93,22 @@ func newSpace(m *Method) (s *space, obstacle string) {
 
 func (s *space) chooseUnits(parts []objective.Part) {
 	model := s.Problem.Model
-	intercept, centres := s.Problem.Variables.SoleIntercept()
-	centres = centres && !model.Sparse && s.traits.Shape != datafit.Joint
+	v := s.Problem.Variables
+	centres := v.Intercept && !model.Sparse
 	if s.sparse != nil {
-		centres = centres && s.sparse.null().coordinates[intercept] == capability.Free()
+		held := s.sparse.null().coordinates
+		centres = centres && !slices.ContainsFunc(v.Intercepts(), func(j int) bool { return held[j] != capability.Free() })
 	} else {
-		sees := func(part objective.Part) bool { return part.Over == nil || slices.Contains(part.Over, intercept) }
+		sees := func(part objective.Part) bool {
+			return part.Over == nil || slices.ContainsFunc(part.Over, v.IsIntercept)
+		}
 		centres = centres && !slices.ContainsFunc(parts, sees)
 	}
 	if centres {
 		s.centre = offsets(model.Mean, model.Deviation)
-		s.centre[intercept] = 0
+		for _, j := range v.Intercepts() {
+			s.centre[j] = 0
+		}
 	}
 	s.units = make([]float64, len(s.all))
 	for j, mean := range model.Mean {
@@ -141,10 +146,14 @@ func (s *space) unscreened() []int {
 	return slices.DeleteFunc(slices.Clone(s.all), func(j int) bool { return !math.IsInf(entries[j], 1) })
 }
 
-// shift adds sign times the margin at the offsets to the intercept, which is last in every working set.
+// shift adds sign times the margin at the offsets to each intercept, which ends its block in every working set.
 func (s *space) shift(variables []int, x []float64, sign float64) []float64 {
-	if s.centre != nil {
-		x[len(x)-1] += sign * simd.Dot(x, gather(s.centre, variables))
+	margin := 0.0
+	for k := 0; s.centre != nil && k < len(x); k++ {
+		margin += x[k] * s.centre[variables[k]]
+		if s.Problem.Variables.IsIntercept(variables[k]) {
+			x[k], margin = x[k]+sign*margin, 0
+		}
 	}
 	return x
 }

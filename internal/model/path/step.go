@@ -155,7 +155,7 @@ func (c *chain) relativeMove(from, to []float64) float64 {
 	var move, reach float64
 	for j, unit := range c.units {
 		move = max(move, math.Abs(to[j]-from[j])*unit)
-		if c.centre == nil || j < len(c.units)-1 {
+		if c.centre == nil || !c.Problem.Variables.IsIntercept(c.variables[j]) {
 			reach = max(reach, math.Abs(from[j])*unit)
 		}
 	}
