@@ -40,8 +40,8 @@ type method struct {
 	p      *driver.Problem
 	link   round.Link
 	public *owner
-	// empty, unless nil, says why the constraint has no minimiser.
-	empty *argmin.EmptyError
+	// empty, unless "", says why the constraint has no minimiser.
+	empty string
 
 	role  role
 	stage *stage
@@ -53,9 +53,11 @@ type method struct {
 
 // New returns the method. It makes no round before its first cycle.
 func New(_ context.Context, p *driver.Problem, r round.Ring) (driver.Method, error) {
-	m := &method{p: p, x: slices.Clone(p.Start)}
+	m := &method{p: p, role: rowsInObjective, x: slices.Clone(p.Start)}
 	sets, err := argmin.Of(p.Constraint, p.Variables.Count)
-	if err != nil && !errors.As(err, &m.empty) {
+	if empty, ok := errors.AsType[*argmin.EmptyError](err); ok {
+		m.empty = empty.Error()
+	} else if err != nil {
 		return nil, err
 	}
 	m.public = newOwner(&driver.Holdings{Variables: p.Variables, Terms: slices.Concat(p.Public, sets)})
@@ -90,8 +92,8 @@ func (m *method) open(ctx context.Context) error {
 func (m *method) Next(ctx context.Context) (driver.Iterate, error) {
 	m.cycle++
 	it, stop := driver.NewIterate(m.cycle, m.x), m.p.Stop
-	if m.empty != nil {
-		it.Verdict, it.Message = driver.Infeasible, m.empty.Error()
+	if m.empty != "" {
+		it.Verdict, it.Message = driver.Infeasible, m.empty
 		return it, nil
 	}
 	if m.stage == nil {

@@ -59,7 +59,7 @@ func (e *weighing) wanted() []float64 {
 	for j, u := range e.unit {
 		energy.add(e.curvature[j] * u * u)
 	}
-	wanted, least := make([]float64, len(e.unit)), leastShare*energy.or(1)
+	wanted, least := make([]float64, len(e.unit)), leastShare*energy.mean()
 	for j, u := range e.unit {
 		wanted[j] = max(e.curvature[j], least/(u*u)) / math.Sqrt(max(1, e.holders[j]))
 	}
@@ -81,7 +81,7 @@ func (t *term) weigh() {
 			for _, b := range t.rows.Target {
 				targets.add(b)
 			}
-			loss.Evaluate(nil, nil, curvature, []float64{loss.Link(targets.or(1))}, []float64{targets.or(1)})
+			loss.Evaluate(nil, nil, curvature, []float64{loss.Link(targets.mean())}, []float64{targets.mean()})
 		}
 		fillZeros(t.penalty, func(i int) float64 { return curvature[0] * t.rows.WeightOf(i) })
 	default:
@@ -135,7 +135,7 @@ func (e *sharing) serve(o *owner) {
 		for i, length := range t.length {
 			energy.add(t.penalty[i] * length * length)
 		}
-		fillZeros(t.penalty, func(i int) float64 { return idle * energy.or(1) / (t.length[i] * t.length[i]) })
+		fillZeros(t.penalty, func(i int) float64 { return idle * energy.mean() / (t.length[i] * t.length[i]) })
 	}
 	o.copies = newCopies(o.terms, e.wanted)
 	e.entries = float64(len(o.copies.weight))
@@ -171,12 +171,12 @@ func (t *term) share(wanted []float64) {
 func (t *term) shortfall(wanted []float64) float64 {
 	shares := t.k.columnSquares(t.penalty)
 	floats.Div(shares, t.k.gather(wanted))
-	var mean geometric
+	var typical geometric
 	least := idle * floats.Max(shares)
 	for _, share := range shares {
 		if share >= least {
-			mean.add(share)
+			typical.add(share)
 		}
 	}
-	return 1 / mean.or(1)
+	return 1 / typical.mean()
 }

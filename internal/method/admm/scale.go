@@ -43,7 +43,7 @@ func (s *stage) scale(ctx context.Context, open *opening) error {
 			return err
 		}
 	}
-	floats.Scale(p.length.or(1), p.column)
+	floats.Scale(p.length.mean(), p.column)
 	weights := weighing{unit: p.column}
 	if err := s.sum(ctx, opWeigh, &weights); err != nil {
 		return err
@@ -91,7 +91,7 @@ func (e *pass) rescale() {
 	}
 	for j, square := range e.squares {
 		if square == 0 {
-			e.column[j] = typical.or(1)
+			e.column[j] = typical.mean()
 		}
 	}
 }
@@ -136,7 +136,7 @@ func (t *term) measureLengths(unit []float64) {
 		t.length[i] = math.Sqrt(square)
 		typical.add(t.length[i])
 	}
-	fillZeros(t.length, func(int) float64 { return typical.or(1) })
+	fillZeros(t.length, func(int) float64 { return typical.mean() })
 }
 
 // addLandmarks adds the places where f bends, in lengths. Their geometric mean is not spoilt by one far-out place.

@@ -50,8 +50,8 @@ func (m *splitting) reload(rho float64) {
 	m.history = newAnderson(min(max(budget/(m.entries+1), shortest), maxMemory))
 }
 
-// advance makes one cycle, which is one round after the first.
-func (m *splitting) advance(ctx context.Context, checked bool) (*reading, error) {
+// advance makes one cycle, which is one round after the first, and sets x.
+func (m *splitting) advance(ctx context.Context, x []float64, checked bool) (*reading, error) {
 	m.check = check{}
 	if m.rounds == 0 {
 		if err := m.round(ctx); err != nil {
@@ -62,7 +62,7 @@ func (m *splitting) advance(ctx context.Context, checked bool) (*reading, error)
 		m.notePins()
 		m.check = m.newCheck(m.next)
 	} else {
-		copy(m.stage.x, m.next)
+		copy(x, m.next)
 	}
 	if err := m.round(ctx); err != nil {
 		return nil, err
@@ -108,7 +108,7 @@ func (m *splitting) tune(primal, dual float64) {
 	if m.rounds < m.nextTuning {
 		return
 	}
-	change := min(max(math.Pow(m.imbalance.or(1), 0.25), 1.0/mostChange), mostChange)
+	change := min(max(math.Pow(m.imbalance.mean(), 0.25), 1.0/mostChange), mostChange)
 	m.imbalance, m.nextTuning = geometric{}, m.rounds+max(firstTuning, m.rounds/3)
 	if change > tolerated || change < 1.0/tolerated {
 		m.reload(m.rho * change)

@@ -76,7 +76,7 @@ func (s *stage) advance(ctx context.Context, mustCheck bool) (r *reading, err er
 		gain = 0.5
 		r, err = s.polish.advance(ctx)
 	} else {
-		r, err = s.splitting.advance(ctx, mustCheck || s.n < manyVariables || s.cycles%checkEvery == 0)
+		r, err = s.splitting.advance(ctx, s.x, mustCheck || s.n < manyVariables || s.cycles%checkEvery == 0)
 	}
 	if r == nil {
 		return nil, err

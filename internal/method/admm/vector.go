@@ -44,13 +44,8 @@ func (g *geometric) add(v float64) {
 	}
 }
 
-// or returns the mean, or fallback if nothing was added.
-func (g *geometric) or(fallback float64) float64 {
-	if g.count == 0 {
-		return fallback
-	}
-	return math.Exp(g.logs / g.count)
-}
+// mean is 1 if nothing was added.
+func (g *geometric) mean() float64 { return math.Exp(ratio(g.logs, g.count)) }
 
 // spread returns the ratio of the largest entry to the least that is positive, or 0 if none is.
 func spread(v []float64) float64 {
