@@ -49,13 +49,15 @@ type block struct {
 
 	// direction is the sum of the changes so far.
 	direction, change variation
-	rate, target      []float64
+	// proposed are the multipliers of the answer.
+	proposed     []float64
+	rate, target []float64
 }
 
 func newBlock(rows selection, s shape) *block {
 	pairs, _ := s.size()
 	b := &block{selection: rows, shape: s, scaling: equilibrate.NewBlock(equilibrate.Of(rows.a))}
-	allocate(len(rows.index), &b.value, &b.y, &b.weight, &b.direction.y, &b.change.y, &b.rate)
+	allocate(len(rows.index), &b.value, &b.y, &b.weight, &b.direction.y, &b.change.y, &b.rate, &b.proposed)
 	allocate(pairs, &b.slack, &b.dual, &b.residual, &b.second, &b.target,
 		&b.direction.slack, &b.direction.dual, &b.change.slack, &b.change.dual)
 	return b
@@ -81,9 +83,10 @@ func (b *block) advance(length float64) {
 }
 
 // expand linearises the block at x, begins a new direction, and adds all but its curvature to e.
-func (b *block) expand(x []float64, e *expansion) {
-	matrix.MulVec(b.value, b.a, x)
+func (b *block) expand(q *move, e *expansion) {
+	matrix.MulVec(b.value, b.a, q.x)
 	b.linearise(b)
+	floats.AddScaledTo(b.proposed, b.y, q.ahead, b.direction.y)
 	clear(b.direction.slack)
 	clear(b.direction.dual)
 	clear(b.direction.y)
@@ -94,6 +97,7 @@ func (b *block) expand(x []float64, e *expansion) {
 	}
 	e.pairs += float64(len(b.slack))
 	e.complementarity += simd.Dot(b.slack, b.dual)
+	e.pricedResiduals += norm(b.residual, b.dual, 1)
 	clear(b.target)
 	b.addLoad(&e.ofResiduals, 1, b.target)
 	b.addLoad(&e.ofProducts, 0, floats.MulTo(b.target, b.slack, b.dual))

@@ -23,12 +23,12 @@ type equations struct {
 	first    int
 
 	// miss is what the direction leaves of the residual that it should remove.
-	y, residual, direction, miss, scratch []float64
+	y, proposed, residual, direction, miss, scratch []float64
 }
 
 func newEquations(rows selection, entries []capability.Coordinate) *equations {
 	e := &equations{selection: rows, scaling: equilibrate.NewBlock(equilibrate.Of(rows.a))}
-	allocate(len(entries), &e.target, &e.y, &e.residual, &e.direction, &e.miss, &e.scratch)
+	allocate(len(entries), &e.target, &e.y, &e.proposed, &e.residual, &e.direction, &e.miss, &e.scratch)
 	for i, c := range entries {
 		e.target[i] = c.Lower
 	}
@@ -77,13 +77,15 @@ func (e *equations) addGram(dst []float64) {
 	matrix.AddGram(dst, e.a, floats.MulTo(e.scratch, e.scaling.Scale, e.scaling.Scale), nil)
 }
 
-func (e *equations) expand(x []float64, to *expansion) {
-	matrix.MulVec(e.residual, e.a, x)
+func (e *equations) expand(q *move, to *expansion) {
+	floats.AddScaledTo(e.proposed, e.y, q.ahead, e.direction)
+	matrix.MulVec(e.residual, e.a, q.x)
 	simd.Axpy(e.residual, -1, e.target)
 	clear(e.direction)
 	clear(e.miss)
 	matrix.AddMulTrans(to.gradient, e.a, e.y)
 	to.multiplierSquares += scaledSquares(e.y, e.scaling.Scale)
+	to.pricedResiduals += norm(e.residual, e.y, 1)
 	e.gather(to.equations, e.residual)
 }
 

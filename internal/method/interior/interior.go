@@ -62,6 +62,10 @@ type Method struct {
 	setsOnly bool
 	ray      []float64
 
+	// give is the dual regularisation.
+	give float64
+	// beyond, unless nil, is where the full step would have led, and is proposed in place of x.
+	beyond      []float64
 	x, lastStep []float64
 	// The embedding is kept divided by its τ, which tau only records.
 	kappa, tau float64
@@ -219,7 +223,16 @@ func (m *Method) step(ctx context.Context) (bool, error) {
 	m.x, m.lastStep = next, floats.SubTo(m.x, next, m.x)
 	m.steps++
 	m.idle++
+	m.beyond = nil
 	q := &move{length: multiple}
+	if m.feasible && m.steps%2 == 0 {
+		// A few pairs at the level of rounding may keep the steps short. The full step does not wait for them.
+		q.ahead = 1 - multiple
+		m.beyond = floats.AddScaledTo(make([]float64, len(m.x)), m.x, q.ahead, d.x)
+	}
+	if d.inexactness() > 1 {
+		m.give = min(giveGrowth*m.give, mostGive)
+	}
 	if m.steps%2 == 0 {
 		// Rows that have no part in a proof keep multipliers as large as the error, which may spoil it. Every other step drops them.
 		q.noise = noiseMargin * norm(m.here.gradient, m.column, math.Inf(1)) / (1 + length*d.tau)

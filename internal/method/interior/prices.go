@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
+	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
@@ -30,10 +31,13 @@ func (o *owner) findPrices(answer *certificate.Proposal) []driver.Prices {
 	largest := norm(answer.X, answer.Units, math.Inf(1))
 	for _, b := range o.blocks {
 		bounds, ok := b.shape.(*inequalities)
+		if ok {
+			matrix.MulVec(b.rate, b.a, answer.X)
+		}
 		for k := 0; ok && k < len(bounds.sides); k++ {
 			s, y := bounds.sides[k], 0.0
-			if -s.excess(b.value) <= answer.Near*max(largest*b.rowLength(s.row), math.Abs(s.bound)) {
-				y = b.y[s.row]
+			if -s.excess(b.rate) <= answer.Near*max(largest*b.rowLength(s.row), math.Abs(s.bound)) {
+				y = b.proposed[s.row]
 			}
 			if s.sign*y < 0 {
 				y = 0
@@ -42,7 +46,7 @@ func (o *owner) findPrices(answer *certificate.Proposal) []driver.Prices {
 		}
 	}
 	for _, e := range o.equations {
-		for k, y := range e.y {
+		for k, y := range e.proposed {
 			set(&e.selection, k, y)
 		}
 	}

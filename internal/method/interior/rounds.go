@@ -1,10 +1,7 @@
 package interior
 
 import (
-	"math"
-
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
-	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
 )
@@ -51,68 +48,6 @@ func unpack(square, packed []float64, n int) {
 	}
 }
 
-// scales asks for a pass of the equilibration, or for the measures, under the given scales of the columns.
-type scales struct {
-	column []float64
-	// geometric is for opEquilibrate, and gram asks opMeasure for the equations' AᵀA.
-	geometric, gram bool
-}
-
-func (q *scales) layout(n int) round.Layout {
-	return func(f *round.Fields) {
-		f.Flag(&q.geometric, &q.gram)
-		f.Vector(n, &q.column)
-	}
-}
-
-// measures show the problem's scale, as seen from the origin. Lengths are in equilibrated units.
-type measures struct {
-	// logLengths adds the logarithms of the distances to the bounds and kinks, with weights that add up to lengths.
-	lengths, logLengths float64
-	// violationSquares adds how far the origin is outside each of the bounds.
-	bounds, violationSquares float64
-	// For each variable: the squares of the objective's slopes, and its curvature.
-	slopeSquares, curvature []float64
-	gram                    []float64
-}
-
-func (m *measures) layout(n int, q *scales) round.Layout {
-	return func(f *round.Fields) {
-		f.Number(&m.lengths, &m.logLengths, &m.bounds, &m.violationSquares)
-		f.Vector(n, &m.slopeSquares, &m.curvature)
-		f.Vector(triangle(n, q.gram), &m.gram)
-	}
-}
-
-// addLength gives a length the less weight the further it is from 1. Beside others, a vast one is usually a way
-// to write that there is no bound, and a tiny one the rounding of a 0. Where all are so, their mean is kept.
-func (m *measures) addLength(length float64) {
-	const widthInDecades = 4
-	if length != 0 {
-		decades := math.Log10(math.Abs(length))
-		weight := math.Exp(-decades * decades / (widthInDecades * widthInDecades))
-		m.lengths += weight
-		m.logLengths += weight * decades
-	}
-}
-
-func (m *measures) addViolation(distance float64) {
-	m.bounds++
-	m.violationSquares += distance * distance
-}
-
-func (m *measures) addSlopes(a matrix.Matrix, slopes []float64) {
-	squares := make([]float64, len(slopes))
-	for i, slope := range slopes {
-		squares[i] = slope * slope
-	}
-	matrix.AddColumnSquares(m.slopeSquares, a, squares)
-}
-
-func (m *measures) addCurvature(a matrix.Matrix, weights []float64) {
-	matrix.AddColumnSquares(m.curvature, a, weights)
-}
-
 // regularisation keeps Newton's system solvable where the constraints leave no interior. It is in equilibrated units.
 type regularisation struct {
 	// Each bound is moved out by relaxation times the sum of its own size and answerLength, as in Ipopt.
@@ -136,13 +71,15 @@ type move struct {
 	equations int
 	// answer is proposed as a minimiser, and proof has the multipliers and the ray that might show that there is none.
 	answer, proof certificate.Proposal
+	// ahead is how much further along the direction the answer lies than x.
+	ahead float64
 	// noise is the size below which a multiplier is left out of the proof, in equilibrated units.
 	noise float64
 }
 
 func (q *move) layout(n int) round.Layout {
 	return func(f *round.Fields) {
-		f.Number(&q.length, &q.mu, &q.noise, &q.relaxation, &q.answerLength, &q.give)
+		f.Number(&q.length, &q.mu, &q.ahead, &q.noise, &q.relaxation, &q.answerLength, &q.give)
 		f.Flag(&q.setsOnly, &q.dense)
 		round.Index(f, &q.equations, n+1)
 		f.Vector(n, &q.x)
@@ -165,6 +102,8 @@ func (l *load) layout(f *round.Fields, n int) {
 // expansion is Newton's system at a point, with the slacks and duals eliminated.
 type expansion struct {
 	objective, pairs, complementarity float64
+	// pricedResiduals adds the size of each row's residual times its multiplier.
+	pricedResiduals float64
 	// multiplierSquares is the squared size of what gradient is summed from, in equilibrated units.
 	multiplierSquares float64
 	// gradient is the Lagrangian's, and equations has the equations' residual.
@@ -177,7 +116,7 @@ type expansion struct {
 
 func (e *expansion) layout(n int, q *move) round.Layout {
 	return func(f *round.Fields) {
-		f.Number(&e.objective, &e.pairs, &e.complementarity, &e.multiplierSquares)
+		f.Number(&e.objective, &e.pairs, &e.complementarity, &e.pricedResiduals, &e.multiplierSquares)
 		f.Vector(n, &e.gradient, &e.diagonal)
 		f.Vector(q.equations, &e.equations)
 		e.ofResiduals.layout(f, n)
@@ -231,32 +170,6 @@ func (r *response) layout(n, equations int) round.Layout {
 		r.ofSecond.layout(f, n)
 		f.Vector(equations, &r.equations)
 		f.Vector(rungs, (*[]float64)(&r.ladder))
-	}
-}
-
-// fitting moves x towards the best fit of the equations alone, and proposes what they miss by as Farkas's multipliers.
-type fitting struct {
-	change []float64
-	proof  certificate.Proposal
-}
-
-func (q *fitting) layout(n int) round.Layout {
-	return func(f *round.Fields) {
-		f.Vector(n, &q.change)
-		q.proof.Layout(n)(f)
-	}
-}
-
-type misfit struct {
-	squares          float64
-	equations, proof []float64
-}
-
-func (r *misfit) layout(n int, q *fitting) round.Layout {
-	return func(f *round.Fields) {
-		f.Number(&r.squares)
-		f.Vector(n, &r.equations)
-		f.Vector(q.proof.TallyLength(), &r.proof)
 	}
 }
 

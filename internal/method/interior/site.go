@@ -85,53 +85,6 @@ func (o *owner) onceStarted(args round.Layout, mu *float64) round.Layout {
 	}
 }
 
-func (o *owner) equilibrate(q *scales, sums, counts []float64) {
-	for _, s := range o.scaled {
-		if q.geometric {
-			s.GeometricPass(sums, counts, q.column, s.a)
-		} else {
-			s.Pass(sums, q.column)
-		}
-	}
-}
-
-func (o *owner) measure(q *scales, m *measures) {
-	for _, b := range o.blocks {
-		b.scaling.Normalise(q.column)
-		clear(b.value)
-		b.measure(b, m)
-	}
-	for _, e := range o.equations {
-		e.scaling.Normalise(q.column)
-		e.measure(m)
-	}
-	if o.smooth != nil {
-		o.smooth.measure(m)
-	}
-	if q.gram && len(o.equations) > 0 && !o.public {
-		pack(m.gram, o.addGram(o.scratchSquare()), o.n)
-	}
-}
-
-// addGram adds the equations' AᵀA to the upper triangle of square, and returns that.
-func (o *owner) addGram(square []float64) []float64 {
-	for _, e := range o.equations {
-		e.addGram(square)
-	}
-	return square
-}
-
-func (o *owner) fitEquations(q *fitting, r *misfit) {
-	t := q.proof.Tally(r.proof)
-	for _, e := range o.equations {
-		e.move(q.change)
-		e.gather(r.equations, e.miss)
-		y := e.weighted(e.miss)
-		r.squares += simd.Dot(y, e.miss)
-		t.AddRows(e.a, e.target, e.target, y)
-	}
-}
-
 func (o *owner) start(q *move) {
 	o.started, o.setsOnly, o.active = true, q.setsOnly, nil
 	for _, b := range o.blocks {
@@ -163,10 +116,10 @@ func (o *owner) expand(q *move, to *expansion) {
 		if inSingleVariables(b.a) {
 			b.give = 0
 		}
-		b.expand(q.x, to)
+		b.expand(q, to)
 	}
 	for _, e := range o.equations {
-		e.expand(q.x, to)
+		e.expand(q, to)
 	}
 	if smooth := o.activeSmooth(); smooth != nil {
 		smooth.expand(q.x)
@@ -230,12 +183,12 @@ func (o *owner) tally(p *certificate.Proposal, numbers []float64, noise float64)
 	}
 	for _, b := range o.blocks {
 		if !o.fused[b.part] {
-			b.tally(b, p.X, multipliers(b.y, b.scaling), t)
+			b.tally(b, p.X, multipliers(b.proposed, b.scaling), t)
 		}
 	}
 	for _, e := range o.equations {
 		if !o.fused[e.part] {
-			t.AddRows(e.a, e.target, e.target, multipliers(e.y, e.scaling))
+			t.AddRows(e.a, e.target, e.target, multipliers(e.proposed, e.scaling))
 		}
 	}
 	if o.smooth != nil {
