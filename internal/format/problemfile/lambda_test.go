@@ -11,6 +11,7 @@ import (
 const lassoModel = "model: {loss: logistic, target: y, features: [a, b]}\nterms: [{type: l1}]\n"
 
 func TestTheKeysOfAPath(t *testing.T) {
+	folder(t)
 	for text, want := range map[string]path.Settings{
 		"path:":                          {},
 		"path: {count: 5, ratio: 0.1}":   {Count: 5, Ratio: 0.1},
