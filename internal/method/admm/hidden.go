@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/solve/round"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
 // seekHiddenRay keeps a point at which some rows have faded from passing until the checks also try its hidden ray.
@@ -16,11 +17,20 @@ func (s *stage) seekHiddenRay(ctx context.Context, r *reading) (err error) {
 		return nil
 	}
 	s.sought = true
-	free := certificate.Unresisted(s.public.frame.Uncentred(s.x), s.coordinates, s.problem.Variables)
+	// The intercept alone may be the ray. Entries are dropped in the frame, where that moves no offset into it.
+	free := certificate.Unresisted(s.x, s.coordinates, objective.Variables{})
+	for i := 0; free != nil && i < len(s.problem.Public); i++ {
+		part := s.problem.Public[i : i+1]
+		if part[0].Over != nil && !part[0].IsSmooth() && certificate.FinalSlope(part, s.public.frame.Uncentred(free)) > 0 {
+			for _, j := range part[0].Over {
+				free[j] = 0
+			}
+		}
+	}
 	if free == nil {
 		return nil
 	}
-	s.hidden, err = certificate.HiddenRay(s.public.frame.Centred(free), s.metric, productsPerVariable*min(s.n, maxDense), func(dst, v []float64) error {
+	s.hidden, err = certificate.HiddenRay(free, s.metric, productsPerVariable*min(s.n, maxDense), func(dst, v []float64) error {
 		e := product{at: s.x, vector: v}
 		err := s.sum(ctx, opProduct, &e)
 		copy(dst, e.product)

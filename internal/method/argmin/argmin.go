@@ -83,8 +83,3 @@ func Meet(parts []objective.Part, n int) error {
 	}
 	return err
 }
-
-// Distance is the constraint residual: the largest dist(Lx, C)/(1 + ‖Lx‖) over the indicators among parts.
-func Distance(parts []objective.Part, x []float64) float64 {
-	return objective.RelativeDistance(parts, x)
-}

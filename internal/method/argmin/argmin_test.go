@@ -71,7 +71,7 @@ func TestMinimisers(t *testing.T) {
 				t.Fatal(err)
 			}
 			for sum, inside := range map[float64]bool{c.low: true, c.high: true, c.low - 1e-3: false, c.high + 1e-3: false} {
-				if distance := argmin.Distance(sets, vector{sum - 7, 7}); (distance < 1e-8) != inside {
+				if distance := objective.RelativeDistance(sets, vector{sum - 7, 7}); (distance < 1e-8) != inside {
 					t.Errorf("a sum of %g lies %g from the set", sum, distance)
 				}
 			}

@@ -36,35 +36,48 @@ func Unresisted(direction []float64, coordinates []capability.Coordinate, variab
 	return free
 }
 
-// HiddenRay returns the part of x along which the objective has no curvature, or nil. Rows that are separated so far
-// that their slopes are lost in rounding show along nothing else. It needs only the Hessian's products and a positive
-// diagonal like its own: from 0, conjugate gradients on Hv = Hx stay in H's range. Entries that are 0 in x stay so.
+// HiddenRay returns the part of x along which the objective has next to no curvature, or nil. Rows that are separated
+// so far that their slopes are lost among the others' show along nothing else. It is inverse iteration, by conjugate
+// gradients, so it needs only the Hessian's products and a positive diagonal like its own. Entries that are 0 in x stay so.
 func HiddenRay(x, diagonal []float64, maxProducts int, multiply func(dst, v []float64) error) (ray []float64, err error) {
-	// The level rows' rates must come out well below levelRate. A smaller part of x than leastShare is the solve's error.
-	const reduction, leastShare = levelRate / 1e4, 1e-3
+	// Each pass keeps what curves by less than shift. The level rows' rates must come out well below levelRate.
+	// A smaller part of x than leastShare is the solve's error.
+	const passes, shift, reduction, leastShare = 3, FadedCurvature / 10, levelRate / 1e4, 1e-3
+	held := make([]bool, len(x))
 	system := krylov.System{
 		Multiply: func(dst, v []float64) {
 			err = cmp.Or(err, multiply(dst, v))
 			for j := range dst {
+				dst[j] += shift * diagonal[j] * v[j]
 				if err != nil {
 					dst[j] = math.NaN()
-				} else if x[j] == 0 {
+				} else if held[j] {
 					dst[j] = 0
 				}
 			}
 		},
 		Precondition: func(dst, r []float64) { floats.DivTo(dst, r, diagonal) }, Reduction: reduction, MaxSteps: maxProducts,
 	}
-	ray = make([]float64, len(x))
-	system.Multiply(ray, x)
-	new(krylov.CG).Solve(ray, ray, system)
-	floats.SubTo(ray, x, ray)
-	hidden, whole := 0.0, 0.0
-	for j, weight := range diagonal {
-		hidden, whole = hidden+weight*ray[j]*ray[j], whole+weight*x[j]*x[j]
-	}
-	if err != nil || !(hidden > leastShare*leastShare*whole) {
-		return nil, err
+	ray = slices.Clone(x)
+	hidden := 0.0
+	for range passes {
+		// A term may bar any move of a variable that should not move, so what is nearly 0 is held there.
+		for j, weight := range diagonal {
+			held[j] = weight*ray[j]*ray[j] <= shift*shift*hidden
+			if held[j] {
+				ray[j] = 0
+			}
+		}
+		floats.Scale(shift, floats.MulTo(ray, ray, diagonal))
+		new(krylov.CG).Solve(ray, ray, system)
+		whole := 0.0
+		hidden = 0
+		for j, weight := range diagonal {
+			hidden, whole = hidden+weight*ray[j]*ray[j], whole+weight*x[j]*x[j]
+		}
+		if err != nil || !(hidden > leastShare*leastShare*whole) {
+			return nil, err
+		}
 	}
 	return ray, nil
 }

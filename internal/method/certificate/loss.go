@@ -76,6 +76,10 @@ func (at *argument) inFrame(frame centring.Frame, p *Proposal) *argument {
 	return framed
 }
 
+// usualCurvature is the most that a row's loss curves, but for large counts. roundingShare is to a margin's
+// rounding what CurvatureShare is to a slight move.
+const usualCurvature, roundingShare = 100, 2e-7
+
 type lossPass struct {
 	*datafit.Rows
 	y     []float64
@@ -94,13 +98,11 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 	margins, size := image{block.Margin, scratch.column(len(block.Margin))}, block.Curve
 	p.measure(margins.size, unsigned, block.From)
 	p.Evaluate(block.From, block.Slope, block.Curve, block.Margin)
-	// An exponential loss is seldom fitted perfectly, and one vast count would lend its curvature to every column.
-	share := CurvatureShare
-	if p.Loss.Traits().Shape == datafit.Curved {
-		share /= 10
-	}
 	for i, slope := range block.Slope {
-		size[i] = math.Abs(slope) + share*block.Curve[i]*margins.size[i]
+		// One vast count would lend its curvature to every column, so beyond the usual ones only its rounding counts.
+		curvature := block.Curve[i]
+		curvature = min(curvature, usualCurvature*p.WeightOf(block.From+i)+roundingShare/CurvatureShare*curvature)
+		size[i] = math.Abs(slope) + CurvatureShare*curvature*margins.size[i]
 	}
 	if p.y != nil {
 		p.takeMultipliers(block, margins, size)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/numeric/matrix"
+	"github.com/ringsolve/ringsolve/internal/numeric/simd"
 )
 
 // blockScratch is the storage for one block of rows.
@@ -28,18 +29,12 @@ func (s *blockScratch) magnitudes(block matrix.Matrix, frame centring.Frame) mat
 	rows, cols := block.Dims()
 	s.values = slices.Grow(s.values[:0], block.Stored())[:block.Stored()]
 	if dense, ok := block.(*matrix.Dense); ok {
-		for i := range rows {
-			row, sizes := dense.Row(i), s.values[i*cols:(i+1)*cols]
-			if frame.Shift == nil {
-				for j, cell := range row {
-					sizes[j] = math.Abs(cell)
-				}
-				continue
-			}
-			pivot, shift := row[frame.Pivot], frame.Shift[:len(row)]
-			for j, cell := range row {
-				sizes[j] = cellSize(cell, pivot*shift[j])
-			}
+		if frame.Shift == nil {
+			simd.Abs(s.values, dense.Data[:len(s.values)])
+		}
+		for i := 0; i < rows && frame.Shift != nil; i++ {
+			row := dense.Row(i)
+			simd.Nearest(s.values[i*cols:], row, frame.Shift, row[frame.Pivot], cancelledShare)
 		}
 		return &matrix.Dense{Rows: rows, Cols: cols, Data: s.values}
 	}
@@ -55,19 +50,12 @@ func (s *blockScratch) magnitudes(block matrix.Matrix, frame centring.Frame) mat
 		for k, cell := range row {
 			sizes[k] = math.Abs(cell)
 			if pivot != 0 {
-				sizes[k] = cellSize(cell, pivot*frame.Shift[index[k]])
+				sizes[k] = simd.NearestOf(cell, pivot*frame.Shift[index[k]], cancelledShare)
 			}
 		}
 		s.starts = append(s.starts, sparse.Start[i+1]-first)
 	}
 	return &matrix.Sparse{Rows: rows, Cols: cols, Start: s.starts, Index: sparse.Index[first:], Value: s.values}
-}
-
-func cellSize(cell, centre float64) float64 {
-	// The bits of non-negative numbers order as the numbers do, and integers are compared without a branch.
-	const sign = 1 << 63
-	plain, centred := math.Float64bits(cell)&^sign, math.Float64bits(cell-centre)&^sign
-	return math.Float64frombits(min(plain, centred)) + cancelledShare*math.Float64frombits(plain)
 }
 
 // sharedMaximum is a maximum that several goroutines raise.

@@ -168,3 +168,11 @@ func TestCoxAndMultinomialFitsGetHonestVerdicts(t *testing.T) {
 		})
 	}
 }
+
+func TestASaturatedFitOfLargeCountsIsSolved(t *testing.T) {
+	for _, unit := range (vector{1, 1e3, 1e6, 1e9}) {
+		s := methodtest.Of(component.Poisson(), vector{0, 0, 3 * unit}, vector{1, 0, 17 * unit}, vector{0, 1, 5 * unit})
+		got := solve(t, s.Problem(), s.Sites(1)).want(t, driver.Solved, smoothRounds)
+		methodtest.Near(t, got.X, vector{math.Log(17.0 / 3), math.Log(5.0 / 3), math.Log(3 * unit)}, 1e-12)
+	}
+}

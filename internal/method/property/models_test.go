@@ -51,7 +51,9 @@ func drawFarOut(seed uint64) *drawn {
 	model := &driver.Model{Loss: loss.loss.(datafit.Loss), Standardize: d.IntN(4) == 0}
 	p.problem.Model = model
 	var scale vector
-	if model.Standardize {
+	penalties := choose(d, 0, 0, 1, 1, 1, 2)
+	// Only a penalty gives the column's deviation a bearing on the answer.
+	if model.Standardize && penalties > 0 {
 		scale = build(n, func(j int) float64 { return stat.PopStdDev(mat.Col(nil, j, p.rows), nil) })
 		d.unit[column] = min(d.unit[column], 1/scale[column])
 	}
@@ -62,7 +64,7 @@ func drawFarOut(seed uint64) *drawn {
 	far.farOut = true
 	p.note(fmt.Sprintf("%.0e in %s", code, where), far)
 	at := d.place(first(d.features), scale)
-	for range choose(d, 0, 0, 1, 1, 1, 2) {
+	for range penalties {
 		size := norm(at.unit)
 		penalty := choose(d, d.growing(at, false), d.growing(at, false), d.growing(at, false),
 			groupL2(d.weight()/size, slices.Collect(slices.Chunk(first(d.features), 2)), d.features), indicator(box(times(-1, at.unit), at.unit)))

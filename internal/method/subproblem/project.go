@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/centring"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -36,9 +35,4 @@ func Project(ctx context.Context, parts []objective.Part, frame centring.Frame, 
 		step, err = s.Minimise(ctx, m)
 	}
 	return step.X, !step.Infeasible, err
-}
-
-// FinalSlope is [certificate.FinalSlope].
-func FinalSlope(parts []objective.Part, _, ray []float64) float64 {
-	return certificate.FinalSlope(parts, ray)
 }

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ringsolve/ringsolve/internal/method/argmin"
 	"github.com/ringsolve/ringsolve/internal/method/certificate"
 	"github.com/ringsolve/ringsolve/internal/numeric/centring"
+	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
 
 const (
@@ -44,7 +44,7 @@ func (m *method) suspects() (rays [][]float64) {
 // seekHiddenRay judges again, with its hidden ray, a point that has passed although some rows have faded.
 func (m *method) seekHiddenRay(ctx context.Context) error {
 	const fewestProducts = 100
-	free, d := certificate.Unresisted(m.x, m.public.coordinates, m.problem.Variables), &m.descent
+	free, d := certificate.Unresisted(m.frame.Centred(m.x), m.public.coordinates, m.problem.Variables), &m.descent
 	if m.sought || !m.scanned.faded || m.residual() > m.tolerance || free == nil {
 		return nil
 	}
@@ -54,7 +54,7 @@ func (m *method) seekHiddenRay(ctx context.Context) error {
 	if err := d.evaluate(ctx, &point{x: m.x}, false); err != nil {
 		return err
 	}
-	ray, err := certificate.HiddenRay(m.frame.Centred(free), m.scanned.curvature, fewestProducts+2*d.steps, func(dst, v []float64) error {
+	ray, err := certificate.HiddenRay(free, m.scanned.curvature, fewestProducts+2*d.steps, func(dst, v []float64) error {
 		q := productsRound{k: len(v), vectors: m.frame.Uncentred(v)}
 		err := m.link.Sum(ctx, opProducts, q.args, q.totals)
 		copy(dst, q.products)
@@ -102,7 +102,7 @@ func (m *method) judge() {
 		// The subgradient is a difference of points times the metric, which magnifies their rounding.
 		miss = max(miss, min(1, roundoff*here.curvature*weight*math.Abs(m.x[j])/(m.verdict.Size[j]+math.SmallestNonzeroFloat64)))
 	}
-	m.verdict.Residual, m.verdict.ConstraintResidual = max(m.verdict.Residual, miss), argmin.Distance(m.public.stepped, m.x)
+	m.verdict.Residual, m.verdict.ConstraintResidual = max(m.verdict.Residual, miss), objective.RelativeDistance(m.public.stepped, m.x)
 }
 
 // addCoupledFloor adds the sizes that the subgradient of the stepped terms' sum hides.

@@ -3,7 +3,6 @@ package workingset
 import (
 	"slices"
 
-	"github.com/ringsolve/ringsolve/internal/method/argmin"
 	"github.com/ringsolve/ringsolve/internal/term/capability"
 	"github.com/ringsolve/ringsolve/internal/term/objective"
 )
@@ -49,5 +48,5 @@ func (t *publicTerms) enter(x []float64) bool {
 		return false
 	}
 	sum.Prox(x, 1)
-	return argmin.Distance(sets, x) <= 1e-6
+	return objective.RelativeDistance(sets, x) <= 1e-6
 }
