@@ -98,11 +98,14 @@ func (p *lossPass) visit(sums []float64, block matrix.Block) {
 	margins, size := image{block.Margin, scratch.column(len(block.Margin))}, block.Curve
 	p.measure(margins.size, unsigned, block.From)
 	p.Evaluate(block.From, block.Slope, block.Curve, block.Margin)
+	intercept := 0.0
+	if p.frame.Shift != nil {
+		intercept = math.Abs(p.at.value[p.frame.Pivot])
+	}
 	for i, slope := range block.Slope {
 		// One vast count would lend its curvature to every column, so beyond the usual ones only its rounding counts.
-		curvature := block.Curve[i]
-		curvature = min(curvature, usualCurvature*p.WeightOf(block.From+i)+roundingShare/CurvatureShare*curvature)
-		size[i] = math.Abs(slope) + CurvatureShare*curvature*margins.size[i]
+		usual := min(block.Curve[i], usualCurvature*p.WeightOf(block.From+i))
+		size[i] = math.Abs(slope) + CurvatureShare*usual*margins.size[i] + roundingShare*(block.Curve[i]-usual)*(margins.size[i]+intercept)
 	}
 	if p.y != nil {
 		p.takeMultipliers(block, margins, size)
