@@ -24,7 +24,8 @@ import (
 
 const (
 	// patience is how many steps in a row may bring neither the answer nor a proof nearer.
-	patience = 12
+	patience     = 12
+	mostRestarts = 2
 	// mostSteps is several times what the hardest problems take.
 	mostSteps = 250
 	// The objective is a sum whose parts may cancel, so up to extraSteps are taken past the first answer that
@@ -75,7 +76,7 @@ type Method struct {
 	feasible bool
 	warm     bool
 
-	cycle, steps, idle                    int
+	cycle, steps, idle, restarts          int
 	leastResidual, leastGradient, leastMu float64
 	// end has the last word, once its X or its Verdict is set. answerAge is 1 if a later point has been expanded.
 	end       driver.Iterate
@@ -169,6 +170,10 @@ func (m *Method) advance(ctx context.Context) error {
 		m.end = m.stalled
 	case m.passes(m.judged):
 		return m.polish(ctx)
+	case stuck && m.feasible && !m.setsOnly && m.restarts < mostRestarts:
+		// The pairs have reached rounding far from the central path. Fresh ones find the answer's active set again.
+		m.restarts++
+		return m.begin(ctx, warmShare)
 	case stuck:
 		m.stalled = m.judged
 		m.stalled.Verdict, m.stalled.Message = driver.Limit, fmt.Sprintf("interior-point could get no further after %d steps; %s", m.steps,

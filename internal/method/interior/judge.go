@@ -64,8 +64,10 @@ func (m *Method) expand(ctx context.Context, q *move) error {
 	if left := max(fallen, unbalanced*m.length/m.firstMu, m.relativeGap()) / leastFall; left > m.tolerance {
 		answer.Residual, answer.Ray = max(answer.Residual, min(left, 1)), nil
 	}
-	m.feasible = answer.ConstraintResidual <= m.tolerance && fallen < endgameMu &&
-		unbalanced <= m.tolerance*math.Sqrt(m.here.multiplierSquares)
+	if m.beyond == nil {
+		m.feasible = answer.ConstraintResidual <= m.tolerance && fallen < endgameMu &&
+			unbalanced <= m.tolerance*math.Sqrt(m.here.multiplierSquares)
+	}
 	answer.Conclude(&it, m.problem)
 	m.judged = it
 	m.noteProgress(max(answer.Residual, answer.ConstraintResidual), unbalanced, fallen)
@@ -88,7 +90,9 @@ func (m *Method) noteProgress(residual, gradient, fallen float64) {
 		}
 	}
 	beats(&m.leastResidual, residual)
-	beats(&m.leastGradient, gradient)
+	if m.curved || !m.feasible {
+		beats(&m.leastGradient, gradient)
+	}
 	if fallen < widestMu && (fallen*widestMu > 1 || m.mu()*widestMu > math.Abs(m.here.objective)) {
 		beats(&m.leastMu, fallen*m.tau*m.tau)
 	}

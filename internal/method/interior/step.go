@@ -164,7 +164,7 @@ func (d *direction) find(ctx context.Context, first bool) (length float64, err e
 		return 0, err
 	}
 	affine := d.longest()
-	sigma := math.Pow(1-affine, 3)
+	sigma := (1 - affine) * (1 - affine) * (1 - affine)
 	corrector := demand{residuals: -sigma, centring: sigma * d.mu(), second: 1}
 	if first {
 		// The start is not fitted to the problem, so the predictor may be wild.
