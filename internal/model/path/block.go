@@ -196,8 +196,8 @@ func (b *sparseBlock) addRows(gradients, slopes *simd.Panel) {
 }
 
 func (b *sparseBlock) addSizes(sizes, slopes *simd.Panel) {
-	values := append(b.absolute.Value[:0], b.rows.Value...)
-	simd.Abs(values, values)
+	values := slices.Grow(b.absolute.Value[:0], len(b.rows.Value))[:len(b.rows.Value)]
+	simd.Abs(values, b.rows.Value)
 	b.absolute = b.rows
 	b.absolute.Value = values
 	for k := range slopes.Rows {

@@ -161,11 +161,12 @@ func (c *chain) extend(ctx context.Context, hessian *scratch) {
 			continue
 		}
 		f.evaluation, f.slow = from.evaluation, !c.isQuadratic()
-		if r.point.known && c.dense {
+		switch {
+		case r.point.known && c.dense:
 			f.restartAt(c.centred(r.point, c.variables))
-		} else if c.step(ctx, f, q, sameHessian, guess) {
+		case c.step(ctx, f, q, sameHessian, guess):
 			guess, sameHessian = f.target, true
-		} else {
+		default:
 			continue
 		}
 		if c.isQuadratic() {

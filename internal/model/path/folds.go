@@ -70,7 +70,8 @@ func (m *Method) agreeFolds(ctx context.Context) ([]fold, error) {
 		}
 		folds, whole = append(folds, fold{label: l, share: c.weight[l]}), whole+c.weight[l]
 	}
-	if count := len(folds) - 1; count < 2 || count > MaxFolds {
+	count := len(folds) - 1
+	if count < 2 || count > MaxFolds {
 		return nil, usererr.At(s.Origin, "cross-validation needs from 2 to %d folds, and the column %q makes %d", MaxFolds, s.FoldColumn, count).
 			WithFix("name a column that numbers the folds, or give a count, as in folds: 10")
 	}

@@ -28,7 +28,7 @@ func (*gram) note() {}
 func (g *gram) advance(ctx context.Context) (bool, error) {
 	m := len(g.all)
 	var folds []int
-	for ; g.next < len(g.folds) && len(folds) < max(1, max(g.budget, 2*leastBudget)/triangle(m)); g.next++ {
+	for ; g.next < len(g.folds) && len(folds) < max(1, mostBudget/triangle(m)); g.next++ {
 		if g.next == 0 || !g.finished(g.next) {
 			folds = append(folds, g.next)
 		}

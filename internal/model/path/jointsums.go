@@ -79,7 +79,8 @@ func (s *jointSums) answer(dst []float64, q *request, sh *sheet) error {
 			}
 		}
 		for _, p := range sh.hessians {
-			if hessian := out.take(p.length()); restricted != nil {
+			hessian := out.take(p.length())
+			if restricted != nil {
 				tasks = append(tasks, func() {
 					s.setHessian(hessian, s.without(restricted, foldOf(p.fold)), p, cells, gather(q.centre, columns))
 				})
@@ -104,7 +105,8 @@ func (s *jointSums) without(fit datafit.Fit, fold label) datafit.Fit {
 // fitOn returns the loss of a copy of some columns.
 func (s *jointSums) fitOn(columns []int) (datafit.Fit, error) {
 	data := s.data
-	if _, width := data.Matrix.Dims(); len(columns) == width {
+	_, width := data.Matrix.Dims()
+	if len(columns) == width {
 		return s.holdings.Fit(), nil
 	}
 	switch a := data.Matrix.(type) {

@@ -58,7 +58,8 @@ func New(ctx context.Context, job Job) (*Method, error) {
 	if !slices.ContainsFunc(p.Public, func(part objective.Part) bool { return !part.IsIndicator() }) {
 		return nil, job.Settings.NoTerm()
 	}
-	if loss := p.Model.Loss; loss.Traits().Nuisance.Estimated {
+	loss := p.Model.Loss
+	if loss.Traits().Nuisance.Estimated {
 		name := loss.Traits().Nuisance.Name
 		return nil, usererr.At(job.Settings.Origin, "a path cannot estimate the %s loss's %s, which would differ from fit to fit", loss.Name(), name).
 			WithFix("give %s in the model, for example from a fit with no path", name)
@@ -134,7 +135,8 @@ func (m *Method) Explain() (choices, warnings []string) {
 	if m.Problem.Settings.Name != driver.Auto {
 		choice += "; " + m.reason
 	}
-	if best, _ := m.choices(); best > 0 && best == len(m.lambdas)-1 {
+	best, _ := m.choices()
+	if best > 0 && best == len(m.lambdas)-1 {
 		warnings = []string{"the held-out loss is least at the path's last lambda, so a smaller one may be better; lower path.ratio, or list smaller values"}
 	}
 	return []string{choice}, warnings
@@ -161,13 +163,15 @@ func (m *Method) Next(ctx context.Context) (driver.Iterate, error) {
 
 func (m *Method) iterate() driver.Iterate {
 	it := driver.NewIterate(m.cycle, m.Problem.Start)
-	if place := m.chosen(); place >= 0 {
+	place := m.chosen()
+	if place >= 0 {
 		r := m.records[0][place]
 		it.X, it.Objective = r.point.on(m.all), r.objective
 		it.ConstraintValue, _ = objective.Evaluate(m.Problem.Constraint, it.X)
 	}
 	it.Verdict, it.Message, it.Final = m.failure.Verdict, m.failure.Message, true
-	if certified, all := m.count(); certified == all {
+	certified, all := m.count()
+	if certified == all {
 		it.Residual, it.ConstraintResidual = 0, 0
 		for _, r := range slices.Concat(m.records...) {
 			it.Residual, it.ConstraintResidual = max(it.Residual, r.residual), max(it.ConstraintResidual, r.constraintResidual)

@@ -285,7 +285,7 @@ func TestAPerfectFitIsCertifiedFromTheRows(t *testing.T) {
 	values := solved(t, s, sites).Values
 	// The held-out loss falls like λ², which a difference of Gram matrices would lose.
 	a, b := values[len(values)-2], values[len(values)-1]
-	if ratio := a.Mean / b.Mean / math.Pow(a.Lambda/b.Lambda, 2); math.Abs(ratio-1) > 1e-4 {
+	if math.Abs(a.Mean*b.Lambda*b.Lambda/(b.Mean*a.Lambda*a.Lambda)-1) > 1e-4 {
 		t.Errorf("the last held-out losses are %g and %g", a.Mean, b.Mean)
 	}
 }

@@ -121,7 +121,8 @@ func (o *order) read() {
 	var fresh anchors
 	for _, f := range o.anchored {
 		f.tries++
-		if answer := o.hessians.take(o.hessianLength()); finite(floats.Sum(answer)) {
+		answer := o.hessians.take(o.hessianLength())
+		if finite(floats.Sum(answer)) {
 			fresh = append(fresh, anchor{place: f.place, x: f.trial, hessian: o.hessianFrom(answer)})
 		}
 	}

@@ -108,7 +108,8 @@ func (s *rowSums) add(dst []float64, q *request, sh *sheet, runs []run) {
 		return
 	}
 	out := reader{dst}
-	if tallies := out.take(sh.tallyLength(q.n)); len(tallies) > 0 {
+	tallies := out.take(sh.tallyLength(q.n))
+	if len(tallies) > 0 {
 		points := make([]simd.Panel, len(sh.probes))
 		for i, p := range sh.probes {
 			setRows(&points[i], p.points, len(sh.variables))

@@ -25,7 +25,8 @@ func (b *batch) canSeed() bool {
 		return true
 	}
 	lead, goal := b.chains[0], seedResidual
-	if _, fits := b.count(); b.Problem.Model.Stored <= cheapPass/fits && len(b.all) <= fewVariables {
+	_, fits := b.count()
+	if b.Problem.Model.Stored <= cheapPass/fits && len(b.all) <= fewVariables {
 		goal = cheapSeedResidual
 	}
 	far := func(f *fit) bool { return !f.done && (f.x == nil || f.expected() > goal) }
@@ -41,7 +42,8 @@ func (b *batch) planSeeds(started []*chain) *seeds {
 	for l := range points {
 		points[l] = b.centred(b.before(0, l+1), b.all)
 	}
-	if lead := b.chains[0]; lead.fold == 0 {
+	lead := b.chains[0]
+	if lead.fold == 0 {
 		for _, f := range lead.fits {
 			if !f.done && f.trial != nil {
 				points[f.place] = f.trial

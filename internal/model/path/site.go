@@ -70,7 +70,8 @@ func (s *site) deal(c *census) {
 	}
 	s.labels, s.training = labelsOf(s.rows, c.count), nil
 	for i, l := range s.labels {
-		if weight := weightOf(s.rows, i); weight > 0 {
+		weight := weightOf(s.rows, i)
+		if weight > 0 {
 			c.rows[l]++
 			c.weight[l] += weight
 		}

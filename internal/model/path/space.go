@@ -23,8 +23,9 @@ const (
 	// With up to fewVariables a Hessian is too cheap to be worth screening for. Up to denseVariables,
 	// screening is also of no use if there are rows enough for every variable to enter.
 	fewVariables, denseVariables = 200, 2000
-	// leastBudget is the numbers that any round may total. Each takes about 100 bytes where all sites share a process.
-	leastBudget = 1 << 19
+	// The numbers that a round may total grow with the data, between these. Each takes about 100 bytes where
+	// all sites share a process.
+	leastBudget, mostBudget = 1 << 19, 1 << 20
 	// valueRounding is the relative error of a sum of losses.
 	valueRounding = 1e-13
 )
@@ -57,7 +58,7 @@ type space struct {
 // newSpace returns nil, and why, if the terms or the size rule Hessians out.
 func newSpace(m *Method) (s *space, obstacle string) {
 	p, n := m.Problem, len(m.all)
-	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: min(leastBudget+p.Model.Stored/16, 2*leastBudget)}
+	s = &space{Method: m, traits: p.Model.Loss.Traits(), rootLambda: 1, length: 1, budget: min(leastBudget+p.Model.Stored/16, mostBudget)}
 	sets, err := argmin.Of(p.Constraint, n)
 	if err != nil {
 		return nil, "the constraint's set is not known"
@@ -78,7 +79,8 @@ func newSpace(m *Method) (s *space, obstacle string) {
 		return nil, "the terms couple more variables than a Hessian can take"
 	}
 	s.penalty, s.dense = &coupled{parts, s.units}, true
-	if values := m.Settings.Values; values != nil {
+	values := m.Settings.Values
+	if values != nil {
 		s.rootPenalty, s.rootLambda = s.penalty, values[0]
 		return s, ""
 	}
@@ -119,7 +121,8 @@ func (s *space) chooseUnits(parts []objective.Part) {
 			s.units[j] = 1
 		}
 	}
-	if inTargetUnits := s.traits.Shape == datafit.Quadratic || s.traits.Shape == datafit.LinearTails; inTargetUnits && model.TargetDeviation > 0 {
+	inTargetUnits := s.traits.Shape == datafit.Quadratic || s.traits.Shape == datafit.LinearTails
+	if inTargetUnits && model.TargetDeviation > 0 {
 		s.length = model.TargetDeviation
 	}
 }

@@ -27,7 +27,8 @@ type group struct {
 func sparsityOf(parts []objective.Part, n int) *sparsity {
 	s := &sparsity{coordinates: objective.FreeCoordinates(n)}
 	for i := range parts {
-		if part := &parts[i]; !part.Fuse(s.coordinates) && !s.addGroups(part) {
+		part := &parts[i]
+		if !part.Fuse(s.coordinates) && !s.addGroups(part) {
 			return nil
 		}
 	}
@@ -39,7 +40,8 @@ func sparsityOf(parts []objective.Part, n int) *sparsity {
 	grouped := make([]bool, n)
 	for _, g := range s.groups {
 		for _, j := range g.members {
-			if c := s.coordinates[j]; grouped[j] || !math.IsInf(c.Lower, -1) || !math.IsInf(c.Upper, 1) {
+			c := s.coordinates[j]
+			if grouped[j] || !math.IsInf(c.Lower, -1) || !math.IsInf(c.Upper, 1) {
 				return nil
 			}
 			grouped[j] = true

@@ -135,7 +135,8 @@ func (s *sparsitySolver) descend(g group, q *quadratic, lambda float64) {
 		curvature = max(curvature, sum/g.weights[k])
 	}
 	next := s.next
-	if excess, _ := s.excess(g, s.gradient, lambda); excess > lambda {
+	excess, _ := s.excess(g, s.gradient, lambda)
+	if excess > lambda {
 		for k, j := range g.members {
 			c, weight := s.coordinates[j], g.weights[k]
 			v := weight*x[j] - (q.gradient[j]+lambda*c.Square*x[j])/(weight*curvature)
@@ -184,7 +185,8 @@ func (s *sparsitySolver) residual(q *quadratic, lambda float64) float64 {
 		excess, _ := s.excess(g, gradient, lambda)
 		for k, j := range g.members {
 			var slope float64
-			if left := math.Abs(gradient[j]) - s.scaled[j].Abs; norm > 0 {
+			left := math.Abs(gradient[j]) - s.scaled[j].Abs
+			if norm > 0 {
 				slope = lambda * g.weights[k] * g.weights[k] * x[j] / norm
 			} else if left > 0 {
 				slope = -math.Copysign(left, gradient[j]) * min(1, lambda/excess)

@@ -41,10 +41,12 @@ func (m *Method) Summary() Summary {
 		v.Mean, v.Error = m.validation(l)
 		s.Values = append(s.Values, v)
 	}
-	if chosen := m.chosen(); chosen >= 0 {
+	chosen := m.chosen()
+	if chosen >= 0 {
 		s.Chosen = m.lambdas[chosen]
 	}
-	if best, oneSE := m.choices(); best >= 0 {
+	best, oneSE := m.choices()
+	if best >= 0 {
 		s.Best, s.OneSE = m.lambdas[best], m.lambdas[oneSE]
 	}
 	return s
@@ -72,7 +74,8 @@ func (m *Method) validation(place int) (mean, standardError float64) {
 // choices returns the places of the best λ and of the largest within a standard error of it, or -1 and -1.
 // Of equals the larger λ wins.
 func (m *Method) choices() (best, oneSE int) {
-	if certified, all := m.count(); certified < all || len(m.folds) == 1 {
+	certified, all := m.count()
+	if certified < all || len(m.folds) == 1 {
 		return -1, -1
 	}
 	means, bound := make([]float64, len(m.lambdas)), 0.0

@@ -51,7 +51,8 @@ func writePath(w io.Writer, p *result.Path) {
 		rows = append(rows, append(row, strings.Join(marks, ", ")))
 	}
 	WriteTable(w, rows)
-	if shown := len(rows) - 1; shown < len(p.Lambda) {
+	shown := len(rows) - 1
+	if shown < len(p.Lambda) {
 		fmt.Fprintf(w, "%d of %d values; --out writes them all\n", shown, len(p.Lambda))
 	}
 	fmt.Fprintf(w, "\nat lambda %s:\n", number("%.4g", result.Number(p.Chosen)))
