@@ -106,43 +106,48 @@ func dualRuleFor(loss datafit.Loss) dualRule {
 // The dual is t. This is a primal-dual interior-point method (Portnoy and Koenker, 1997) with its slacks eliminated.
 type barrier struct{}
 
-// expansion is one row under the barrier. height is w·|r|, and root is √(μ² + height²).
+// expansion is one row under the barrier. height is w·|r|, root is √(μ² + height²),
+// and excess is root − height without its cancellation.
 type expansion struct {
 	datafit.Tails
-	r, half, height, root, mu float64
+	r, half, height, root, excess, mu float64
 }
 
-func (barrier) expand(rows rowBlock, i int, margin float64) expansion {
-	e := expansion{Tails: rows.rows.Tails(rows.From + i), mu: rows.smoothing}
+func (e *expansion) set(rows *rowBlock, i int, margin float64) {
+	e.Tails, e.mu = rows.rows.Tails(rows.From+i), rows.smoothing
 	e.r, e.half = margin-e.Lower, (e.Right-e.Left)/2
 	e.height = e.half * math.Abs(e.r)
 	e.root = math.Sqrt(e.mu*e.mu + e.height*e.height)
-	return e
+	e.excess = e.mu * e.mu / (e.root + e.height)
 }
 
-// excess is root − height, without its cancellation.
-func (e *expansion) excess() float64 { return e.mu * e.mu / (e.root + e.height) }
-
 // central is the t at which the largest value is reached.
-func (e *expansion) central() dual { return dualAt((e.mu+e.excess())/(e.mu+e.root), e.r) }
+func (e *expansion) central() dual { return dualAt((e.mu+e.excess)/(e.mu+e.root), e.r) }
 
 // rate is how fast t is expected to follow w·r, given the dual.
 func (e *expansion) rate(d dual) float64 {
-	return (e.excess() + e.height*d.from(e.r)) / (e.root * (e.mu + e.root))
+	return (e.excess + e.height*d.from(e.r)) / (e.root * (e.mu + e.root))
 }
 
-func (b barrier) evaluate(head []float64, rows rowBlock, wanted detail) {
+func (barrier) evaluate(head []float64, rows rowBlock, wanted detail) {
+	// One logarithm serves the product of many rows' factors.
+	const largestProduct = 1e100
+	product := 1.0
+	var e expansion
 	var exact, smoothing, size, gap, weight float64
 	for i, margin := range rows.Margin {
-		e := b.expand(rows, i, margin)
-		exact += max(e.Left*e.r, e.Right*e.r)
+		e.set(&rows, i, margin)
+		exact += (e.Left+e.Right)/2*e.r + e.height
 		weight += rows.rows.WeightOf(rows.From + i)
 		size += e.half * (math.Abs(e.Lower) + math.Abs(margin))
 		rows.Slope[i], rows.Curve[i] = 0, 0
 		if e.mu == 0 {
 			continue
 		}
-		smoothing += e.excess() - e.mu*(1+math.Log((e.mu+e.root)/(2*e.mu)))
+		smoothing, product = smoothing+e.excess-e.mu, product*((e.mu+e.root)/(2*e.mu))
+		if product > largestProduct {
+			smoothing, product = smoothing-e.mu*math.Log(product), 1
+		}
 		if wanted == valueOnly {
 			continue
 		}
@@ -161,17 +166,19 @@ func (b barrier) evaluate(head []float64, rows rowBlock, wanted detail) {
 		head[sumSlopes] += certificate.CurvatureShare * certificate.CurvatureShare * weight
 	}
 	head[sumKinks] += float64(len(rows.Margin))
-	head[sumSmoothed] += exact + smoothing
+	head[sumSmoothed] += exact + smoothing - rows.smoothing*math.Log(product)
 	head[sumExact] += exact
 	head[sumKinkLoss] += exact
 	head[sumKinkSize] += size
 	head[sumKinkGap] += gap
 }
 
-func (b barrier) follow(rows rowBlock, margins, rates []float64) {
+func (barrier) follow(rows rowBlock, margins, rates []float64) {
 	const fractionToBoundary = 0.99
+	var e expansion
 	for i, margin := range margins {
-		e, d := b.expand(rows, i, margin), rows.duals[i]
+		e.set(&rows, i, margin)
+		d := rows.duals[i]
 		rows.duals[i] = d.towards(e.central(), e.rate(d)*e.half*rates[i], fractionToBoundary)
 	}
 }
@@ -180,14 +187,13 @@ func (b barrier) follow(rows rowBlock, margins, rates []float64) {
 // (Chan, Golub and Mulet, 1999).
 type huberRule struct{}
 
-// expand returns a row's slope as a dual, how fast that is expected to follow the margin, and half its range of slopes.
-func (huberRule) expand(rows rowBlock, i int, margin float64) (own dual, rate, half float64) {
-	row, tails := rows.From+i, rows.rows.Loss.Tails(0)
-	r, delta, half := rows.rows.Margin(row, margin)-rows.rows.Target[row], tails.Upper, rows.rows.WeightOf(row)*tails.Right
+// expand returns a row's slope as a dual, and how fast that is expected to follow the margin. The loss curves as far as delta.
+func (huberRule) expand(rows *rowBlock, i int, margin, delta float64) (own dual, rate float64) {
+	r := rows.rows.Margin(rows.From+i, margin) - rows.rows.Target[rows.From+i]
 	if math.Abs(r) <= delta {
-		return dualAt(1-math.Abs(r)/delta, r), 1 / delta, half
+		return dualAt(1-math.Abs(r)/delta, r), 1 / delta
 	}
-	return dualAt(0, r), rows.duals[i].from(r) / math.Abs(r), half
+	return dualAt(0, r), rows.duals[i].from(r) / math.Abs(r)
 }
 
 func (h huberRule) evaluate(head []float64, rows rowBlock, wanted detail) {
@@ -197,20 +203,22 @@ func (h huberRule) evaluate(head []float64, rows rowBlock, wanted detail) {
 	if wanted != withHessian {
 		return
 	}
+	tails := rows.rows.Loss.Tails(0)
 	for i, margin := range rows.Margin {
 		if rows.duals[i] == (dual{}) {
 			rows.duals[i] = dual{1, 1}
 		}
-		_, rate, half := h.expand(rows, i, margin)
-		rows.Curve[i] = half * rate
+		_, rate := h.expand(&rows, i, margin, tails.Upper)
+		rows.Curve[i] = rows.rows.WeightOf(rows.From+i) * tails.Right * rate
 	}
 }
 
 func (h huberRule) follow(rows rowBlock, margins, rates []float64) {
 	// A dual that reached an end at once would leave its row no curvature. Only a step of 0 takes it there.
 	const fractionToBoundary = 0.9
+	delta := rows.rows.Loss.Tails(0).Upper
 	for i, margin := range margins {
-		own, rate, _ := h.expand(rows, i, margin)
+		own, rate := h.expand(&rows, i, margin, delta)
 		if rates[i] != 0 {
 			own = rows.duals[i].towards(own, rate*rates[i], fractionToBoundary)
 		}

@@ -53,6 +53,8 @@ func (r *lossRows) add(ctx context.Context, sums []float64, q *request, factor f
 	}
 	if q.from != nil && r.rule != nil {
 		p.origin, p.motion = p.place(q.from), p.direction(q.move)
+	}
+	if q.from != nil && !r.Loss.Traits().Smooth() {
 		r.earlier = append(r.earlier[:0], r.duals...)
 	}
 	sum := matrix.SumBlocks
