@@ -91,7 +91,8 @@ func (b *batch) advance(ctx context.Context) (bool, error) {
 
 // openChains opens as many folds as a round has room for. It returns those that start from the fits to all rows.
 func (b *batch) openChains(ctx context.Context) (seeded []*chain) {
-	most := max(1, b.budget/(b.Settings.Length()*withSize.width(len(b.all), 0)))
+	// Tallies get half the budget, since a site holds them twice more while it sums them.
+	most := max(1, b.budget/2/(b.Settings.Length()*withSize.width(len(b.all), 0)))
 	if !b.dense {
 		most = len(b.folds)
 	}
