@@ -45,6 +45,16 @@ func (f *inequalities) measure(b *block, m *measures) {
 	}
 }
 
+// release moves each bound whose slack is longer than length out of all reach, for the runs that follow.
+func (f *inequalities) release(b *block, length float64) {
+	const outOfReach = 1e30
+	for k, s := range f.sides {
+		if limit := length * b.rowLength(s.row); b.slack[k] > limit {
+			f.sides[k].bound += s.sign * outOfReach * limit
+		}
+	}
+}
+
 func (f *inequalities) start(b *block, length, mu float64) {
 	for k, s := range f.sides {
 		b.slack[k] = max(-s.excess(b.value), length*b.rowLength(s.row))

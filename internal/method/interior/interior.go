@@ -26,6 +26,10 @@ const (
 	// patience is how many steps in a row may bring neither the answer nor a proof nearer.
 	patience     = 12
 	mostRestarts = 2
+	// mostInexact is how many inexact directions a run may take once its multipliers or its point grow without limit.
+	mostInexact = 6
+	// runawaySlack is how many times the problem's length a slack of such a run must be for its row to be in no proof.
+	runawaySlack = 100
 	// mostSteps is several times what the hardest problems take.
 	mostSteps = 250
 	// The objective is a sum whose parts may cancel, so up to extraSteps are taken past the first answer that
@@ -76,7 +80,7 @@ type Method struct {
 	feasible bool
 	warm     bool
 
-	cycle, steps, idle, restarts          int
+	cycle, steps, idle, inexact, restarts int
 	leastResidual, leastGradient, leastMu float64
 	// end has the last word, once its X or its Verdict is set. answerAge is 1 if a later point has been expanded.
 	end       driver.Iterate
@@ -147,9 +151,9 @@ func (m *Method) setUp(ctx context.Context) error {
 		return err
 	}
 	if m.warm {
-		return m.begin(ctx, warmShare)
+		return m.begin(ctx, warmShare, 0)
 	}
-	return m.begin(ctx, 1)
+	return m.begin(ctx, 1, 0)
 }
 
 // mu is the mean product of the pairs, with τκ.
@@ -158,14 +162,14 @@ func (m *Method) mu() float64 { return (m.here.complementarity + m.kappa) / (m.h
 // advance makes one cycle.
 func (m *Method) advance(ctx context.Context) error {
 	moved, err := m.step(ctx)
-	stuck := !moved || m.idle >= patience || m.steps >= mostSteps
+	stuck := !moved || m.idle >= patience || m.steps >= mostSteps || m.inexact >= mostInexact
 	switch {
 	case err != nil:
 		return err
 	case m.judged.Verdict != "":
 		m.end = m.judged
 	case m.ray != nil && !m.setsOnly:
-		return m.seekFeasiblePoint(ctx)
+		return m.seekFeasiblePoint(ctx, 0)
 	case m.stalled.X != nil && (stuck || m.passes(m.judged)):
 		m.end = m.stalled
 	case m.passes(m.judged):
@@ -173,14 +177,15 @@ func (m *Method) advance(ctx context.Context) error {
 	case stuck && m.feasible && !m.setsOnly && m.restarts < mostRestarts:
 		// The pairs have reached rounding far from the central path. Fresh ones find the answer's active set again.
 		m.restarts++
-		return m.begin(ctx, warmShare)
+		return m.begin(ctx, warmShare, 0)
 	case stuck:
 		m.stalled = m.judged
 		m.stalled.Verdict, m.stalled.Message = driver.Limit, fmt.Sprintf("interior-point could get no further after %d steps; %s", m.steps,
 			driver.Advice(max(m.leastResidual, m.tolerance), "drop constraints or columns that nearly repeat others, and widen sets that only just meet"))
-		if !m.setsOnly && m.judged.ConstraintResidual > m.tolerance {
-			// The objective may be what hides a proof that there is none.
-			return m.seekFeasiblePoint(ctx)
+		if !m.feasible && m.ray == nil {
+			// The objective may hide a proof that no point is feasible, and so may rows that have no part in it:
+			// their slacks run away, and take Newton's matrix beyond what rounding allows.
+			return m.seekFeasiblePoint(ctx, runawaySlack*m.length)
 		}
 		m.end = m.stalled
 	}
@@ -188,10 +193,10 @@ func (m *Method) advance(ctx context.Context) error {
 }
 
 // seekFeasiblePoint starts again without the objective.
-func (m *Method) seekFeasiblePoint(ctx context.Context) error {
+func (m *Method) seekFeasiblePoint(ctx context.Context, release float64) error {
 	m.setsOnly = true
 	clear(m.x)
-	return m.begin(ctx, 1)
+	return m.begin(ctx, 1, release)
 }
 
 // polish ends the run at a point that passes, or at a better one a few steps on.
@@ -237,6 +242,9 @@ func (m *Method) step(ctx context.Context) (bool, error) {
 	}
 	if d.inexactness() > 1 {
 		m.give = min(giveGrowth*m.give, mostGive)
+		if m.tau*m.tau < m.tolerance && m.mu() > m.firstMu {
+			m.inexact++
+		}
 	}
 	if m.steps%2 == 0 {
 		// Rows that have no part in a proof keep multipliers as large as the error, which may spoil it. Every other step drops them.

@@ -65,6 +65,8 @@ type move struct {
 	length, mu float64
 	// setsOnly leaves the objective out, from a start on.
 	setsOnly bool
+	// release, at a start and if positive, leaves out the inequalities whose slacks were longer than it.
+	release float64
 	// dense asks for the whole of Newton's matrix, and not only its diagonal.
 	dense bool
 	// equations is the length of a vector of the equations.
@@ -79,7 +81,7 @@ type move struct {
 
 func (q *move) layout(n int) round.Layout {
 	return func(f *round.Fields) {
-		f.Number(&q.length, &q.mu, &q.ahead, &q.noise, &q.relaxation, &q.answerLength, &q.give)
+		f.Number(&q.length, &q.mu, &q.release, &q.ahead, &q.noise, &q.relaxation, &q.answerLength, &q.give)
 		f.Flag(&q.setsOnly, &q.dense)
 		round.Index(f, &q.equations, n+1)
 		f.Vector(n, &q.x)

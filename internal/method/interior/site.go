@@ -89,6 +89,9 @@ func (o *owner) start(q *move) {
 	o.started, o.setsOnly, o.active = true, q.setsOnly, nil
 	for _, b := range o.blocks {
 		matrix.MulVec(b.value, b.a, q.x)
+		if bounds, ok := b.shape.(*inequalities); ok && q.release > 0 {
+			bounds.release(b, q.release)
+		}
 		b.start(b, q.length, q.mu)
 		if _, isSet := b.size(); isSet || !o.setsOnly {
 			o.active = append(o.active, b)

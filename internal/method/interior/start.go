@@ -113,9 +113,9 @@ func (m *Method) checkEquations(ctx context.Context, solver *nullSpace, squares 
 }
 
 // begin puts the owners on the central path at the point, with the given share of a cold start's slacks.
-func (m *Method) begin(ctx context.Context, share float64) error {
-	m.give, m.beyond = firstGive, nil
+func (m *Method) begin(ctx context.Context, share, release float64) error {
+	m.give, m.beyond, m.inexact = firstGive, nil, 0
 	m.kappa, m.tau, m.lastStep = share*m.firstMu, 1, nil
 	m.steps, m.idle, m.leastResidual, m.leastGradient, m.leastMu = 0, 0, math.Inf(1), math.Inf(1), math.Inf(1)
-	return m.expand(ctx, &move{length: share * m.length, mu: m.kappa})
+	return m.expand(ctx, &move{length: share * m.length, mu: m.kappa, release: release})
 }
