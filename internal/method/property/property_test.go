@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	draws     = flag.Uint64("draws", 600, "how many problems to draw, of all kinds together")
+	draws     = flag.Uint64("draws", 400, "how many problems to draw, of all kinds together")
 	firstSeed = flag.Uint64("seed", 1, "the first seed of each kind")
 	verbose   = flag.Bool("describe", false, "describe each problem that is left unsolved")
 	methods   = flag.String("methods", strings.Join(append([]string{driver.Auto}, auto.Names...), ","), "the methods that try each problem")

@@ -68,11 +68,26 @@ func (m *method) seekHiddenRay(ctx context.Context) error {
 	return m.scan(ctx, true)
 }
 
+func (m *method) measureRadius() {
+	if m.radius > 0 {
+		return
+	}
+	for j, c := range m.public.coordinates {
+		unit := math.Sqrt(m.scanned.curvature[j])
+		m.radius = max(m.radius, math.Abs(m.x[j])*unit, (m.scanned.size[j]+math.Abs(c.Linear)+c.Abs)/unit)
+	}
+}
+
 // propose takes the units from the scan before.
 func (m *method) propose() certificate.Proposal {
 	p := certificate.Proposal{X: m.x, Units: make([]float64, len(m.x)), Frame: m.frame}
+	// A point that runs away would excuse any gradient by its own rounding.
+	const mostGrowth = 100
 	for j, curvature := range m.scanned.curvature {
 		p.Units[j] = math.Sqrt(curvature)
+		if math.Abs(m.x[j])*p.Units[j] > mostGrowth*m.radius {
+			p.Length = mostGrowth * m.radius
+		}
 	}
 	for _, ray := range m.suspects() {
 		p.Directions = append(p.Directions, p.Clean(ray), p.Prune(ray, driftNoise))
@@ -108,6 +123,10 @@ func (m *method) judge() {
 // addCoupledFloor adds the sizes that the subgradient of the stepped terms' sum hides.
 func (m *method) addCoupledFloor(size []float64) {
 	s, largest := &m.scanned, m.descent.firstGradient
+	if m.problem.Model != nil {
+		// The rows have sizes of their own, and a far-out one inflates the first gradient.
+		largest = 0
+	}
 	for j, size := range s.size {
 		largest = max(largest, size/math.Sqrt(s.curvature[j]))
 	}

@@ -41,6 +41,7 @@ func (m *method) scan(ctx context.Context, certify bool) error {
 	}
 	m.centre()
 	m.fillCurvature()
+	m.measureRadius()
 	public, _ := objective.Evaluate(m.public.stepped, m.x)
 	s.objective = s.value + s.excess + public
 	if certify {

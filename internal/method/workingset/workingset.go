@@ -72,6 +72,8 @@ type method struct {
 	verdict     certificate.Verdict
 	descent     descent
 	multipliers multipliers
+	// radius is how far the answer may lie, in the units of the first scan.
+	radius float64
 	// hidden is the hidden ray, if one was sought and found.
 	sought bool
 	hidden []float64
