@@ -41,11 +41,17 @@ func (f *centred) measureCentre(b *block, m *measures) {
 
 // tally lets the term's prox turn the multipliers into an exact subgradient, at a point nearby.
 func (f *centred) tally(b *block, x, y []float64, t *certificate.Tally) {
-	value := make([]float64, len(y))
+	prox, value := b.part.Term.(component.Proximable).Prox, make([]float64, len(y))
 	matrix.MulVec(value, b.a, x)
-	y = floats.AddScaledTo(value, value, f.proxStep, y)
+	y = floats.AddScaledTo(make([]float64, len(y)), value, f.proxStep, y)
 	point := slices.Clone(y)
-	b.part.Term.(component.Proximable).Prox(point, f.proxStep)
+	prox(point, f.proxStep)
+	if slices.Equal(point, y) {
+		// A set has room to spare, so the multipliers have no part to play.
+		copy(y, value)
+		copy(point, value)
+		prox(point, f.proxStep)
+	}
 	floats.Sub(y, point)
 	floats.Scale(1/f.proxStep, y)
 	t.AddPair(b.part, point, y)
