@@ -124,7 +124,7 @@ func compareLaps(b *testing.B, r *rig, stock func() (*nats.Conn, error), variabl
 
 func mean(times []time.Duration) float64 {
 	var sum time.Duration
-	for _, t := range turn {
+	for _, t := range times {
 		sum += t
 	}
 	return float64(sum) / float64(len(times))
