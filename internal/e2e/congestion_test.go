@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ringsolve/ringsolve/internal/base/testneed"
 	"github.com/ringsolve/ringsolve/internal/network/broker/brokertest"
 	"github.com/ringsolve/ringsolve/internal/network/dial"
 	"github.com/ringsolve/ringsolve/internal/party/launch"
@@ -43,9 +44,7 @@ func wideStudy(t *testing.T, sites, variables int) (*deployment, []string) {
 // released returns the path of a command of the first release, and skips the test if there is none.
 func released(t *testing.T, command string) string {
 	folder := os.Getenv("RELEASED_BINARIES")
-	if folder == "" {
-		t.Skip("RELEASED_BINARIES names no folder with the first release's commands")
-	}
+	testneed.Have(t, folder != "", "the first release's commands in the folder RELEASED_BINARIES")
 	return filepath.Join(folder, command)
 }
 

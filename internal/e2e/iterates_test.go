@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/ringsolve/ringsolve/internal/base/testneed"
 	"github.com/ringsolve/ringsolve/internal/format/problemfile"
 	"github.com/ringsolve/ringsolve/internal/party/coordinator"
 	"github.com/ringsolve/ringsolve/internal/party/launch"
@@ -59,19 +60,22 @@ func TestAPointPastThePayloadLimit(t *testing.T) {
 	d.wantSame(d.result(d.solveFile(text+remote(trio...)), 0), want, 0)
 }
 
+// acceptanceCheck returns the script that runs the acceptance cases.
+func acceptanceCheck(t *testing.T) string {
+	check, _ := filepath.Abs("../../../shared/check")
+	_, noCheck := os.Stat(check)
+	_, noPython := exec.LookPath("python3")
+	testneed.Have(t, noCheck == nil && noPython == nil && !testing.Short(), "../shared, python3 and time")
+	return check
+}
+
 // On a server of the user's, a job is masked and sealed even between the coordinator's own workers.
 func TestTheAcceptanceCasesWithMasks(t *testing.T) {
-	check, err := filepath.Abs("../../../shared/check")
-	if _, absent := os.Stat(check); err != nil || absent != nil || testing.Short() {
-		t.Skip("needs ../shared, and time")
-	}
-	if _, err := exec.LookPath("python3"); err != nil {
-		t.Skip("needs python3")
-	}
+	check := acceptanceCheck(t)
 	t.Parallel()
 	server := newValve(t)
 	server.leadTo(startNode(t).clients)
-	cmd := exec.CommandContext(t.Context(), "python3", check, "--coordinator", "coordinator", "exact", "ring")
+	cmd := exec.CommandContext(t.Context(), "python3", check, "--coordinator", "coordinator", "--timeout", "400", "exact", "ring")
 	cmd.Env = append(os.Environ(), "RINGSOLVE_NATS="+server.address())
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Errorf("%v\n%s", err, out)

@@ -12,14 +12,8 @@ import (
 
 // Each case's rows are held by worker processes, which read their site files again for each job.
 func TestTheModelCasesWithMasksThroughWorkers(t *testing.T) {
-	check, _ := filepath.Abs("../../../shared/check")
+	check := acceptanceCheck(t)
 	problems, _ := filepath.Glob(filepath.Join(filepath.Dir(check), "cases/models/*/problem.yaml"))
-	if _, err := exec.LookPath("python3"); err != nil || problems == nil || testing.Short() {
-		if os.Getenv("CI") == "true" {
-			t.Fatal("CI needs ../shared and python3, and no -short")
-		}
-		t.Skip("needs ../shared, python3 and time")
-	}
 	sites, d := []string{"east", "north", "south"}, newStudy(t).deploy()
 	hold := func(folder string) {
 		for _, name := range sites {

@@ -53,7 +53,8 @@ func (d *deployment) throttle(invitePath string, rate int64) *throttle {
 }
 
 func (l *throttle) pump(t *testing.T, to, from net.Conn, passed *atomic.Int64) {
-	const packet, burst = 1500, 20 * time.Millisecond
+	// The burst makes up for late wakings, by which a busy machine would narrow the link further.
+	const packet, burst = 1500, 500 * time.Millisecond
 	defer to.Close() //nolint:errcheck // only read from and written to
 	buffer, free := make([]byte, packet), time.Now()
 	for n, err := from.Read(buffer); err == nil; n, err = from.Read(buffer) {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/ringsolve/ringsolve/internal/base/testneed"
 	"github.com/ringsolve/ringsolve/internal/base/usererr"
 	"github.com/ringsolve/ringsolve/internal/data/table"
 )
@@ -40,12 +41,7 @@ func sqliteOf(t *testing.T) string {
 func postgresOf(t *testing.T) (address, name string) {
 	t.Helper()
 	address = os.Getenv("RINGSOLVE_TEST_POSTGRES")
-	if address == "" && os.Getenv("CI") == "true" {
-		t.Fatal("RINGSOLVE_TEST_POSTGRES is not set; run the tests under .ci/postgres")
-	}
-	if address == "" {
-		t.Skip("RINGSOLVE_TEST_POSTGRES is not set; .ci/postgres starts a server")
-	}
+	testneed.Have(t, address != "", "a server in RINGSOLVE_TEST_POSTGRES, which .ci/postgres starts")
 	conn, name := must(pgconn.Connect(t.Context(), address)), fmt.Sprint("visits", rand.Uint32())
 	run := func(statements string) { check(t, conn.Exec(context.Background(), statements).Close()) }
 	run("CREATE TABLE " + name + " (age int, dose numeric(9, 2), ward char(8), ill text); INSERT INTO " + name + " VALUES " + cleanRows)

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/ringsolve/ringsolve/internal/base/testneed"
 	"github.com/ringsolve/ringsolve/internal/data/dataset"
 )
 
@@ -34,9 +34,8 @@ func randomTerms(random *rand.Rand, depth int) string {
 }
 
 func TestRandomFormulasGiveRsModelMatrix(t *testing.T) {
-	if _, err := exec.LookPath("Rscript"); err != nil && os.Getenv("CI") != "true" {
-		t.Skip("needs R")
-	}
+	_, absent := exec.LookPath("Rscript")
+	testneed.Have(t, absent == nil, "R")
 	random, header, lines := rand.New(rand.NewPCG(1, 2)), "y,a,u,b,v,c,k ", []string{}
 	for i := range 12 {
 		lines = append(lines, fmt.Sprintf("%d,%c,%.2f,%c,%.2f,%c,%d", i%5, 'r'-i%3, 1+random.Float64(), 'f'+i/6, random.NormFloat64(), 'm'+i%4/2, 12-i/3*3))

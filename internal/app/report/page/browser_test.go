@@ -13,6 +13,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/ringsolve/ringsolve/internal/base/testneed"
 	"github.com/ringsolve/ringsolve/internal/format/result"
 	"github.com/ringsolve/ringsolve/internal/solve/driver"
 )
@@ -24,12 +25,7 @@ type browser struct {
 
 func openBrowser(t *testing.T, flags ...chromedp.ExecAllocatorOption) browser {
 	path, err := exec.LookPath("chromium")
-	if err != nil && os.Getenv("CI") != "" {
-		t.Fatal("CI must install Chromium")
-	}
-	if err != nil || testing.Short() {
-		t.Skip("needs Chromium")
-	}
+	testneed.Have(t, err == nil && !testing.Short(), "Chromium, and time")
 	const patience = 3 * time.Minute
 	flags = append(flags, chromedp.ExecPath(path), chromedp.NoSandbox, chromedp.WSURLReadTimeout(patience),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))
