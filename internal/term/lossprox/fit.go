@@ -43,8 +43,7 @@ func OfFit(fit datafit.Fit, x []float64, step float64) {
 		} else {
 			differentiate(floats.AddTo(trial, point, direction))
 		}
-		simd.Axpy(point, length, direction)
-		if progress.ends(length, direction, point, x) {
+		if progress.step(length, direction, point, x) {
 			break
 		}
 	}

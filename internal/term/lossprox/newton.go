@@ -31,8 +31,7 @@ func (s *Solver) newton(x []float64) {
 		s.system.set(1, s.curve)
 		s.findDirection(x)
 		length := s.search(x)
-		simd.Axpy(s.point, length, s.direction)
-		if progress.ends(length, s.direction, s.point, x) {
+		if progress.step(length, s.direction, s.point, x) {
 			return
 		}
 	}
@@ -49,12 +48,16 @@ type progress struct{ previous float64 }
 
 func newProgress() progress { return progress{math.Inf(1)} }
 
-// ends reports whether the step that led to point is the last of the prox at x.
-func (p *progress) ends(length float64, direction, point, x []float64) bool {
+// step moves the point, and reports whether that step is the last of the prox at x.
+func (p *progress) step(length float64, direction, point, x []float64) (last bool) {
+	if length == 0 {
+		return true // the direction may have overflowed
+	}
+	simd.Axpy(point, length, direction)
 	moved, size := max(1, length)*norm(direction), norm(point)
 	stalled := moved <= nearRounding*(size+norm(x)) && moved >= p.previous
 	p.previous = moved
-	return length == 0 || !(moved > converged*size) || stalled
+	return !(moved > converged*size) || stalled
 }
 
 // differentiate fills slope and curve with the derivatives of step·loss at the given margins.
