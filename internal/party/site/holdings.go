@@ -66,7 +66,7 @@ func (s *Site) buildTerms(brief jobspec.Brief, rows *design.Rows) (holdings driv
 	if err := s.checkMemory(holdings.Variables.Count); err != nil || s.spec.Terms == nil {
 		return holdings, nil, err
 	}
-	room := s.maxBytes
+	room := s.options.MaxBytes
 	if room > 0 && rows != nil && rows.Matrix != nil {
 		room = max(1, room-int64(matrix.Bytes(rows.Matrix)))
 	}

@@ -76,7 +76,7 @@ func (s *Site) readListed(brief jobspec.Brief, cache *rowCache, reply *jobspec.R
 
 // ownSelection adds what the site says of its own data.
 func (s *Site) ownSelection(selection dataset.Selection) dataset.Selection {
-	selection.Format, selection.MaxBytes = s.spec.Format, s.maxBytes
+	selection.Format, selection.MaxBytes = s.spec.Format, s.options.MaxBytes
 	if s.spec.Columns != nil {
 		selection.Columns = s.spec.Columns
 	}

@@ -39,17 +39,16 @@ type Options struct {
 
 // Site implements [round.Site].
 type Site struct {
-	spec     problemfile.Site
-	options  Options
-	maxBytes int64
-	secret   func() ([]byte, error)
+	spec    problemfile.Site
+	options Options
+	secret  func() ([]byte, error)
 	// turn is nil unless the jobs share their terms.
 	turn *sync.Mutex
 }
 
 // New returns the site that spec describes. It reads its files anew for each job.
 func New(spec problemfile.Site, options Options) *Site {
-	s := &Site{options: options, maxBytes: options.MaxBytes}
+	s := &Site{options: options}
 	s.secret = sync.OnceValues(func() ([]byte, error) { return loadSecret(options.State) })
 	if options.SharedTerms {
 		s.turn = new(sync.Mutex)
@@ -170,8 +169,8 @@ func (s *Site) Rehearse(brief jobspec.Brief) (reply jobspec.Reply, reading []str
 const vectorsPerJob = 32
 
 func (s *Site) checkMemory(variables int) error {
-	if need := int64(variables) * 8 * vectorsPerJob; s.maxBytes > 0 && need > s.maxBytes {
-		return usererr.New("%d variables need about %d MiB, and the worker's memory limit is %d MiB", variables, need>>20, s.maxBytes>>20).
+	if need := int64(variables) * 8 * vectorsPerJob; s.options.MaxBytes > 0 && need > s.options.MaxBytes {
+		return usererr.New("%d variables need about %d MiB, and the worker's memory limit is %d MiB", variables, need>>20, s.options.MaxBytes>>20).
 			WithFix("use fewer variables, or start the worker with a larger --max-memory")
 	}
 	return nil
